@@ -1,0 +1,49 @@
+"""Optimisation over measures, taught on the design of dilution experiments.
+
+After Zolghadr and Zuyev, *Optimal design of dilution experiments under volume constraints*.
+The dashboards are in `dilution_widgets.dashboards`; this module loads no graphics.
+"""
+
+from .dilution.designs import best_equal_dose, dilution_series, efficiency, threshold
+from .dilution.estimation import estimate
+from .dilution.priors import Continuous, Discrete, Fixed, Gamma, LogUniform, Uniform
+from .dilution.problem import DilutionProblem
+from .dilution.simulation import simulate
+from .dilution.whole import whole_design
+from .measures.certificate import certify
+from .measures.descent import descend
+from .measures.feasibility import InfeasibleError
+from .measures.functionals import AtMost, EqualTo, Functional, Integral
+from .measures.gradient_check import check_gradient
+from .measures.measure import Measure
+from .measures.problem import MeasureProblem
+from .measures.solver import ConvergenceWarning, solve
+
+__all__ = [
+    "AtMost",
+    "Continuous",
+    "ConvergenceWarning",
+    "DilutionProblem",
+    "Discrete",
+    "EqualTo",
+    "Fixed",
+    "Functional",
+    "Gamma",
+    "InfeasibleError",
+    "Integral",
+    "LogUniform",
+    "Measure",
+    "MeasureProblem",
+    "Uniform",
+    "best_equal_dose",
+    "certify",
+    "check_gradient",
+    "descend",
+    "dilution_series",
+    "efficiency",
+    "estimate",
+    "simulate",
+    "solve",
+    "threshold",
+    "whole_design",
+]

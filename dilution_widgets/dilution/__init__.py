@@ -1,0 +1,1 @@
+"""The model of a dilution experiment: priors, criteria, costs, designs and estimates."""

@@ -1,0 +1,80 @@
+"""The paper's costs T1 and T2, each averaged over the prior."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..measures.checks import Array
+from ..measures.functionals import Functional
+from ..measures.measure import Measure
+from .priors import Prior
+from .quadrature import Rule
+
+
+@dataclass(frozen=True)
+class SterileChance:
+    """x ↦ E e^{−λx}, the chance that a dose has no cell. Its integral is T1."""
+
+    prior: Prior
+
+    def __call__(self, x: Array) -> Array:
+        rule = self.prior.rule(x.max(initial=0))
+        result = np.empty(len(x))
+        for block in rule.blocks(len(x)):
+            result[block] = np.exp(-np.outer(x[block], rule.points)) @ rule.weights
+        return result
+
+
+def log_positive_chance(y: Array) -> Array:
+    """log(1 − e^{−y}), with all its digits at both ends."""
+    with np.errstate(divide="ignore"):
+        return np.where(y > 0.7, np.log1p(-np.exp(-y)), np.log(-np.expm1(-np.maximum(y, 1e-300))))
+
+
+@dataclass(frozen=True)
+class Spoilt:
+    """T2, the chance that no mouse repopulates or that all do.
+
+    T2 = E exp(−λ·∫x dμ) + E exp(∫ log(1 − e^{−λx}) dμ).
+    """
+
+    prior: Prior
+
+    def value(self, measure: Measure) -> float:
+        rule, none, every = self._chances(measure, 0.0)
+        return float(rule.weights @ (none + every))
+
+    def gradient(self, x: Array, measure: Measure) -> Array:
+        rule, none, every = self._chances(measure, x.max(initial=0))
+        result = -x * (rule.weights @ (rule.points * none))
+        for block in rule.blocks(len(x)):
+            logs = log_positive_chance(np.outer(x[block], rule.points))
+            result[block] += logs @ (rule.weights * every)
+        return np.where(x > 0, result, -np.inf)  # an empty dose is a perfect negative control
+
+    def _chances(self, measure: Measure, dose: float) -> tuple[Rule, Array, Array]:
+        """The chances of "none" and of "all" at each λ. "All" sets in sharply if n is large."""
+        volume = float(measure.masses @ measure.points)
+        splits = 1 + int(math.log1p(measure.total_mass) / 4)
+        rule = self.prior.rule(max(volume, dose, measure.points[-1]), splits=splits)
+        log_every = np.zeros(len(rule.points))
+        for block in rule.blocks(len(measure.points)):
+            logs = log_positive_chance(np.outer(measure.points[block], rule.points))
+            log_every += measure.masses[block] @ logs
+        return rule, np.exp(-rule.points * volume), np.exp(log_every)
+
+
+@dataclass(frozen=True)
+class Penalised:
+    """A goal less its costs: G(μ) − Σ cᵢ·Tᵢ(μ)."""
+
+    goal: Functional
+    costs: tuple[tuple[float, Functional], ...]
+
+    def value(self, measure: Measure) -> float:
+        return self.goal.value(measure) - sum(c * cost.value(measure) for c, cost in self.costs)
+
+    def gradient(self, x: Array, measure: Measure) -> Array:
+        charges = sum(c * cost.gradient(x, measure) for c, cost in self.costs)
+        return self.goal.gradient(x, measure) - charges

@@ -1,0 +1,140 @@
+"""The paper's goal functions G1 to G4, built on the Fisher information.
+
+One mouse with dose x gives the information i(x; λ) = x²·e^{−λx} / (1 − e^{−λx}),
+and a design gives I(μ; λ) = ∫ i dμ.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import lambertw
+
+from ..measures.checks import Array
+from ..measures.measure import Measure
+from .priors import Prior
+from .quadrature import Rule, log_sum
+
+BEST_CELLS = float(2 + lambertw(-2 * math.exp(-2)).real)
+"""1.5936…, the mean number of cells in the most informative dose: the paper's y_max."""
+
+
+def log_dose_information(x: Array, rule: Rule) -> Array:
+    """log i(x; λ), a row for each dose. With y = λx, i = (x/λ)·e^{−y}·y / (1 − e^{−y})."""
+    y = np.maximum(np.outer(x, rule.points), 1e-300)
+    return np.log(x)[:, None] - rule.log_points - y + np.log(-y / np.expm1(-y))
+
+
+def log_information(measure: Measure, rule: Rule) -> Array:
+    """log I(μ; λ), at each λ of the rule."""
+    parts = [
+        log_sum(
+            np.log(measure.masses[block, None]) + log_dose_information(measure.points[block], rule)
+        )
+        for block in rule.blocks(len(measure.points))
+    ]
+    return parts[0] if len(parts) == 1 else log_sum(np.array(parts))
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """E φ(I(μ; λ)), where φ′(I) = I^(−power). Its gradient function is E[i(x; λ) / I^power]."""
+
+    prior: Prior
+    power: ClassVar[int]
+
+    def value(self, measure: Measure) -> float:
+        raise NotImplementedError
+
+    def efficiency(self, value: float, best: float) -> float:
+        """The factor by which the best design could shrink and still be worth `value`."""
+        raise NotImplementedError
+
+    def gradient(self, x: Array, measure: Measure) -> Array:
+        # For large λ the smallest dose rules I, and the integrand grows like e^{λ·growth}.
+        growth = self.power * _smallest_dose(measure) - x
+        finite = (growth < self.prior.tail_rate) | (x == 0)
+        result = np.full(len(x), np.inf)
+        if finite.any():
+            result[finite] = self._expectation(
+                x[finite], measure, growth[finite & (x > 0)].max(initial=0)
+            )
+        return result
+
+    def _expectation(self, x: Array, measure: Measure, growth: float) -> Array:
+        rule = self._rule(measure, max(x.max(), measure.points[-1]), growth)
+        log_weights = rule.log_weights
+        if self.power:
+            log_weights = log_weights - self.power * log_information(measure, rule)
+        return np.concatenate(
+            [
+                np.exp(log_weights + log_dose_information(x[block], rule)).sum(axis=1)
+                for block in rule.blocks(len(x))
+            ]
+        )
+
+    def _rule(self, measure: Measure, decay: float, growth: float = 0.0) -> Rule:
+        """As λ grows, I passes from one atom to the next: the more abruptly, the more nodes."""
+        splits = 1
+        if self.power and len(measure.points) > 1:
+            dosed = measure.points > 0
+            strengths = np.log(measure.masses[dosed]) + 2 * np.log(measure.points[dosed])
+            lead = strengths - np.maximum.accumulate(strengths)[np.arange(len(strengths)) - 1]
+            splits += min(int(lead[1:].max(initial=0) / 7), 5)
+        return self.prior.rule(decay, growth, splits)
+
+
+def _smallest_dose(measure: Measure) -> float:
+    points = measure.points
+    return points[0] or (points[1] if len(points) > 1 else 0.0)
+
+
+class Information(Criterion):
+    """G1 and G2: E I(μ; λ). It is linear in μ."""
+
+    power = 0
+
+    def value(self, measure: Measure) -> float:
+        return float(measure.masses @ self.gradient(measure.points, measure))
+
+    def efficiency(self, value: float, best: float) -> float:
+        return value / best
+
+
+class LogInformation(Criterion):
+    """G3: E log I(μ; λ)."""
+
+    power = 1
+
+    def value(self, measure: Measure) -> float:
+        if measure.points[-1] == 0:
+            return -math.inf
+        rule = self._rule(measure, measure.points[-1])
+        return float(rule.weights @ log_information(measure, rule))
+
+    def efficiency(self, value: float, best: float) -> float:
+        return math.exp(value - best)
+
+
+class Variance(Criterion):
+    """G4: −E 1/I(μ; λ), minus the expected asymptotic variance of the estimate."""
+
+    power = 2
+
+    def value(self, measure: Measure) -> float:
+        growth = _smallest_dose(measure)
+        if growth >= self.prior.tail_rate:
+            return -math.inf
+        rule = self._rule(measure, measure.points[-1], growth)
+        return -float(np.exp(rule.log_weights - log_information(measure, rule)).sum())
+
+    def efficiency(self, value: float, best: float) -> float:
+        return best / value
+
+
+CRITERIA: dict[str, type[Criterion]] = {
+    "information": Information,
+    "log_information": LogInformation,
+    "variance": Variance,
+}

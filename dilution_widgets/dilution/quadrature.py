@@ -1,0 +1,67 @@
+"""Expectations over a prior, as weighted sums that are kept in logarithms."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import roots_legendre
+
+from ..measures.checks import Array
+
+PANEL = 0.5
+"""The widest panel of the composite Gauss–Legendre rule, in log λ."""
+_NODES, _WEIGHTS = roots_legendre(12)
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """E φ(λ) ≈ Σ wₖ·φ(λₖ). Far in a tail, λₖ and wₖ exist only as logarithms."""
+
+    log_points: Array
+    log_weights: Array
+
+    @cached_property
+    def points(self) -> Array:
+        return np.exp(self.log_points)
+
+    @cached_property
+    def weights(self) -> Array:
+        return np.exp(self.log_weights)
+
+    def blocks(self, count: int) -> Iterator[slice]:
+        """Slices of `count` doses, short enough that a dose-by-λ table stays in the cache."""
+        size = max(1, 16_000 // len(self.log_points))
+        return (slice(first, first + size) for first in range(0, count, size))
+
+
+def log_sum(terms: Array) -> Array:
+    """log Σ exp, down the first axis. SciPy's logsumexp costs more in overhead than the sum."""
+    top = terms.max(axis=0)
+    top = np.where(np.isfinite(top), top, 0)
+    return top + np.log(np.exp(terms - top).sum(axis=0))
+
+
+def nodes(left: Array, right: Array) -> tuple[Array, Array]:
+    """Gauss–Legendre nodes and weights, a row for each panel."""
+    half = (right - left)[:, None] / 2
+    return left[:, None] + half * (_NODES + 1), half * _WEIGHTS
+
+
+def panel_rule(edges: Array, log_density: Callable[[Array], Array], splits: int) -> Rule:
+    """The rule for a density of log λ, known up to a factor, with each panel cut in `splits`."""
+    places = np.arange((len(edges) - 1) * splits + 1) / splits
+    edges = np.interp(places, np.arange(len(edges)), edges)
+    t, weights = (each.ravel() for each in nodes(edges[:-1], edges[1:]))
+    with np.errstate(divide="ignore"):
+        log_weights = log_density(t) + np.log(weights)
+    keep = np.isfinite(log_weights)
+    return Rule(t[keep], log_weights[keep] - log_sum(log_weights[keep]))
+
+
+def graded_edges(low: float, high: float) -> Array:
+    """Panels on [log low, log high], narrower at the ends, where e^{±λx} piles up its weight."""
+    first, last = np.log(low), np.log(high)
+    edges = np.linspace(first, last, int((last - first) / PANEL) + 2)
+    inset = (edges[1] - first) * np.array([1 / 4, 1 / 16])
+    return np.unique(np.concatenate([edges, first + inset, last - inset]))

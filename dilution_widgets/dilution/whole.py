@@ -1,0 +1,148 @@
+"""From the optimal measure to whole numbers of mice."""
+
+import contextlib
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations, permutations
+
+import numpy as np
+
+from ..measures.certificate import examine
+from ..measures.checks import Array
+from ..measures.feasibility import InfeasibleError
+from ..measures.measure import Measure, pooled
+from ..measures.problem import Problem, as_problem
+from ..measures.sliding import slide
+from ..measures.solver import ConvergenceWarning, Solution, search
+from ..measures.tables import percent
+from .designs import best_equal_dose
+from .problem import DilutionProblem
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class WholeSolution(Solution):
+    """A design with whole masses. Its certificate compares it with all measures, whole or not."""
+
+    continuous: Solution
+    """The optimum when masses may be fractions."""
+
+    @property
+    def loss(self) -> float:
+        """The continuous optimum's value less this one's. No whole design can gain more."""
+        return max(self.continuous.value - self.value, 0.0)
+
+
+def whole_design(problem: Problem) -> WholeSolution:
+    """The best design found with a whole number of mice at each dose, within every constraint.
+
+    It rounds the optimal masses in several ways and re-optimises the doses for each. Then it moves
+    single mice to other doses, old or new, while that helps. The search is local; `.loss` bounds
+    what any other whole design could gain.
+
+    >>> import dilution_widgets as dw
+    >>> whole_design(dw.DilutionProblem(dw.Discrete([25, 150], [0.05, 0.95]))).measure.masses
+    array([19., 11.])
+    """
+    problem = as_problem(problem)
+    if problem.mass != round(problem.mass):
+        raise ValueError(f"problem must have a whole total mass, not {problem.mass:g}.")
+    continuous = search(problem)
+    noise = 1e-10 * continuous.certificate.size
+    starts = list(_roundings(problem, continuous.measure))
+    best = _best_of(problem, starts) or _best_of(
+        problem, [each for start in starts for each in _neighbours(problem, start, continuous)]
+    )
+    if best is None:
+        raise InfeasibleError(
+            "The problem looks infeasible for whole numbers: fractions can keep the constraints, "
+            "but no whole design that does was found. Relax a limit or raise n."
+        )
+    while (value := problem.f.value(best)) < continuous.value - noise:
+        rival = _best_of(problem, _neighbours(problem, best, continuous))
+        if rival is None or problem.f.value(rival) <= value + noise:
+            break
+        best = rival
+    message = f"Whole numbers, {_loss_in_words(problem, value, continuous)}."
+    if not continuous.converged:
+        message += f" {continuous.message}"
+        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+    return WholeSolution(
+        best, value, examine(problem, best), continuous.converged, message, continuous
+    )
+
+
+def _loss_in_words(problem: Problem, value: float, continuous: Solution) -> str:
+    loss = continuous.value - value
+    if loss <= 1e-9 * continuous.certificate.size:
+        return "with no loss against the continuous optimum"
+    words = f"with a loss of {loss:.3g} against the continuous optimum"
+    if isinstance(problem, DilutionProblem) and problem.objective is problem.goal:
+        lost = 1 - problem.goal.efficiency(value, continuous.value)
+        words += f" ({percent(lost)} of its information)"
+    return words
+
+
+def _best_of(problem: Problem, starts: list[Measure]) -> Measure | None:
+    settled = [each for start in starts if (each := _settle(problem, start))]
+    return max(settled, key=problem.trial_value, default=None)
+
+
+def _settle(problem: Problem, measure: Measure) -> Measure | None:
+    """The best doses for these counts, with doses that meet joined."""
+    if problem.trial_value(measure) == -np.inf:
+        return None
+    slid = slide(problem, measure, masses=False)
+    if slid is None:
+        return None
+    travel = np.ptp(problem.ruler.position([slid.points[0], measure.points[0]]))
+    apart = np.diff(problem.ruler.position(slid.points)) > 1e-3
+    if apart.all() and travel < 2:
+        return slid
+    return slide(problem, pooled(slid, np.append(0, np.cumsum(apart))), masses=False) or slid
+
+
+def _roundings(problem: Problem, measure: Measure) -> Iterator[Measure]:
+    """Round each mass up or down, in the ways that keep the total and stray least."""
+    floors = np.floor(measure.masses + 1e-7)
+    spare = round(problem.mass - floors.sum())
+    order = np.argsort(floors - measure.masses)
+    sure = max(spare - 2, 0)
+    for raised in combinations(order[sure : spare + 3], spare - sure):
+        counts = floors.copy()
+        counts[[*order[:sure], *raised]] += 1
+        yield Measure.unchecked(measure.points, counts)
+    # A sliver of mass may be all that keeps the objective finite, or a limit kept.
+    if (floors == 0).any() and len(floors) <= problem.mass:
+        counts = np.maximum(np.round(measure.masses), 1)
+        while excess := np.sign(counts.sum() - problem.mass):
+            surplus = excess * (counts - measure.masses)
+            counts[np.where((counts > 1) | (excess < 0), surplus, -np.inf).argmax()] -= excess
+        yield Measure.unchecked(measure.points, counts)
+    if isinstance(problem, DilutionProblem) and len(floors) > 1:
+        with contextlib.suppress(InfeasibleError):
+            yield Measure([best_equal_dose(problem)], [problem.mass])
+
+
+def _neighbours(problem: Problem, measure: Measure, continuous: Solution) -> list[Measure]:
+    """The most promising designs that differ by one mouse."""
+    points, count = measure.points, len(measure.points)
+
+    def moved(source: int, target: float) -> Measure:
+        masses = np.append(measure.masses - (np.arange(count) == source), 1)
+        return Measure.unchecked(np.append(points, target), masses)
+
+    def promise(trial: Measure) -> float:
+        prices = continuous.certificate.multipliers[1:]
+        return problem.trial_value(trial) - prices @ problem.levels(trial)
+
+    t = problem.ruler.position(points)
+    fresh: Array = np.concatenate(
+        [
+            continuous.measure.points,
+            problem.ruler.point(np.concatenate([(t[1:] + t[:-1]) / 2, t - 0.7, t + 0.7])),
+        ]
+    )
+    swaps = [moved(i, points[j]) for i, j in permutations(range(count), 2) if abs(i - j) <= 2]
+    splits = [moved(source, target) for source in range(count) for target in np.unique(fresh)]
+    return swaps + sorted(set(splits) - {measure}, key=promise, reverse=True)[:16]

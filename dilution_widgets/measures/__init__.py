@@ -1,0 +1,1 @@
+"""Optimisation over measures: measures, functionals, the certificate, descent and solver."""

@@ -1,0 +1,44 @@
+"""A coordinate on the domain in which a step of 1 is a long way, wherever it is taken."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .checks import Array
+
+
+@dataclass(frozen=True)
+class Ruler:
+    """t = log x; or else t = arsinh x, suitably scaled, which is finest near x = 0."""
+
+    low: float
+    high: float
+    logarithmic: bool
+
+    @cached_property
+    def ends(self) -> Array:
+        return self.position([self.low, self.high])
+
+    def position(self, x: ArrayLike) -> Array:
+        if self.logarithmic:
+            return np.log(np.maximum(x, self.low))
+        return np.arcsinh((np.asarray(x) - self._origin) / self._unit)
+
+    def point(self, t: Array) -> Array:
+        """The inverse of `position`. It lands exactly on the ends, and never past them."""
+        first, last = self.ends
+        x = np.exp(t) if self.logarithmic else self._origin + self._unit * np.sinh(t)
+        return np.where(t <= first + 1e-12, self.low, np.where(t >= last - 1e-12, self.high, x))
+
+    def spaced(self, count: int) -> Array:
+        return self.point(np.linspace(self.ends[0], self.ends[1], count))
+
+    @property
+    def _origin(self) -> float:
+        return min(max(0.0, self.low), self.high)
+
+    @property
+    def _unit(self) -> float:
+        return (self.high - self.low) / 30

@@ -1,0 +1,215 @@
+"""The optimum off the grid: slide the atoms, merge them, add one where g breaks through."""
+
+import warnings
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from . import checks
+from .certificate import TOLERANCE, Certificate, examine
+from .checks import Array
+from .feasibility import STRICT, InfeasibleError, breaches, nearest_feasible, overshoot, units
+from .functionals import FunctionalError
+from .measure import Measure, as_measure, blend, pooled
+from .problem import MeasureProblem, Problem, as_problem
+from .sliding import slide
+from .tables import Table, Tabulated
+
+MAX_ROUNDS = 80
+_MOST_ATOMS = 60
+
+
+class ConvergenceWarning(UserWarning):
+    """A search stopped before it met its tolerance."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Solution(Tabulated):
+    """The best measure found, with its certificate. `converged` says whether to trust it."""
+
+    measure: Measure
+    value: float
+    certificate: Certificate
+    converged: bool
+    message: str
+
+    def table(self, volume_ul: float | None = None) -> Table:
+        """The design as a table. `volume_ul` is the real size of the whole volume, in µl."""
+        table = self.certificate.problem.tabulate(self.measure, volume_ul)
+        return replace(table, title=self.message, notes=(f"Value {self.value:.7g}.", *table.notes))
+
+
+def solve(
+    problem: Problem,
+    start: Measure | None = None,
+    *,
+    tolerance: float = TOLERANCE,
+    max_rounds: int = MAX_ROUNDS,
+) -> Solution:
+    """Maximise the objective over all feasible measures on the continuous domain.
+
+    The result has a relative gap of at most `tolerance`, or else it warns and says so in
+    `.converged` and `.message`. `start` matters only if the problem is not concave.
+
+    >>> import dilution_widgets as dw
+    >>> solve(dw.DilutionProblem(dw.Fixed(100))).measure.points.round(7).tolist()
+    [0.0159362]
+    """
+    tolerance = checks.positive("tolerance", tolerance)
+    max_rounds = checks.whole("max_rounds", max_rounds, 1, 10_000)
+    problem = as_problem(problem)
+    if start is not None and (broken := breaches(problem, as_measure("start", start))):
+        raise ValueError(f"start is not feasible: {'; '.join(broken)}.")
+    solution = search(problem, start, tolerance, max_rounds)
+    if not solution.converged:
+        warnings.warn(solution.message, ConvergenceWarning, stacklevel=2)
+    return solution
+
+
+def search(
+    problem: Problem,
+    start: Measure | None = None,
+    tolerance: float = TOLERANCE,
+    max_rounds: int = MAX_ROUNDS,
+) -> Solution:
+    """`solve`, for arguments that have been checked, and without the warning."""
+    problem.require_maximum()
+    measure = feasible_measure(problem) if start is None else start
+    require_finite(problem, measure)
+    candidate, history = _thinned(problem, measure), list[Certificate]()
+    while len(history) < max_rounds:
+        measure = _improved(problem, candidate, measure)
+        certificate = examine(problem, measure, tolerance)
+        history.append(certificate)
+        gaps = [each.relative_gap for each in history]
+        # Go well past the tolerance while that is cheap: it sharpens the points and the prices.
+        patience = 2 if min(gaps) <= tolerance else 12
+        stalled = len(gaps) > patience and min(gaps[-patience:]) > 0.9 * min(gaps[:-patience])
+        stalled &= min(gaps) < 1e-2
+        if gaps[-1] <= tolerance / 1000 or stalled or certificate.target is None:
+            break
+        candidate = _enriched(certificate)
+    best = min(reversed(history), key=lambda each: each.relative_gap)
+    if not best.optimal:
+        best = history[-1]
+    message = best.message
+    if not best.optimal:
+        message = (
+            f"The solver stopped short after {len(history)} rounds. {message} "
+            "Raise max_rounds, or test your functionals with check_gradient."
+        )
+    return Solution(best.measure, problem.f.value(best.measure), best, best.optimal, message)
+
+
+def require_finite(problem: Problem, start: Measure) -> None:
+    if not np.isfinite(value := problem.f.value(start)):
+        raise ValueError(
+            f"The objective is infinite ({value}) at the start, so it has no gradient there. "
+            "Give a start, or a grid, on which it is finite."
+        )
+
+
+def _improved(problem: Problem, candidate: Measure, incumbent: Measure) -> Measure:
+    """Slide and merge the candidate's atoms. The result is feasible, and not worse."""
+    noise = 1e-11 * problem.size(problem.f, incumbent)
+    floor = problem.f.value(incumbent) - noise
+    for points in (True, False):  # a jump in a gradient stops atoms sliding, but not trading
+        measure = slide(problem, candidate, points=points)
+        if measure and (value := problem.trial_value(measure)) >= floor:
+            break
+    else:
+        gains = problem.trial_value(candidate) >= floor
+        return candidate if gains and not breaches(problem, candidate, STRICT) else incumbent
+    noise = 1e-11 * problem.size(problem.f, measure)
+    while (fewer := _merged(problem, measure, value - noise)) is not None:
+        slid = slide(problem, fewer)
+        if slid is None or problem.trial_value(slid) < value - noise:
+            break
+        measure, value = slid, problem.trial_value(slid)
+    return measure
+
+
+def _merged(problem: Problem, measure: Measure, floor: float) -> Measure | None:
+    """Join neighbours that are very close, or else a pair that is no better apart."""
+    count = len(measure.points)
+    distances = np.diff(problem.ruler.position(measure.points))
+    if (distances < 0.01).any():
+        return pooled(measure, np.append(0, np.cumsum(distances >= 0.01)))
+    for pair in np.argsort(distances):
+        joined = pooled(measure, np.arange(count) - (np.arange(count) > pair))
+        if problem.trial_value(joined) >= floor and not breaches(problem, joined):
+            return joined
+    return None
+
+
+def _thinned(problem: Problem, measure: Measure) -> Measure:
+    """Pool a start that has too many atoms to slide."""
+    count = len(measure.points)
+    if count <= _MOST_ATOMS:
+        return measure
+    fewer = pooled(measure, np.arange(count) * _MOST_ATOMS // count)
+    return fewer if problem.trial_value(fewer) > -np.inf else measure
+
+
+def _enriched(certificate: Certificate) -> Measure:
+    """Shift mass toward the optimum of the linearised problem, for as long as that pays."""
+    problem, measure, target = certificate.problem, certificate.measure, certificate.target
+    assert target is not None
+    if certificate.obstacle:  # g is infinite at the target's points: try a little mass at each
+        atoms = [Measure([x], [problem.mass]) for x in target.points]
+        return max((blend(measure, atom, 1e-3) for atom in atoms), key=problem.trial_value)
+    direction = target - measure
+    curved = [not limit.is_linear for limit in problem.limits]
+    prices = certificate.multipliers[1:] * curved
+    for share in 0.25 ** np.arange(26):
+        trial = blend(measure, target, share)
+        if problem.trial_value(trial) == -np.inf:
+            continue
+        try:
+            g = problem.f.gradient(direction.points, trial)
+        except FunctionalError:
+            continue
+        with np.errstate(all="ignore"):
+            if direction.masses @ (g - prices @ problem.rates(direction.points, trial)) >= 0:
+                break
+    return trial
+
+
+@dataclass(frozen=True)
+class _Violation:
+    """Minus the sum of the squared relative breaches. It is 0 exactly on feasible measures."""
+
+    problem: Problem
+    units: Array
+
+    def value(self, measure: Measure) -> float:
+        return -float(np.sum((overshoot(self.problem, measure) / self.units) ** 2))
+
+    def gradient(self, x: Array, measure: Measure) -> Array:
+        weights = -2 * overshoot(self.problem, measure) / self.units**2
+        return weights[weights != 0] @ self.problem.rates(x, measure)[weights != 0]
+
+
+def feasible_measure(problem: Problem) -> Measure:
+    """A feasible measure, with a finite objective if possible. Raises InfeasibleError."""
+    guess = problem.first_guess()
+    found = nearest_feasible(problem, guess, problem.scan)
+    if found is None:  # the scan may be too coarse: let the solver minimise the breaches
+        violation = _Violation(problem, units(problem, guess))
+        relaxed = MeasureProblem(violation, (problem.ruler.low, problem.ruler.high), problem.mass)
+        checks.store(relaxed, ruler=problem.ruler, scan=problem.scan)
+        closest = search(relaxed, guess, 1e-3, max_rounds=15).measure
+        found = nearest_feasible(problem, closest, problem.scan) or slide(problem, closest)
+        if found is None and (broken := breaches(problem, closest)):
+            raise InfeasibleError(
+                "The problem is infeasible: no measure was found that keeps all the constraints. "
+                f"At the closest, {'; '.join(broken)}. Relax a constraint."
+            )
+        found = found or closest
+    # The least move may have gathered the mass on too few atoms. Stir some back in.
+    if problem.trial_value(found) == -np.inf:
+        for share in (0.1, 0.01, 0.001):
+            stirred = nearest_feasible(problem, blend(found, guess, share), problem.scan)
+            if stirred and problem.trial_value(stirred) > -np.inf:
+                return stirred
+    return found

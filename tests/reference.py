@@ -1,0 +1,28 @@
+"""The reference designs and estimates. Each file in tests/data names its source."""
+
+import json
+from pathlib import Path
+
+import dilution_widgets as dw
+
+DATA = Path(__file__).parent / "data"
+DESIGNS = json.loads((DATA / "designs.json").read_text(encoding="utf-8"))["cases"]
+ESTIMATES = json.loads((DATA / "estimates.json").read_text(encoding="utf-8"))["cases"]
+PRIORS = {
+    "fixed": dw.Fixed,
+    "uniform": dw.Uniform,
+    "loguniform": dw.LogUniform,
+    "gamma": dw.Gamma,
+    "discrete": dw.Discrete,
+}
+
+
+def problem_of(case):
+    kind, *parameters = case["prior"]
+    results = {"name", "prior", "doses", "masses", "value", "whole"}
+    options = {key: value for key, value in case.items() if key not in results}
+    return dw.DilutionProblem(PRIORS[kind](*parameters), **options)
+
+
+def reference_problem(name):
+    return problem_of(next(case for case in DESIGNS if case["name"] == name))

@@ -20,7 +20,7 @@ from ..measures.functionals import (
     Integral,
     as_constraints,
 )
-from ..measures.measure import Measure, as_measure
+from ..measures.measure import Measure, as_measure, pooled
 from ..measures.problem import Problem, Words, named
 from ..measures.ruler import Ruler
 from ..measures.tables import Table, figure, percent, rows_of
@@ -240,7 +240,20 @@ class DilutionProblem(Problem):
         return Measure.unchecked(round_down(doses, grid), np.full(7, self.n / 7))
 
     def first_guess(self) -> Measure:
+        if self.criterion == "log_information" and self.is_wide:
+            return self._geometric_guess()
         return Measure.unchecked(np.array([self.typical_dose]), np.array([self.mass]))
+
+    def _geometric_guess(self) -> Measure:
+        """Give each stretch of log λ the dose that suits it, and mice in proportion to its chance."""
+        rule = self.prior.rule()
+        doses = np.clip(BEST_CELLS / np.maximum(rule.points, 1e-300), self.ruler.low, self.volume)
+        shares = rule.weights * np.minimum(1, self.volume / self.n / doses) ** 2
+        keep = shares > 1e-7 * shares.max()
+        fine = Measure.unchecked(doses[keep], self.n * shares[keep] / shares[keep].sum())
+        coarse = pooled(fine, np.floor(np.log(fine.points / fine.points[-1]) / 1.5))
+        scale = min(1, self.volume / (coarse.masses @ coarse.points))
+        return Measure.unchecked(np.clip(scale * coarse.points, *self.domain), coarse.masses)
 
     def tabulate(self, measure: Measure, volume_ul: float | None = None) -> Table:
         scale, unit = 1.0, ""

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +22,7 @@ from .feasibility import (
 from .measure import Measure, SignedMeasure, as_measure
 from .problem import Problem, as_problem
 from .programmes import steepest_move
+from .sliding import TRACE
 from .solver import ConvergenceWarning, feasible_measure, require_finite
 from .tables import Table, Tabulated, rows_of
 
@@ -129,58 +129,88 @@ def iterates(
         yield Step(number, measure, value, certificate, measure - previous)
         if certificate.optimal:
             return
-        attempt = partial(_attempt, problem, measure, value, *_tabulate(problem, measure, grid))
-        # Begin at the last ε: halving down from step_mass each time would find the same one.
-        found = attempt(epsilon)
-        while found and epsilon < step_mass:
-            if not (bolder := attempt(min(2 * epsilon, step_mass))):
-                break
-            found, epsilon = bolder, min(2 * epsilon, step_mass)
-        while not found:
-            epsilon /= 2
-            if epsilon < 1e-15 * problem.mass:
-                return
-            found = attempt(epsilon)
+        landscape = _Landscape(problem, measure, value, grid)
+        found, epsilon = landscape.step(epsilon, step_mass)
+        if found is None:
+            # Where g is all but infinite, the best amount of mass can be too small to represent.
+            landscape.avoid_spikes()
+            found, epsilon = landscape.step(step_mass, step_mass)
+        if found is None:
+            return
         number, previous, measure = number + 1, measure, found
 
 
-def _tabulate(problem: Problem, measure: Measure, grid: Array) -> tuple[Array, Array, Array]:
-    """The points that can take mass, with g and h there. An infinite g becomes the largest."""
-    g, h = problem.f.gradient(grid, measure), problem.rates(grid, measure)
-    usable = (g > -np.inf) & np.isfinite(h).all(axis=0) | (on_points(measure, grid) > 0)
-    g = np.maximum(g, -1e300)
-    if (infinite := np.flatnonzero(g > 1e290)).size:
-        g[infinite] = np.linspace(1e290, 2e290, len(infinite))
-    return grid[usable], g[usable], np.nan_to_num(h[:, usable])
+class _Landscape:
+    """The gradient functions at one measure, on the points of the grid that can take mass."""
 
+    def __init__(self, problem: Problem, measure: Measure, value: float, grid: Array) -> None:
+        self.problem, self.value = problem, value
+        g, h = problem.f.gradient(grid, measure), problem.rates(grid, measure)
+        masses = on_points(measure, grid)
+        usable = (g > -np.inf) & np.isfinite(h).all(axis=0) | (masses > 0)
+        self.x, self.masses = grid[usable], masses[usable]
+        self.g, self.h = g[usable].clip(-1e200, 1e200), h[:, usable].clip(-1e200, 1e200)
+        self.typical = float(np.abs(self.g) @ self.masses) / problem.mass or np.inf
+        slack = problem.bounds - problem.levels(measure)
+        self.room = np.where(problem.equalities, 0.0, np.maximum(slack, 0))
+        self.forgiven = np.maximum(
+            np.abs(overshoot(problem, measure)), STRICT * units(problem, measure)
+        )
 
-def _attempt(
-    problem: Problem, measure: Measure, value: float, x: Array, g: Array, h: Array, epsilon: float
-) -> Measure | None:
-    """The steepest step of size ε, if it is feasible and gains enough."""
-    masses, equal = on_points(measure, x), problem.equalities
-    slack = problem.bounds - problem.levels(measure)
-    room = np.where(equal, 0.0, np.maximum(slack, 0))
-    forgiven = np.maximum(np.abs(overshoot(problem, measure)), STRICT * units(problem, measure))
-    for _ in range(12):
-        move = steepest_move(g, h, room, equal, masses, epsilon)
-        if move is None:
+    def avoid_spikes(self) -> None:
+        self.g = np.where((self.g > 2 * self.typical) & (self.masses == 0), self.g.min(), self.g)
+
+    def step(self, epsilon: float, most: float) -> tuple[Measure | None, float]:
+        """The step for the largest ε among most, most/2, … that gains enough, and that ε.
+
+        The search begins at the last step's ε, which is usually close.
+        """
+        found = self._attempt(epsilon)
+        while found and epsilon < most and (bolder := self._attempt(2 * epsilon)):
+            found, epsilon = bolder, 2 * epsilon
+        while not found and epsilon > 1e-14 * self.problem.mass:
+            epsilon /= 2
+            found = self._attempt(epsilon)
+        return found, epsilon
+
+    def _attempt(self, epsilon: float) -> Measure | None:
+        """The steepest step of size ε, if it is feasible and gains enough."""
+        trial = self._steepest(epsilon, self.masses)
+        if trial is None or (gain := self.problem.trial_value(trial) - self.value) <= 0:
             return None
-        after = masses + move
-        trial = Measure.unchecked(x, np.where(after > 1e-13 * masses, after, 0))
-        excess = overshoot(problem, trial)
-        if not np.isfinite(excess).all():
+        move = on_points(trial, self.x) - self.masses
+        # A near-infinite g predicts more than any step can gain, so the prediction is capped.
+        predicted = min(self.g @ move, 10 * self.typical * np.abs(move).sum() / 2)
+        if gain < FAIR_SHARE * predicted:
             return None
-        if (np.abs(excess) <= forgiven).all():
-            break
-        # A curved constraint bends away from its tangent. Aim that much further in.
-        room = np.where(excess != 0, h @ move - np.where(equal, 1, 1.2) * excess, room)
-    else:
+        # Emptying an outermost atom can make g infinite beyond it. Then leave a trace there.
+        for end in (0, -1):
+            atom = np.flatnonzero(self.masses)[end]
+            if self.x[atom] not in trial.points and self._explodes(trial, end):
+                spare = self.masses.copy()
+                spare[atom] = max(spare[atom] - TRACE * self.problem.mass, 0)
+                trial = self._steepest(epsilon, spare)
+                return trial if trial and self.problem.trial_value(trial) > self.value else None
+        return trial
+
+    def _explodes(self, trial: Measure, end: int) -> bool:
+        after = self.problem.f.gradient(self.x[[end]], trial)[0]
+        return bool(after > 1e6 * self.typical > self.g[end])
+
+    def _steepest(self, epsilon: float, spare: Array) -> Measure | None:
+        """The feasible measure that the linear programme leads to, taking only `spare` mass."""
+        room, equal = self.room, self.problem.equalities
+        for _ in range(12):
+            move = steepest_move(self.g, self.h, room, equal, spare, epsilon)
+            if move is None:
+                break
+            after = self.masses + move
+            trial = Measure.unchecked(self.x, np.where(after > 1e-13 * self.masses, after, 0))
+            excess = overshoot(self.problem, trial)
+            if (np.abs(excess) <= self.forgiven).all():
+                return trial
+            if not np.isfinite(excess).all():
+                break
+            # A curved constraint bends away from its tangent. Aim that much further in.
+            room = np.where(excess != 0, self.h @ move - np.where(equal, 1, 1.2) * excess, room)
         return None
-    # A near-infinite g predicts more than any step can gain. Ask for no more than a typical g.
-    typical = np.abs(g) @ masses / problem.mass
-    predicted = g @ move
-    if typical > 0:
-        predicted = min(predicted, 10 * typical * np.abs(move).sum() / 2)
-    gain = problem.trial_value(trial) - value
-    return trial if predicted > 0 and gain >= FAIR_SHARE * predicted else None

@@ -1,14 +1,15 @@
 """Let a given set of atoms slide and trade mass, to the best arrangement nearby.
 
 The gradient function gives every derivative: ∂f/∂mⱼ = g(xⱼ) and ∂f/∂xⱼ = mⱼ·g′(xⱼ).
-SLSQP finds the neighbourhood. Near the top the value is too flat to steer by, so Newton's method
-finishes, on the equations "g touches the line at each atom, with the line's slope".
+SLSQP finds the neighbourhood, and which constraints bind. Near the top the value is too flat for
+it to steer by, so Newton's method finishes.
 """
 
 import contextlib
 import warnings
 
 import numpy as np
+from scipy.linalg import null_space
 from scipy.optimize import minimize
 
 from .checks import Array
@@ -17,7 +18,9 @@ from .functionals import FunctionalError
 from .measure import Measure
 from .problem import Problem
 
-_STENCIL = 2e-5
+TRACE = 1e-8
+"""An atom with this share of everything is too light to steer, and is left as it is."""
+_STENCIL = 5e-5
 _REACH = 3.0
 
 # SLSQP steps past a bound by a rounding error, and older SciPy warns as it clips the step.
@@ -32,52 +35,57 @@ def slide(
     `points` and `masses` say what may change.
     """
     with contextlib.suppress(FunctionalError, np.linalg.LinAlgError), np.errstate(all="ignore"):
-        rough = _Atoms(problem, measure, points, masses).climb()
-        atoms = _Atoms(problem, rough, points, masses)
-        found = [atoms.measure(z) for z in (atoms.polish(), atoms.restore())]
-        found = [each for each in found if not breaches(problem, each, STRICT)]
-        if len(found) == 2 and found[0] != found[1]:
-            polished, plain = map(problem.trial_value, found)
-            return found[0] if polished >= plain - 1e-11 * atoms.units[0] else found[1]
-        return found[0] if found else None
+        atoms = _Atoms(problem, measure, points, masses)
+        z = atoms.climb()
+        for _ in range(len(measure.points) + 3):
+            if z.any():
+                atoms = _Atoms(problem, atoms.measure(z), points, masses)
+            z, finished = atoms.polish()
+            if finished:
+                break
+        result = atoms.measure(z)
+        return None if breaches(problem, result, STRICT) else result
     return None
 
 
 class _Atoms:
     """A measure as a vector z of small changes: first of the positions, then of the masses.
 
-    Both are scaled by the root of the atom's share of the mass, so that heavy and light atoms
-    curve the objective alike. Rows of results are f, the total mass, and then each limit.
+    Both are scaled by the root of the atom's weight, so that heavy and light atoms curve the
+    objective alike. Rows of results are f, the total mass, and then each limit.
     """
 
     def __init__(self, problem: Problem, measure: Measure, points: bool, masses: bool) -> None:
         self.problem, self.start, self.count = problem, measure, len(measure.points)
         self.t = problem.ruler.position(measure.points)
-        self.root = np.sqrt(measure.masses / problem.mass)
         size = problem.size(problem.f, measure) or 1.0
         self.units = np.append([size, problem.mass], units(problem, measure))
         self.origin = np.append([problem.f.value(measure), problem.mass], problem.bounds)
         self.equal = np.append(True, problem.equalities)
         self.zero = np.zeros(2 * self.count)
+        self.root = np.ones(2 * self.count)
         self._values: dict[bytes, Array] = {}
         self._tables: dict[bytes, tuple[Array, Array, Array]] = {}
 
+        level = self.table(self.zero)[0]
+        weight = np.minimum(np.abs(level).max(axis=0) * measure.masses / problem.mass, 1)
+        self.root = np.tile(np.sqrt(weight), 2)
         first, last = problem.ruler.ends
-        self.low = np.append(np.maximum(first - self.t, -_REACH) * self.root, -self.root)
-        self.high = np.append(np.minimum(last - self.t, _REACH) * self.root, 1 / self.root)
-        level, _, bend = self.table(self.zero)
-        inside = (self.t > first + _STENCIL) & (self.t < last - _STENCIL)
-        scale = np.maximum(np.abs(level), 1)
-        on_kink = inside & (np.abs(bend) > 1e-6 * scale).any(axis=0)
-        self.free = np.append(~on_kink & points, np.full(self.count, masses and self.count > 1))
-        self.rows = np.append(masses and self.count > 1, np.ones(len(problem.limits), bool))
+        self.low = self.root * np.append(np.maximum(first - self.t, -_REACH), -np.ones(self.count))
+        self.high = self.root * np.append(
+            np.minimum(last - self.t, _REACH), 2 * problem.mass / measure.masses
+        )
+        masses = masses and self.count > 1
+        heavy = weight > 2 * TRACE
+        self.free = np.append(heavy & points & ~self._on_kink(), heavy & masses)
+        self.free &= self.high > self.low
+        self.rows = np.append(masses, np.ones(len(problem.limits), bool))
 
     def unpack(self, z: Array) -> tuple[Array, Array, Array]:
-        shift, change = z[: self.count], z[self.count :]
-        t = self.t + shift / self.root
+        shift, change = (z / self.root).reshape(2, -1)
+        t = self.t + shift
         points = np.where(shift == 0, self.start.points, self.problem.ruler.point(t))
-        masses = self.start.masses * (1 + change / self.root)
-        return t, points, np.where(masses > 1e-10 * self.start.masses, masses, 0)
+        return t, points, np.where(change > 1e-10 - 1, self.start.masses * (1 + change), 0)
 
     def measure(self, z: Array) -> Measure:
         return Measure.unchecked(*self.unpack(z)[1:])
@@ -86,37 +94,51 @@ class _Atoms:
         """The gain in f, and by how much each constraint exceeds its bound."""
         if (key := z.tobytes()) not in self._values:
             measure = self.measure(z)
+            if not len(measure.points):
+                return np.full(len(self.units), -1e10)
             raw = [self.problem.trial_value(measure), measure.total_mass]
             scaled = (np.append(raw, self.problem.levels(measure)) - self.origin) / self.units
-            self._values[key] = np.clip(scaled, -1e10, 1e10)
+            self._values[key] = scaled.clip(-1e10, 1e10)
         return self._values[key]
 
     def table(self, z: Array) -> tuple[Array, Array, Array]:
-        """Each gradient function at each atom: its height, slope and second difference."""
+        """Each gradient function at each atom: its height, slope and curvature."""
         if (key := z.tobytes()) not in self._tables:
-            problem, (t, points, masses) = self.problem, self.unpack(z)
-            first, last = problem.ruler.ends
-            step = min(_STENCIL, (last - first) / 2)
-            centre = np.minimum(np.maximum(t, first + step), last - step)
-            x = np.append(points, problem.ruler.point(np.append(centre - step, centre + step)))
-            measure = Measure.unchecked(points, masses)
-            rows = np.vstack(
-                [problem.f.gradient(x, measure), np.ones(len(x)), problem.rates(x, measure)]
-            )
-            rows = np.clip(rows * (problem.mass / self.units[:, None]), -1e15, 1e15)
-            level, left, right = rows.reshape(len(rows), 3, -1).swapaxes(0, 1)
-            self._tables[key] = level, (right - left) / (2 * step or 1), right + left - 2 * level
+            self._tables[key] = self._differences(z, _STENCIL)
         return self._tables[key]
+
+    def _differences(self, z: Array, step: float) -> tuple[Array, Array, Array]:
+        problem, (t, points, masses) = self.problem, self.unpack(z)
+        first, last = problem.ruler.ends
+        centre = np.minimum(np.maximum(t, first + step), last - step)
+        x = np.append(points, problem.ruler.point(np.append(centre - step, centre + step)))
+        measure = Measure.unchecked(points, masses)
+        rows = np.ones((len(self.units), len(x)))
+        rows[0], rows[2:] = problem.f.gradient(x, measure), problem.rates(x, measure)
+        rows = (rows * (problem.mass / self.units[:, None])).clip(-1e15, 1e15)
+        level, left, right = rows.reshape(len(rows), 3, -1).swapaxes(0, 1)
+        curvature = (right + left - 2 * level) / step**2 * (centre == t)
+        return level, (right - left) / (2 * step), curvature
+
+    def _on_kink(self) -> np.ndarray:
+        """At a corner or a jump, the curvature depends on the step that measures it."""
+        level, _, curvature = self.table(self.zero)
+        sharp = np.abs(curvature) > 100 * np.maximum(np.abs(level), 1)
+        if sharp.any():
+            finer = self._differences(self.zero, _STENCIL / 8)[2]
+            sharp &= np.abs(finer - curvature) > 0.3 * np.abs(curvature)
+        return sharp.any(axis=0)
 
     def jacobian(self, z: Array) -> Array:
         level, slope, _ = self.table(z)
-        return np.hstack([slope * (self.root + z[self.count :]), level * self.root])
+        by_position = slope * self.unpack(z)[2]
+        return np.hstack([by_position, level * self.start.masses]) / (self.problem.mass * self.root)
 
-    def climb(self) -> Measure:
+    def climb(self) -> Array:
         """Run SLSQP on the free variables."""
-        free = self.free & (self.high > self.low)
+        free = self.free
         if not free.any():
-            return self.start
+            return self.zero
 
         def full(y: Array) -> Array:
             z = self.zero.copy()
@@ -130,7 +152,7 @@ class _Atoms:
                 "jac": lambda y: -self.jacobian(full(y))[1:][rows][:, free],
             }
 
-        # A constraint that the free variables cannot touch would make SLSQP give up.
+        # An equality that the free variables cannot touch would make SLSQP give up.
         live = self.rows & (self.jacobian(self.zero)[1:, free].any(axis=1) | ~self.equal)
         groups = {"eq": live & self.equal, "ineq": live & ~self.equal}
         result = minimize(
@@ -140,65 +162,91 @@ class _Atoms:
             method="SLSQP",
             bounds=np.column_stack([self.low[free], self.high[free]]),
             constraints=[constraint(kind, rows) for kind, rows in groups.items() if rows.any()],
-            options={"ftol": 1e-13, "maxiter": 60 + 20 * int(free.sum())},
+            options={"ftol": 1e-12, "maxiter": 60 + 5 * int(free.sum())},
         )
         z = full(np.clip(result.x, self.low[free], self.high[free]))
-        sound = np.isfinite(z).all() and self.values(z)[0] > -1e10
-        return self.measure(z) if sound else self.start
+        return z if np.isfinite(z).all() and self.values(z)[0] > -1e10 else self.zero
 
-    def restore(self) -> Array:
-        """The least change that brings the constraints back to within rounding."""
-        z, held = self.zero, self.rows & self.equal
-        free = self.free.copy()
+    def restore(self, z: Array, held: np.ndarray, free: np.ndarray) -> Array | None:
+        """The least change that puts the held, and any broken, constraints on their bounds."""
         for _ in range(8):
             excess = self.values(z)[1:]
             held = held | self.rows & (excess > 1e-14)
-            if not free.any() or np.abs(excess[held]).max(initial=0) <= 1e-14:
+            if np.abs(excess[held]).max(initial=0) <= 1e-14 or self.values(z)[0] <= -1e10:
                 break
             z = z.copy()
             z[free] -= _least_squares(self.jacobian(z)[1:][held][:, free], excess[held])
-            free &= (z >= self.low) & (z <= self.high)
-            z = np.clip(z, self.low, self.high)
-        return z
+            free = free & (z >= self.low) & (z <= self.high)
+            z = z.clip(self.low, self.high)
+        return z if np.abs(self.values(z)[1:][held]).max(initial=0) <= STRICT else None
 
-    def polish(self) -> Array:
-        """Newton's method on the touching conditions, with the binding constraints held."""
-        z = self.zero
-        free = self.free & (self.low < -1e-9 * np.tile(self.root, 2)) & (self.high > 0)
-        held = self.rows & (self.equal | (self.values(z)[1:] > -1e-8))
-        if not free.any():
-            return z
+    def polish(self) -> tuple[Array, bool]:
+        """Damped Newton steps along the binding constraints.
 
-        def parts(z: Array) -> tuple[Array, Array, Array]:
-            rows = np.hstack(self.table(z)[1::-1])[:, free]
-            return rows[0], rows[1:][held].T, self.values(z)[1:][held]
+        Returns z, and False if a step met a bound, so that the atoms need describing afresh.
+        """
+        equal = self.rows & self.equal
+        free = self.free & (self.low < -1e-9 * self.root) & (self.high > 1e-9 * self.root)
+        held = equal | self.rows & (self.values(self.zero)[1:] > -1e-9)
+        z = self.restore(self.zero, held, free)
+        if z is None:
+            held, z = equal, self.restore(self.zero, equal, self.free)
+        if z is None or not free.any():
+            return self.zero if z is None else z, True
 
-        def residual(z: Array, prices: Array) -> Array:
-            g, h, excess = parts(z)
-            return np.append(g - h @ prices, excess)
+        def imbalance(z: Array) -> tuple[Array, float]:
+            """The prices, and how far g is from touching their line with the same slope."""
+            rows = self.jacobian(z)[:, free]
+            prices = np.zeros(len(held))
+            prices[held] = _least_squares(rows[1:][held].T, rows[0])
+            return prices, np.abs((rows[0] - prices @ rows[1:]) / self.root[free]).max()
 
-        g, h, _ = parts(z)
-        prices = _least_squares(h, g)
-        error = residual(z, prices)
-        steps = 1e-6 * np.tile(self.root, 2)
-        for _ in range(12):
-            if np.abs(error).max() < 1e-10 and np.abs(error[len(g) :]).max(initial=0) < 1e-14:
+        damping = 1e-9
+        for _ in range(100):
+            prices, error = imbalance(z)
+            if error < 1e-10:
                 break
-            columns = [
-                (residual(z + steps * (np.arange(len(z)) == j), prices) - error) * 1e6
-                for j in np.flatnonzero(free)
-            ]
-            by_price = np.vstack([-parts(z)[1], np.zeros((len(prices), len(prices)))])
-            change = -_least_squares(np.column_stack([*columns, by_price]), error)
-            change /= max(1, 2 * np.abs(change[: len(g)]).max())
-            trial, trial_prices = z.copy(), prices + change[len(g) :]
-            trial[free] += 1e6 * steps[free] * change[: len(g)]
-            trial = np.clip(trial, self.low, self.high)
-            trial_error = residual(trial, trial_prices)
-            if not np.linalg.norm(trial_error) < np.linalg.norm(error):
+            along = null_space(self.jacobian(z)[1:][held][:, free])
+            if not along.size:
                 break
-            z, prices, error = trial, trial_prices, trial_error
-        return z
+            slope, curvatures, axes = self._quadratic_model(z, np.append(1, -prices), free, along)
+            for _ in range(14):
+                step = self.zero.copy()
+                step[free] = axes @ (slope / (np.abs(curvatures) + damping))
+                wall = np.where(step > 0, self.high - z, self.low - z)[step != 0] / step[step != 0]
+                length = min(1.0, wall.min(initial=1))
+                inner = free & (z + length * step > self.low + 1e-12 * self.root)
+                trial = self.restore((z + length * step).clip(self.low, self.high), held, inner)
+                gain = -np.inf if trial is None else self.values(trial)[0] - self.values(z)[0]
+                noise = 1e-14 * (1 + abs(self.origin[0]) / self.units[0])
+                if trial is not None and (
+                    gain > noise or (gain > -noise and imbalance(trial)[1] < 0.9 * error)
+                ):
+                    break
+                damping *= 5
+            else:
+                break
+            z, damping = trial, damping / 10
+            if length < 1 or (self.rows & ~held & (self.values(z)[1:] > -1e-13)).any():
+                return z, False
+        return z, True
+
+    def _quadratic_model(
+        self, z: Array, weights: Array, free: np.ndarray, along: Array
+    ) -> tuple[Array, Array, Array]:
+        """The Lagrangian's slope and curvature on each of its principal axes within `along`."""
+        columns = []
+        for index in np.flatnonzero(free):
+            nudge = self.zero.copy()
+            nudge[index] = 1e-4 * self.root[index]
+            if index >= self.count:
+                nudge[index] += 1e-4 * z[index]  # in proportion to the mass that is left
+            change = weights @ (self.jacobian(z + nudge) - self.jacobian(z - nudge))
+            columns.append(change[free] / (2 * nudge[index]))
+        hessian = along.T @ np.array(columns) @ along
+        curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
+        axes = along @ axes
+        return (weights @ self.jacobian(z))[free] @ axes, curvatures, axes
 
 
 def _least_squares(matrix: Array, right: Array) -> Array:

@@ -1,5 +1,6 @@
 """The optimum off the grid: slide the atoms, merge them, add one where g breaks through."""
 
+import contextlib
 import warnings
 from dataclasses import dataclass, replace
 
@@ -12,11 +13,12 @@ from .feasibility import STRICT, InfeasibleError, breaches, nearest_feasible, ov
 from .functionals import FunctionalError
 from .measure import Measure, as_measure, blend, pooled
 from .problem import MeasureProblem, Problem, as_problem
-from .sliding import slide
+from .sliding import TRACE, slide
 from .tables import Table, Tabulated
 
 MAX_ROUNDS = 80
 _MOST_ATOMS = 60
+_LIGHT = 1e-6
 
 
 class ConvergenceWarning(UserWarning):
@@ -83,15 +85,14 @@ def search(
         history.append(certificate)
         gaps = [each.relative_gap for each in history]
         # Go well past the tolerance while that is cheap: it sharpens the points and the prices.
-        patience = 2 if min(gaps) <= tolerance else 12
-        stalled = len(gaps) > patience and min(gaps[-patience:]) > 0.9 * min(gaps[:-patience])
+        patience, rate = (2, 0.3) if min(gaps) <= tolerance else (12, 0.9)
+        stalled = len(gaps) > patience and min(gaps[-patience:]) > rate * min(gaps[:-patience])
         stalled &= min(gaps) < 1e-2
         if gaps[-1] <= tolerance / 1000 or stalled or certificate.target is None:
             break
         candidate = _enriched(certificate)
     best = min(reversed(history), key=lambda each: each.relative_gap)
-    if not best.optimal:
-        best = history[-1]
+    best = _swept(best) if best.optimal else history[-1]
     message = best.message
     if not best.optimal:
         message = (
@@ -110,9 +111,9 @@ def require_finite(problem: Problem, start: Measure) -> None:
 
 
 def _improved(problem: Problem, candidate: Measure, incumbent: Measure) -> Measure:
-    """Slide and merge the candidate's atoms. The result is feasible, and not worse."""
+    """Slide and merge the candidate's atoms. The result is feasible, and as good as the incumbent."""
     noise = 1e-11 * problem.size(problem.f, incumbent)
-    floor = problem.f.value(incumbent) - noise
+    floor = problem.f.value(incumbent) - 1e4 * noise  # a trace of mass may cost this much
     for points in (True, False):  # a jump in a gradient stops atoms sliding, but not trading
         measure = slide(problem, candidate, points=points)
         if measure and (value := problem.trial_value(measure)) >= floor:
@@ -136,6 +137,8 @@ def _merged(problem: Problem, measure: Measure, floor: float) -> Measure | None:
     if (distances < 0.01).any():
         return pooled(measure, np.append(0, np.cumsum(distances >= 0.01)))
     for pair in np.argsort(distances):
+        if measure.masses[pair : pair + 2].min() < _LIGHT * problem.mass:
+            continue  # the value cannot tell whether this atom is needed: see _swept
         joined = pooled(measure, np.arange(count) - (np.arange(count) > pair))
         if problem.trial_value(joined) >= floor and not breaches(problem, joined):
             return joined
@@ -155,24 +158,37 @@ def _enriched(certificate: Certificate) -> Measure:
     """Shift mass toward the optimum of the linearised problem, for as long as that pays."""
     problem, measure, target = certificate.problem, certificate.measure, certificate.target
     assert target is not None
-    if certificate.obstacle:  # g is infinite at the target's points: try a little mass at each
-        atoms = [Measure([x], [problem.mass]) for x in target.points]
-        return max((blend(measure, atom, 1e-3) for atom in atoms), key=problem.trial_value)
+    if certificate.obstacle:  # g is infinite at the target's points: take the most useful one
+        atoms = [Measure([x], [problem.mass]) for x in target.points[::-3]]
+        target = max(atoms, key=lambda atom: problem.trial_value(blend(measure, atom, 1e-3)))
     direction = target - measure
-    curved = [not limit.is_linear for limit in problem.limits]
-    prices = certificate.multipliers[1:] * curved
-    for share in 0.25 ** np.arange(26):
+    prices = certificate.multipliers[1:] * [not limit.is_linear for limit in problem.limits]
+    # Stop at a trace. Where less still would be best, a trace pulls g down at no cost to speak of.
+    for share in TRACE ** np.linspace(0, 1, 14):
         trial = blend(measure, target, share)
         if problem.trial_value(trial) == -np.inf:
             continue
-        try:
+        with contextlib.suppress(FunctionalError), np.errstate(all="ignore"):
             g = problem.f.gradient(direction.points, trial)
-        except FunctionalError:
-            continue
-        with np.errstate(all="ignore"):
             if direction.masses @ (g - prices @ problem.rates(direction.points, trial)) >= 0:
                 break
     return trial
+
+
+def _swept(certificate: Certificate) -> Certificate:
+    """Remove each trace of mass, unless the certificate depends on it."""
+    problem = certificate.problem
+    for point in certificate.measure.points[certificate.measure.masses < _LIGHT * problem.mass]:
+        measure = certificate.measure
+        rest = Measure.unchecked(measure.points, measure.masses * (measure.points != point))
+        if problem.trial_value(rest) == -np.inf:
+            continue
+        rest = Measure.unchecked(rest.points, rest.masses * problem.mass / rest.total_mass)
+        if slid := slide(problem, rest):
+            leaner = examine(problem, slid, certificate.tolerance)
+            if leaner.optimal and leaner.relative_gap <= max(certificate.relative_gap, 10 * TRACE):
+                certificate = leaner
+    return certificate
 
 
 @dataclass(frozen=True)

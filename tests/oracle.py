@@ -1,0 +1,117 @@
+"""The paper's formulas, written again by brute force. Shares no numerics with the package."""
+
+import numpy as np
+from scipy import stats
+from scipy.special import logsumexp
+
+import dilution_widgets as dw
+
+
+def nodes(prior, count=4001):
+    """λ and log-weights: Simpson's rule in log λ, on a very fine grid."""
+    if isinstance(prior, dw.Fixed):
+        return np.array([prior.concentration]), np.zeros(1)
+    if isinstance(prior, dw.Discrete):
+        return np.array(prior.concentrations), np.log(prior.probabilities)
+    if isinstance(prior, dw.Gamma):
+        law = stats.gamma(prior.shape, scale=1 / prior.rate)
+        slow = stats.gamma(prior.shape - (prior.shape > 1), scale=1 / prior.rate)
+        low, high = max(slow.ppf(1e-14), 1e-200), 30 * law.isf(1e-30)
+        count *= 3
+    elif isinstance(prior, dw.Continuous):
+        law, low, high = prior.distribution, prior.low, prior.high
+    else:
+        low, high = prior.low, prior.high
+        uniform = isinstance(prior, dw.Uniform)
+        law = stats.uniform(low, high - low) if uniform else stats.loguniform(low, high)
+    lam = np.geomspace(low * (1 + 1e-14), high * (1 - 1e-14), count)
+    simpson = np.where(np.arange(count) % 2, 4.0, 2.0)
+    simpson[[0, -1]] = 1
+    log_weights = law.logpdf(lam) + np.log(lam * simpson)
+    return lam, log_weights - logsumexp(log_weights)
+
+
+class Oracle:
+    def __init__(self, problem, count=4001):
+        self.problem = problem
+        self.lam, self.log_w = nodes(problem.prior, count)
+        self.w = np.exp(self.log_w)
+
+    def log_hit(self, x):
+        return np.log(-np.expm1(-np.outer(x, self.lam)))
+
+    def log_i(self, x):
+        return 2 * np.log(x)[:, None] - np.outer(x, self.lam) - self.log_hit(x)
+
+    def log_info(self, mu):
+        return logsumexp(self.log_i(mu.points) + np.log(mu.masses)[:, None], axis=0)
+
+    def sterile_rate(self, x):
+        return np.exp(-np.outer(x, self.lam)) @ self.w
+
+    def sterile(self, mu):
+        return mu.masses @ self.sterile_rate(mu.points)
+
+    def _none_all(self, mu):
+        none = np.exp(-self.lam * (mu.masses @ mu.points))
+        return none, np.exp(mu.masses @ self.log_hit(mu.points))
+
+    def spoilt(self, mu):
+        return self.w @ sum(self._none_all(mu))
+
+    def spoilt_rate(self, x, mu):
+        none, every = self._none_all(mu)
+        return (-np.outer(x, self.lam) * none + self.log_hit(x) * every) @ self.w
+
+    def value(self, mu):
+        p, log_info = self.problem, self.log_info(mu)
+        if p.criterion == "log_information":
+            goal = self.w @ log_info
+        else:
+            sign = 1 if p.criterion == "information" else -1
+            goal = sign * np.exp(self.log_w + sign * log_info).sum()
+        return goal - p.sterile_cost * self.sterile(mu) - p.spoilt_cost * self.spoilt(mu)
+
+    def gradient(self, x, mu):
+        p = self.problem
+        power = ["information", "log_information", "variance"].index(p.criterion)
+        g = np.exp(self.log_w - power * self.log_info(mu) + self.log_i(x)).sum(axis=1)
+        if p.sterile_cost:
+            g -= p.sterile_cost * self.sterile_rate(x)
+        if p.spoilt_cost:
+            g -= p.spoilt_cost * self.spoilt_rate(x, mu)
+        return g
+
+    def limits(self, x, mu):
+        """(level, bound, gradient at x) for the volume and each of the paper's limits."""
+        p = self.problem
+        found = [(mu.masses @ mu.points, p.volume, x)]
+        if p.max_sterile:
+            found.append((self.sterile(mu), p.max_sterile, self.sterile_rate(x)))
+        if p.max_spoilt:
+            found.append((self.spoilt(mu), p.max_spoilt, self.spoilt_rate(x, mu)))
+        return found
+
+    def feasible(self, mu, slack=1e-7):
+        p = self.problem
+        return (
+            abs(mu.masses.sum() / p.n - 1) < 1e-9
+            and mu.points[0] >= (p.min_dose or 1e-300)
+            and mu.points[-1] <= p.volume
+            and all(level <= b * (1 + slack) for level, b, _ in self.limits(mu.points, mu))
+        )
+
+    def relative_gap(self, mu, prices, doses=400):
+        """By weak duality any prices ≥ 0 give a true bound, so the package's own may be used."""
+        p, count = self.problem, len(mu.points)
+        low = p.min_dose or mu.points[0] / 1e3
+        x = np.concatenate([mu.points, mu.points * 1.01, mu.points / 1.01])
+        x = np.clip(np.append(x, np.geomspace(low, p.volume, doses)), low, p.volume)
+        g = self.gradient(x, mu)
+        height, unused = g.copy(), 0.0
+        for price, (level, bound, rate) in zip(prices, self.limits(x, mu), strict=True):
+            assert price >= 0
+            height -= price * rate
+            unused += price * (bound - level)
+        gap = mu.masses @ (height.max() - height[:count]) + unused
+        return gap / (mu.masses @ np.abs(g[:count]))

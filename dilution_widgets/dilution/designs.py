@@ -120,8 +120,7 @@ def dilution_series(problem: DilutionProblem, fold: float = 2, levels: int = 5) 
         raise ValueError(f"levels is {levels}, but there are only {problem.n} mice. Use fewer.")
     counts = problem.n // levels + (np.arange(levels) < problem.n % levels)
     steps = fold ** np.arange(levels)
-    rule = problem.prior.rule()
-    centred = BEST_CELLS * math.exp(min(-rule.weights @ rule.log_points, 200)) / steps[-1] ** 0.5
+    centred = BEST_CELLS / problem.prior.centre / steps[-1] ** 0.5
     largest = problem.volume / (counts @ steps)
     if largest < problem.domain[0]:
         raise InfeasibleError(

@@ -29,6 +29,16 @@ class Prior:
         """E e^{λx} is finite for x below this."""
         return math.inf
 
+    @property
+    def centre(self) -> float:
+        """The geometric mean of λ."""
+        rule = self.rule()
+        return math.exp(max(float(rule.weights @ rule.log_points), -200))
+
+    def log_density(self, t: Array) -> Array:
+        """The logarithm of the density of t = log λ, up to a constant, if there is a density."""
+        raise NotImplementedError
+
     def rule(self, decay: float = 0.0, growth: float = 0.0, splits: int = 1) -> Rule:
         """A rule for integrands between e^{−decay·λ} and e^{growth·λ}.
 
@@ -119,10 +129,6 @@ class Bounded(Prior):
     @property
     def span(self) -> tuple[float, float]:
         return self.low, self.high
-
-    def log_density(self, t: Array) -> Array:
-        """The logarithm of the density of t = log λ, up to a constant."""
-        raise NotImplementedError
 
     @cached_property
     def edges(self) -> Array:
@@ -240,6 +246,10 @@ class Gamma(Prior):
     @property
     def tail_rate(self) -> float:
         return self.rate
+
+    def log_density(self, t: Array) -> Array:
+        u = t - math.log(self.shape / self.rate)
+        return self.shape * (u - np.expm1(u))
 
     def rule(self, decay: float = 0.0, growth: float = 0.0, splits: int = 1) -> Rule:
         # e^{growth·λ} turns the density into a Gamma of rate − growth, whose weight lies further

@@ -188,7 +188,8 @@ class DilutionProblem(Problem):
         """Roughly the best equal dose. Each criterion leans to its own end of the prior."""
         rule, power = self.prior.rule(), self.goal.power
         tilted = rule.log_weights + (2 * power - 2) * rule.log_points
-        dose = BEST_CELLS * math.exp(min(log_sum(tilted) - log_sum(tilted + rule.log_points), 200))
+        log_mean = float(log_sum(tilted + rule.log_points) - log_sum(tilted))
+        dose = BEST_CELLS * math.exp(min(-log_mean, 200))
         if power:
             dose = min(dose, 10 / self.prior.span[1], self.prior.tail_rate / 2.1)
         return max(min(dose, self.volume / self.n), self.domain[0])
@@ -208,7 +209,7 @@ class DilutionProblem(Problem):
         low = self.ruler.low
         knee = max(low, self.small_dose / 30)
         per_decade = 400 if self.constraints else 20
-        parts = [
+        parts: list[ArrayLike] = [
             _decades(low, knee, per_decade / 20),
             _decades(knee, self.volume, per_decade),
             [max(self.volume / self.n, low)],
@@ -245,7 +246,7 @@ class DilutionProblem(Problem):
         return Measure.unchecked(np.array([self.typical_dose]), np.array([self.mass]))
 
     def _geometric_guess(self) -> Measure:
-        """Give each stretch of log λ the dose that suits it, and mice in proportion to its chance."""
+        """Give each stretch of log λ the dose that suits it, and its share of the mice."""
         rule = self.prior.rule()
         doses = np.clip(BEST_CELLS / np.maximum(rule.points, 1e-300), self.ruler.low, self.volume)
         shares = rule.weights * np.minimum(1, self.volume / self.n / doses) ** 2
@@ -260,9 +261,10 @@ class DilutionProblem(Problem):
         if volume_ul is not None:
             scale, unit = checks.positive("volume_ul", volume_ul) / self.volume, " µl"
         doses = scale * measure.points
+        used = float(doses @ measure.masses)
         suffix = " (µl)" if unit else ""
         notes = [
-            f"Volume used {figure(doses @ measure.masses)} of {figure(scale * self.volume)}{unit}.",
+            f"Volume used {figure(used)} of {figure(scale * self.volume)}{unit}.",
             f"Chance of a spoilt experiment {percent(self.spoilt.value(measure))}.",
         ]
         if self.min_dose is None and measure.points[0] <= self.ruler.low:

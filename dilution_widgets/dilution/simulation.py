@@ -109,20 +109,27 @@ def simulate(
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """One experiment, mouse by mouse."""
+    """One experiment. The cells are counted in some of the mice, evenly chosen, or in all."""
 
     measure: Measure
+    concentration: float
     doses: Array
-    cells: np.ndarray
-
-    @property
-    def positive(self) -> Array:
-        """The number that repopulated, at each atom of the design."""
-        groups = np.searchsorted(self.measure.points, self.doses)
-        return np.asarray(np.bincount(groups, self.cells > 0, len(self.measure.points)), float)
+    cells: Array
+    positive: Array
+    """The number that repopulated at each atom of the design, counted or not."""
 
 
-def run_trial(measure: Measure, concentration: float, rng: np.random.Generator) -> Trial:
+def run_trial(
+    measure: Measure, concentration: float, rng: np.random.Generator, counted: int = 60
+) -> Trial:
     """Let a Poisson number of cells fall into each mouse's dose."""
-    doses = np.repeat(measure.points, whole_counts(measure))
-    return Trial(measure, doses, rng.poisson(np.minimum(concentration * doses, 1e15)))
+    counts = whole_counts(measure)
+    mice = np.linspace(0, counts.sum() - 1, min(counts.sum(), counted)).round()
+    groups = np.searchsorted(np.cumsum(counts), mice, side="right")
+    doses = measure.points[groups]
+    cells = rng.poisson(np.minimum(concentration * doses, 1e15))
+    others = counts - np.bincount(groups, minlength=len(counts))
+    positive = np.bincount(groups, cells > 0, len(counts)) + rng.binomial(
+        others, -np.expm1(-concentration * measure.points)
+    )
+    return Trial(measure, concentration, doses, cells, positive)

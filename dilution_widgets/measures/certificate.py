@@ -130,7 +130,7 @@ def certify(
     >>> certify(problem, Measure([1 / 30], [30])).optimal
     True
     >>> certify(problem, Measure([0.02], [30])).message
-    'Not optimal: the relative gap is 44.1%.'
+    'Not optimal: the relative gap is 44.2%.'
     """
     problem, measure = as_problem(problem), as_measure("measure", measure)
     tolerance = checks.positive("tolerance", tolerance)
@@ -183,7 +183,7 @@ def examine(
         prices, height, target = _fit(problem, x, table, allowance, size / total, row_units)
         if grid is not None or not rounds_left:
             break
-        extra = _suspects(x, height, 1e-11 * max(size / total, abs(height.max())))
+        extra = _suspects(x, height, max(size / total, abs(height.max())))
         if not len(extra):
             break
         x, order = np.unique(np.append(x, extra), return_index=True)
@@ -235,10 +235,11 @@ def _fit(
     return prices, height, Measure.unchecked(x[usable], problem.mass * masses / masses.sum())
 
 
-def _suspects(x: Array, height: Array, margin: float) -> Array:
+def _suspects(x: Array, height: Array, unit: float) -> Array:
     """New points in each interval where the height could rise above its maximum so far.
 
     Over an interval, draw a parabola half as curved again as the height is at either end.
+    A sharp bend is a feature that the scan has only glimpsed, and is allowed far more.
     """
     with np.errstate(all="ignore"):
         width, climb = np.diff(x), np.diff(height)
@@ -246,7 +247,8 @@ def _suspects(x: Array, height: Array, margin: float) -> Array:
         bend[1:-1] = -2 * np.diff(climb / width) / (width[1:] + width[:-1])
         bulge = 0.75 * np.fmax(bend[1:], bend[:-1]) * width**2
         rise = np.where(bulge > np.abs(climb), (bulge - np.abs(climb)) ** 2 / (4 * bulge), 0)
+        rise = np.where(bulge > 0.02 * unit, 4 * bulge, rise)
         reach = np.maximum(height[1:], height[:-1]) + rise - height.max()
-    doubtful = np.flatnonzero((reach > margin) & (width > 1e-13 * np.abs(x[1:])))
+    doubtful = np.flatnonzero((reach > 1e-11 * unit) & (width > 1e-13 * np.abs(x[1:])))
     doubtful = doubtful[np.argsort(-reach[doubtful])[:60]]
     return (x[doubtful, None] + width[doubtful, None] * np.arange(1, 12) / 12).ravel()

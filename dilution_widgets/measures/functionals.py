@@ -43,7 +43,7 @@ class Integral:
 
     def gradient(self, x: Array, measure: Measure) -> Array:
         x = np.asarray(x, dtype=float)
-        return self.integrand(x) + np.zeros(x.shape)
+        return np.asarray(self.integrand(x)) + np.zeros(x.shape)
 
 
 class FunctionalError(ValueError):

@@ -60,7 +60,8 @@ def check_gradient(
         message = f"The gradient agrees with finite differences at all {len(x)} points."
     else:
         message = f"The gradient is wrong, by up to {percent(error)}.{_clue(claimed, measured)}"
-    return GradientCheck(*map(checks.frozen, (x, claimed, measured)), error, ok, message)
+    x, claimed, measured = map(checks.frozen, (x, claimed, measured))
+    return GradientCheck(x, claimed, measured, error, ok, message)
 
 
 def _near(f: Guarded, measure: Measure) -> Array:
@@ -103,8 +104,10 @@ def _clue(claimed: Array, measured: Array) -> str:
     close = 1e-4 * np.abs(measured).max()
     factor = claimed @ measured / (claimed @ claimed)
     if np.abs(factor * claimed - measured).max() <= close:
-        return " Its sign is reversed." if abs(factor + 1) < 1e-4 else (
-            f" A factor of {factor:.4g} is missing."
+        return (
+            " Its sign is reversed."
+            if abs(factor + 1) < 1e-4
+            else (f" A factor of {factor:.4g} is missing.")
         )
     if np.ptp(measured - claimed) <= close:
         return f" A constant of {np.mean(measured - claimed):.4g} is missing."

@@ -1,6 +1,6 @@
 """The problem: maximise f(μ) over measures of a given total mass, under constraints."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any
@@ -95,7 +95,7 @@ class Problem:
         points = self.ruler.point(t + np.where(t < self.ruler.ends.mean(), 0.01, -0.01))
         nearby = Measure.unchecked(points, 1.001 * measure.masses)
         try:
-            floor = 1e-6 * nearby.masses @ np.abs(functional.gradient(nearby.points, nearby))
+            floor = 1e-6 * float(nearby.masses @ np.abs(functional.gradient(nearby.points, nearby)))
         except FunctionalError:
             floor = 0.0
         return float(max(size, floor) if np.isfinite(floor) else size)
@@ -125,12 +125,20 @@ class Problem:
 
     def spread(self, grid: Array) -> Measure:
         """Equal masses across the grid, on enough atoms to make the objective finite."""
-        for count in (9, 27, 81, len(grid)):
-            points = grid[np.linspace(0, len(grid) - 1, count).round().astype(int)]
-            measure = Measure.unchecked(points, np.full(count, self.mass / count))
-            if self.trial_value(measure) > -np.inf:
-                break
-        return measure
+
+        def even(points: Array, count: int) -> Measure:
+            chosen = points[np.linspace(0, len(points) - 1, count).round().astype(int)]
+            return Measure.unchecked(chosen, np.full(count, self.mass / count))
+
+        def attempts() -> Iterator[Measure]:
+            for points in (grid, grid[1:-1] if len(grid) > 2 else grid):
+                yield from (even(points, count) for count in (9, 27, 81, len(points)))
+            some = grid[:: len(grid) // 500 + 1]  # f may be −∞ on part of the domain
+            fine = [self.trial_value(even(point, 1)) > -np.inf for point in some[:, None]]
+            if any(fine):
+                yield even(some[fine], 9)
+
+        return next((mu for mu in attempts() if self.trial_value(mu) > -np.inf), even(grid, 9))
 
     def first_guess(self) -> Measure:
         """Where the solver begins. It need not be feasible."""

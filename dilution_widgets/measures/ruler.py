@@ -30,7 +30,7 @@ class Ruler:
         """The inverse of `position`. It lands exactly on the ends, and never past them."""
         first, last = self.ends
         x = np.exp(t) if self.logarithmic else self._origin + self._unit * np.sinh(t)
-        return np.where(t <= first + 1e-12, self.low, np.where(t >= last - 1e-12, self.high, x))
+        return np.where(t <= first + 1e-11, self.low, np.where(t >= last - 1e-11, self.high, x))
 
     def spaced(self, count: int) -> Array:
         return self.point(np.linspace(self.ends[0], self.ends[1], count))

@@ -127,7 +127,7 @@ class _Atoms:
         if sharp.any():
             finer = self._differences(self.zero, _STENCIL / 8)[2]
             sharp &= np.abs(finer - curvature) > 0.3 * np.abs(curvature)
-        return sharp.any(axis=0)
+        return np.asarray(sharp.any(axis=0))
 
     def jacobian(self, z: Array) -> Array:
         level, slope, _ = self.table(z)

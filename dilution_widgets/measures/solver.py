@@ -111,7 +111,7 @@ def require_finite(problem: Problem, start: Measure) -> None:
 
 
 def _improved(problem: Problem, candidate: Measure, incumbent: Measure) -> Measure:
-    """Slide and merge the candidate's atoms. The result is feasible, and as good as the incumbent."""
+    """Slide and merge the candidate's atoms. The result is feasible and no worse than before."""
     noise = 1e-11 * problem.size(problem.f, incumbent)
     floor = problem.f.value(incumbent) - 1e4 * noise  # a trace of mass may cost this much
     for points in (True, False):  # a jump in a gradient stops atoms sliding, but not trading
@@ -130,13 +130,18 @@ def _improved(problem: Problem, candidate: Measure, incumbent: Measure) -> Measu
     return measure
 
 
+def _joined(problem: Problem, measure: Measure) -> Measure | None:
+    """Join the neighbours that are very close. None if there are none."""
+    apart = np.diff(problem.ruler.position(measure.points)) >= 0.01
+    return None if apart.all() else pooled(measure, np.append(0, np.cumsum(apart)))
+
+
 def _merged(problem: Problem, measure: Measure, floor: float) -> Measure | None:
     """Join neighbours that are very close, or else a pair that is no better apart."""
+    if joined := _joined(problem, measure):
+        return joined
     count = len(measure.points)
-    distances = np.diff(problem.ruler.position(measure.points))
-    if (distances < 0.01).any():
-        return pooled(measure, np.append(0, np.cumsum(distances >= 0.01)))
-    for pair in np.argsort(distances):
+    for pair in np.argsort(np.diff(problem.ruler.position(measure.points))):
         if measure.masses[pair : pair + 2].min() < _LIGHT * problem.mass:
             continue  # the value cannot tell whether this atom is needed: see _swept
         joined = pooled(measure, np.arange(count) - (np.arange(count) > pair))
@@ -162,11 +167,16 @@ def _enriched(certificate: Certificate) -> Measure:
         atoms = [Measure([x], [problem.mass]) for x in target.points[::-3]]
         target = max(atoms, key=lambda atom: problem.trial_value(blend(measure, atom, 1e-3)))
     direction = target - measure
-    prices = certificate.multipliers[1:] * [not limit.is_linear for limit in problem.limits]
+    curved = np.array([not limit.is_linear for limit in problem.limits], dtype=bool)
+    prices = certificate.multipliers[1:] * curved
+    # A curved limit with a price holds the shift back by itself. One without must be watched.
+    watched = curved & (prices == 0) & ~problem.equalities
     # Stop at a trace. Where less still would be best, a trace pulls g down at no cost to speak of.
     for share in TRACE ** np.linspace(0, 1, 14):
         trial = blend(measure, target, share)
         if problem.trial_value(trial) == -np.inf:
+            continue
+        if watched.any() and overshoot(problem, trial)[watched].any():
             continue
         with contextlib.suppress(FunctionalError), np.errstate(all="ignore"):
             g = problem.f.gradient(direction.points, trial)
@@ -176,18 +186,29 @@ def _enriched(certificate: Certificate) -> Measure:
 
 
 def _swept(certificate: Certificate) -> Certificate:
-    """Remove each trace of mass, unless the certificate depends on it."""
+    """Join close atoms and remove traces of mass, wherever the certificate survives it.
+
+    The value cannot judge these changes: they are below its rounding error.
+    """
     problem = certificate.problem
-    for point in certificate.measure.points[certificate.measure.masses < _LIGHT * problem.mass]:
-        measure = certificate.measure
-        rest = Measure.unchecked(measure.points, measure.masses * (measure.points != point))
-        if problem.trial_value(rest) == -np.inf:
-            continue
-        rest = Measure.unchecked(rest.points, rest.masses * problem.mass / rest.total_mass)
-        if slid := slide(problem, rest):
+
+    def attempt(fewer: Measure) -> Certificate:
+        masses = fewer.masses * problem.mass / fewer.total_mass
+        if problem.trial_value(fewer) > -np.inf and (
+            slid := slide(problem, Measure.unchecked(fewer.points, masses))
+        ):
             leaner = examine(problem, slid, certificate.tolerance)
             if leaner.optimal and leaner.relative_gap <= max(certificate.relative_gap, 10 * TRACE):
-                certificate = leaner
+                return leaner
+        return certificate
+
+    if joined := _joined(problem, certificate.measure):
+        certificate = attempt(joined)
+    for point in certificate.measure.points[certificate.measure.masses < _LIGHT * problem.mass]:
+        measure = certificate.measure
+        if point in measure.points:
+            rest = measure.masses * (measure.points != point)
+            certificate = attempt(Measure.unchecked(measure.points, rest))
     return certificate
 
 

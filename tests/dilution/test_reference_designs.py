@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+
+import dilution_widgets as dw
+from tests.oracle import Oracle
+from tests.reference import DESIGNS, problem_of
+
+WHOLE = [case for case in DESIGNS if "whole" in case]
+
+
+def margin(case):
+    return 1e-6 * (1 if case["criterion"] == "log_information" else abs(case["value"]))
+
+
+@pytest.mark.parametrize("case", DESIGNS, ids=lambda case: case["name"])
+def test_solve(case):
+    problem = problem_of(case)
+    solution = dw.solve(problem)
+    assert solution.converged
+    assert solution.value == pytest.approx(case["value"], rel=0, abs=margin(case))
+    assert solution.measure.points == pytest.approx(case["doses"], rel=2e-3)
+    assert solution.measure.masses == pytest.approx(case["masses"], rel=2e-3)
+    oracle = Oracle(problem)
+    assert oracle.feasible(solution.measure)
+    assert oracle.relative_gap(solution.measure, solution.certificate.multipliers[1:]) <= 1e-6
+
+
+@pytest.mark.parametrize("case", WHOLE, ids=lambda case: case["name"])
+def test_whole_design(case):
+    problem = problem_of(case)
+    solution = dw.whole_design(problem)
+    assert solution.measure.masses.tolist() == case["whole"]["counts"]
+    assert solution.value >= case["whole"]["value"] - margin(case) / 100
+    assert Oracle(problem).feasible(solution.measure)
+    assert solution.loss == pytest.approx(case["value"] - case["whole"]["value"], rel=1e-3)
+    assert f"loss of {solution.loss:.3g}" in solution.message
+
+
+@pytest.mark.parametrize("criterion", ["information", "log_information", "variance"])
+@pytest.mark.parametrize("n", [1, 30, 10**6])
+@pytest.mark.parametrize("concentration", [0.1, 47, 49, 1e4, 1e7])
+def test_a_known_concentration_has_the_papers_closed_form(concentration, n, criterion):
+    solution = dw.solve(dw.DilutionProblem(dw.Fixed(concentration), criterion, n))
+    assert solution.converged
+    assert solution.measure.points == pytest.approx([min(1 / n, 1.59362426 / concentration)], 1e-6)
+    assert np.array_equal(solution.measure.masses, [n])

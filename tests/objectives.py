@@ -1,0 +1,61 @@
+"""Objectives written as a student would write them, with known optima."""
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.special import expit
+
+
+class LogDet:
+    """log det ∫ φφᵀ dμ, which is −∞ on too few atoms."""
+
+    def __init__(self, features):
+        self.features = features
+
+    def matrix(self, measure):
+        phi = self.features(measure.points)
+        return phi.T @ (measure.masses[:, None] * phi)
+
+    def value(self, measure):
+        sign, log_det = np.linalg.slogdet(self.matrix(measure))
+        return log_det if sign > 0 else -np.inf
+
+    def gradient(self, x, measure):
+        phi = self.features(x)
+        return np.sum(phi @ np.linalg.inv(self.matrix(measure)) * phi, axis=1)
+
+
+def polynomial(degree):
+    return LogDet(lambda x: np.vander(x, degree + 1))
+
+
+def polynomial_optimum(degree):
+    """The roots of (1 − x²)·P′ₖ(x)."""
+    return np.concatenate([[-1], legendre.Legendre.basis(degree).deriv().roots(), [1]])
+
+
+def logistic(intercept=0.9, slope=0.8):
+    def features(x):
+        p = expit(intercept + slope * x)
+        return np.sqrt(p * (1 - p))[:, None] * np.vander(x, 2)
+
+    return LogDet(features)
+
+
+class Moments:
+    """φ(∫x dμ, ∫x² dμ), given φ and its two partial derivatives."""
+
+    def __init__(self, phi, partials):
+        self.phi, self.partials = phi, partials
+
+    def moments(self, measure):
+        return measure.masses @ measure.points, measure.masses @ measure.points**2
+
+    def value(self, measure):
+        return self.phi(*self.moments(measure))
+
+    def gradient(self, x, measure):
+        first, second = self.partials(*self.moments(measure))
+        return first * x + second * x**2
+
+
+VARIANCE = Moments(lambda a, b: b - a**2, lambda a, b: (-2 * a, 1))

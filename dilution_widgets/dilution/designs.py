@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..measures import checks
-from ..measures.feasibility import InfeasibleError, breaches
+from ..measures.feasibility import InfeasibleError, breaches, require_feasible
 from ..measures.measure import Measure, as_measure
 from ..measures.solver import solve
 from .criteria import BEST_CELLS
@@ -145,8 +145,5 @@ def efficiency(problem: DilutionProblem, measure: Measure) -> float:
             "Efficiency has no meaning with sterile_cost or spoilt_cost: the objective is then "
             "not an amount of information. certify(problem, measure).gap bounds what is lost."
         )
-    if broken := breaches(problem, measure):
-        raise ValueError(
-            f"measure is not feasible, so it cannot be compared fairly: {'; '.join(broken)}."
-        )
+    require_feasible(problem, "measure", measure)
     return min(problem.goal.efficiency(problem.f.value(measure), solve(problem).value), 1.0)

@@ -64,15 +64,16 @@ class Simulation(Tabulated):
         )
 
 
-def whole_counts(measure: Measure) -> np.ndarray:
-    require_doses("measure", as_measure("measure", measure).points)
+def whole_counts(measure: Measure, name: str = "measure") -> np.ndarray:
+    require_doses(name, as_measure(name, measure).points)
     counts = np.round(measure.masses)
     fractional = np.abs(measure.masses - counts) > 1e-9 * np.maximum(counts, 1)
     if fractional.any() or not counts.any():
         raise ValueError(
-            "measure must have a whole number of mice at each dose, but has "
+            f"{name} must have a whole number of mice at each dose, but has "
             f"{measure.masses[fractional.argmax()]:.6g}. Use whole_design(problem).measure."
         )
+    checks.whole(f"The number of mice in {name}", counts.sum(), 1, 1e15)
     return counts.astype(np.int64)
 
 

@@ -13,13 +13,13 @@ from .checks import Array
 from .feasibility import (
     STRICT,
     InfeasibleError,
-    breaches,
     nearest_feasible,
     on_points,
     overshoot,
+    require_feasible,
     units,
 )
-from .measure import Measure, SignedMeasure, as_measure
+from .measure import Measure, SignedMeasure
 from .problem import Problem, as_problem
 from .programmes import steepest_move
 from .sliding import TRACE
@@ -113,8 +113,8 @@ def prepare(
                 )
         if problem.trial_value(start) == -np.inf and grid is None:
             start = feasible_measure(problem)
-    elif broken := breaches(problem, as_measure("start", start)):
-        raise ValueError(f"start is not feasible: {'; '.join(broken)}.")
+    else:
+        require_feasible(problem, "start", start)
     require_finite(problem, start)
     return problem, start, np.union1d(points, start.points), min(most, problem.mass)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .checks import Array
-from .measure import Measure, SignedMeasure
+from .measure import Measure, SignedMeasure, as_measure
 from .problem import Problem
 from .programmes import shortest_move
 
@@ -46,6 +46,13 @@ def breaches(problem: Problem, measure: Measure, tolerance: float = LENIENT) -> 
             level = limit.bound + excess[index]
             found.append(f"{limit.name} is {level:.7g}, {relation} {limit.bound:.7g}")
     return tuple(found)
+
+
+def require_feasible(problem: Problem, name: str, value: object) -> Measure:
+    measure = as_measure(name, value)
+    if broken := breaches(problem, measure):
+        raise ValueError(f"{name} is not feasible: {'; '.join(broken)}.")
+    return measure
 
 
 def on_points(measure: SignedMeasure, points: Array) -> Array:

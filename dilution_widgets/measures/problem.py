@@ -90,7 +90,7 @@ class Problem:
         A gradient may vanish on the optimum's atoms, and rounding would then be judged against
         itself. So the size is at least a millionth of that at a slightly disturbed measure.
         """
-        size = measure.masses @ np.abs(functional.gradient(measure.points, measure))
+        size = float(measure.masses @ np.abs(functional.gradient(measure.points, measure)))
         t = self.ruler.position(measure.points)
         points = self.ruler.point(t + np.where(t < self.ruler.ends.mean(), 0.01, -0.01))
         nearby = Measure.unchecked(points, 1.001 * measure.masses)
@@ -98,7 +98,7 @@ class Problem:
             floor = 1e-6 * float(nearby.masses @ np.abs(functional.gradient(nearby.points, nearby)))
         except FunctionalError:
             floor = 0.0
-        return float(max(size, floor) if np.isfinite(floor) else size)
+        return max(size, floor) if np.isfinite(floor) else size
 
     def contains(self, x: Array) -> np.ndarray:
         return (x >= self.domain[0]) & (x <= self.domain[1])

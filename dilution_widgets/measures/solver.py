@@ -9,9 +9,17 @@ import numpy as np
 from . import checks
 from .certificate import TOLERANCE, Certificate, examine
 from .checks import Array
-from .feasibility import STRICT, InfeasibleError, breaches, nearest_feasible, overshoot, units
+from .feasibility import (
+    STRICT,
+    InfeasibleError,
+    breaches,
+    nearest_feasible,
+    overshoot,
+    require_feasible,
+    units,
+)
 from .functionals import FunctionalError
-from .measure import Measure, as_measure, blend, pooled
+from .measure import Measure, blend, pooled
 from .problem import MeasureProblem, Problem, as_problem
 from .sliding import TRACE, slide
 from .tables import Table, Tabulated
@@ -60,8 +68,7 @@ def solve(
     tolerance = checks.positive("tolerance", tolerance)
     max_rounds = checks.whole("max_rounds", max_rounds, 1, 10_000)
     problem = as_problem(problem)
-    if start is not None and (broken := breaches(problem, as_measure("start", start))):
-        raise ValueError(f"start is not feasible: {'; '.join(broken)}.")
+    start = None if start is None else require_feasible(problem, "start", start)
     solution = search(problem, start, tolerance, max_rounds)
     if not solution.converged:
         warnings.warn(solution.message, ConvergenceWarning, stacklevel=2)

@@ -1,0 +1,91 @@
+"""Follow the optimal design as one parameter of the problem changes."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ..measures import checks
+from ..measures.checks import Array
+from ..measures.solver import Solution, search
+from .problem import DilutionProblem
+
+
+def sweep_values(low: float, high: float, count: int, whole: bool = False) -> Array:
+    """Evenly spaced values, or geometric ones if they span more than a factor of 30."""
+    low, high = checks.number("low", low), checks.number("high", high)
+    checks.ordered(low, high, "A sweep must go from low to high")
+    values = (np.geomspace if 0 < 30 * low < high else np.linspace)(low, high, count)
+    return np.unique(values.round()) if whole else values
+
+
+def volume_share(solution: Solution) -> float:
+    certificate = solution.certificate
+    return float(certificate.levels[0] / certificate.problem.bounds[0])
+
+
+def _binds(solution: Solution) -> bool:
+    return volume_share(solution) > 1 - 1e-8
+
+
+def _is_split(solution: Solution) -> bool:
+    masses = solution.measure.masses
+    return int((masses > 1e-5 * masses.sum()).sum()) > 1
+
+
+class Sweep:
+    """The optimum at each value, and the values between them at which it changes its nature."""
+
+    def __init__(
+        self, family: Callable[[float], DilutionProblem], values: Array, whole: bool = False
+    ) -> None:
+        self.family, self.values, self.whole = family, values, whole
+        self.solutions: dict[float, Solution] = {}
+        self.refusals: dict[float, str] = {}
+        self.thresholds: list[float] = []
+        """Where the volume stops, or starts, binding."""
+        self.splits: list[float] = []
+        """Where one atom becomes several, or several one."""
+        self.finished = False
+
+    @property
+    def progress(self) -> float:
+        done = len(self.solutions) + len(self.refusals)
+        return 1.0 if self.finished else 0.8 * done / len(self.values)
+
+    def run(self) -> Iterator[None]:
+        """Do the work, pausing after each solution."""
+        for value in self.values.tolist():
+            outcome = self._solve(value)
+            if isinstance(outcome, str):
+                self.refusals[value] = outcome
+            else:
+                self.solutions[value] = outcome
+            yield
+        for nature, found in ((_binds, self.thresholds), (_is_split, self.splits)):
+            for low, high in pairwise(self.values.tolist()):
+                ends = [nature(self.solutions[end]) for end in (low, high) if end in self.solutions]
+                if len(set(ends)) == 2:
+                    yield from self._bisect(nature, low, high, found)
+        self.finished = True
+
+    def _solve(self, value: float) -> Solution | str:
+        try:
+            solution = search(self.family(value))
+        except ValueError as error:
+            return str(error)
+        return solution if solution.converged else solution.message
+
+    def _bisect(
+        self, nature: Callable[[Solution], bool], low: float, high: float, found: list[float]
+    ) -> Iterator[None]:
+        below = nature(self.solutions[low])
+        for _ in range(30):
+            if high - low <= (1 if self.whole else 2e-5 * abs(high)):
+                break
+            middle = (low + high) // 2 if self.whole else (low + high) / 2
+            if isinstance(solution := self._solve(middle), str):
+                break
+            low, high = (middle, high) if nature(solution) == below else (low, middle)
+            yield
+        found.append(high if self.whole else (low + high) / 2)

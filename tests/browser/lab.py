@@ -1,0 +1,184 @@
+"""A real Jupyter server on loopback, and a notebook open in Chromium."""
+
+import json
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import nbformat
+from playwright.sync_api import expect
+
+SCREEN = {"width": 1366, "height": 768}
+PATIENCE = 90_000
+expect.set_options(timeout=PATIENCE)
+
+
+def launch_chromium(playwright):
+    """The browser named by $CHROMIUM, or on the PATH, or Playwright's own. None if there is none."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    paths = [os.environ.get("CHROMIUM"), *map(shutil.which, names)]
+    for path in (*paths, playwright.chromium.executable_path):
+        if path and Path(path).exists():
+            quiet = ["background-networking", "component-update", "sync", "quic"]
+            arguments = [f"--disable-{feature}" for feature in quiet]
+            return playwright.chromium.launch(executable_path=path, args=arguments)
+    return None
+
+
+class Server:
+    def __init__(self, folder, port, token, log):
+        self.folder, self.port, self.token, self.log = folder, port, token, log
+
+    def write(self, *cells):
+        """A new notebook with these code cells. Returns its name."""
+        notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+        name = f"test-{secrets.token_hex(3)}.ipynb"
+        nbformat.write(notebook, self.folder / name)
+        return name
+
+
+@contextmanager
+def serve(home, command=(sys.executable, "-m", "dilution_widgets", "lab", "lessons")):
+    """Run a server as a user would, but with settings of its own and nothing fetched from outside."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    notices = home / "settings" / "@jupyterlab" / "apputils-extension"
+    notices.mkdir(parents=True)
+    (notices / "notification.jupyterlab-settings").write_text(json.dumps({"fetchNews": "false"}))
+    token, log = secrets.token_hex(16), home / "server.log"
+    places = {
+        "JUPYTER_CONFIG_DIR": "config",
+        "JUPYTER_DATA_DIR": "data",
+        "JUPYTER_RUNTIME_DIR": "runtime",
+        "JUPYTERLAB_SETTINGS_DIR": "settings",
+        "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
+        "IPYTHONDIR": "ipython",
+    }
+    environment = {name: str(home / place) for name, place in places.items()}
+    options = [
+        *("--no-browser", "--allow-root", "--ip=127.0.0.1", "--port", str(port)),
+        "--LabApp.expose_app_in_browser=True",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [*command, *options],
+            cwd=home,
+            env=os.environ | environment | {"JUPYTER_TOKEN": token},
+            stdout=output,
+            stderr=output,
+        )
+    try:
+        deadline = time.monotonic() + PATIENCE / 1000
+        while "is running at" not in log.read_text(errors="replace"):
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.1)
+        yield Server(home / "lessons", port, token, log)
+    finally:
+        process.terminate()
+        process.wait(60)
+
+
+class Notebook:
+    """With no name, it goes to the server's own first page."""
+
+    def __init__(self, browser, server, name=None, port=None):
+        self.page = browser.new_page(viewport=SCREEN)
+        self.page.set_default_timeout(PATIENCE)
+        self.base, self.token = f"http://127.0.0.1:{port or server.port}", server.token
+        path = f"/lab/workspaces/{secrets.token_hex(4)}/tree/{name}" if name else "/"
+        self.page.goto(f"{self.base}{path}?token={server.token}")
+        self.wait_until_idle()
+
+    def wait_until_idle(self):
+        self.page.wait_for_function(
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status"
+            " === 'idle'"
+        )
+
+    def command(self, name, **arguments):
+        """Run a JupyterLab command, and wait for it."""
+        script = "async ([name, args]) => { await jupyterapp.commands.execute(name, args) }"
+        self.page.evaluate(script, [name, arguments])
+
+    def select(self, index):
+        self.page.evaluate(
+            "i => { jupyterapp.shell.currentWidget.content.activeCellIndex = i }", index
+        )
+
+    def run(self, index):
+        self.select(index)
+        self.command("notebook:run-cell")
+
+    def outputs(self):
+        """The outputs of every cell, on the screen or not."""
+        cells = self.page.evaluate("jupyterapp.shell.currentWidget.model.toJSON().cells")
+        return [output for cell in cells for output in cell.get("outputs", [])]
+
+    def troubles(self):
+        """Tracebacks and warnings: in cells, and in the log where those of callbacks go."""
+        found = [each for each in self.outputs() if "ename" in each or each.get("name") == "stderr"]
+        self.command("logconsole:open")
+        self.page.locator(".jp-LogConsolePanel").wait_for(state="attached")
+        logged = self.page.locator(".jp-LogConsolePanel .jp-OutputArea-output").all_inner_texts()
+        self.command("logconsole:open")
+        return found + logged
+
+    def dashboard(self, index=0):
+        return Board(self.page.locator(".dw-dashboard").nth(index))
+
+    def close(self):
+        self.page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
+        self.page.close()
+
+
+class Board:
+    """A dashboard on the page."""
+
+    def __init__(self, root):
+        self.root = root
+        self.figure, self.play, self.verdict = (
+            root.locator(f".dw-{name}:visible").first for name in ("figure", "play", "verdict")
+        )
+        expect(self.figure).to_have_js_property("naturalWidth", 940)
+
+    def click(self, words):
+        self.root.get_by_role("button", name=words, exact=True).locator("visible=true").click()
+
+    def control(self, label):
+        return self.root.get_by_label(label, exact=True).locator("visible=true")
+
+    def choose(self, label, option):
+        self.control(label).select_option(label=option)
+
+    def type(self, label, value):
+        self.control(label).fill(str(value))
+        self.control(label).press("Enter")
+        self.control(label).blur()
+
+    def says(self, words):
+        expect(self.verdict).to_contain_text(words)
+
+    def count_frames(self):
+        """From now on, note the time at which each new picture has loaded."""
+        self.figure.evaluate(
+            "image => { image.times = []; image.onload = () => image.times.push(performance.now()) }"
+        )
+
+    def frames(self):
+        return self.figure.evaluate("image => image.times")
+
+    def wait_for_frames(self, count):
+        self.root.page.wait_for_function(
+            "([image, count]) => image.times.length >= count",
+            arg=[self.figure.element_handle(), count],
+        )

@@ -17,7 +17,7 @@ from ..measures.film import Film
 from ..measures.measure import Measure
 from ..measures.problem import Problem, as_problem
 from ..plots import wording
-from ..plots.export import FILM_FORMATS, save_film
+from ..plots.export import FILM_FORMATS, poster, save_film
 from ..plots.main_figure import MainFigure
 from ..plots.screen import STILL_FORMATS
 from .base import Dashboard
@@ -104,11 +104,9 @@ class DescentDashboard(Dashboard):
             super()._write(path)
 
     def _poster(self) -> bytes:
-        """The end of the film."""
         if (film := self._film) is None or not film.finished:
             return super()._poster()
-        self._figure.show_film(film, film.last)
-        picture = self._figure.png()
+        picture = poster(self._figure, film)
         self._figure.show_film(film, self._position)
         return picture
 

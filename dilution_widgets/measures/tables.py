@@ -65,7 +65,7 @@ def figure(value: float) -> str:
 def percent(share: float) -> str:
     """A share as a percentage with three digits.
 
-    >>> percent(0.04), percent(1.25), percent(2.5e-7)
-    ('4%', '125%', '2.5e-07')
+    >>> percent(0.04), percent(1.25), percent(2.5e-6)
+    ('4%', '125%', '0.00025%')
     """
-    return f"{100 * share:.3g}%" if share == 0 or 1e-4 <= share < 9.99 else f"{share:.2g}"
+    return f"{float(f'{100 * share:.3g}'):g}%"

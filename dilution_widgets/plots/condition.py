@@ -161,6 +161,7 @@ class MassPanel:
 
     def __init__(self, ax: Axes) -> None:
         self.ax = ax
+        self.grid = style.line(ax, BLUE, 0, marker=2, markersize=5, markeredgewidth=1.5)
         self.left = style.line(ax, style.PALE, 7)
         self.bars = style.line(ax, INK, 7, zorder=3)
         self.moving = style.line(ax, ORANGE, 10, zorder=4)
@@ -177,6 +178,12 @@ class MassPanel:
         window.apply(self.ax)
         style.scale(self.ax.yaxis, 0, self.top, count=3)
         style.label(self.ax.yaxis, word)
+
+    def mark_grid(self, grid: Array) -> None:
+        """A notch for each point of the grid, if they are few enough to tell apart."""
+        shown = grid[self.window.clip(grid) == grid]
+        shown = shown[: len(shown) * (len(shown) <= 40)]
+        self.grid.set_data(shown, 0 * shown)
 
     def show(self, before: Measure, after: Measure, phase: float, flying: bool = True) -> None:
         """The move from `before` to `after`, a share `phase` of the way through."""
@@ -255,6 +262,7 @@ def draw_condition(ax: Axes, certificate: Certificate) -> None:
     panel.frame(window, certificate, certificate, zoom=False)
     curves = Curves.of(certificate, window.samples(problem, marked(certificate)))
     panel.show(curves, measure.points, measure.masses / measure.total_mass, certificate.optimal)
+    window.apply(ax, max(round(ax.bbox.width / ax.figure.dpi * 1.2), 3))
     style.label(ax.xaxis, axis_words(problem.words.point, window))
     ax.legend([panel.g, panel.line], ["gradient g", line_formula(problem)], frameon=False)
 

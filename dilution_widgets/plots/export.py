@@ -37,6 +37,18 @@ def _frames(film: Film) -> Iterator[tuple[Image.Image, float, int, str]]:
             yield figure.image(), 1000 * seconds / count + pause, index if rests else -1, words
 
 
+def poster(figure: MainFigure, film: Film) -> bytes:
+    """The first step under way, above the end: the film, for a reader who cannot play it."""
+    positions = [0.4, film.last] if film.last else [0]
+    pictures = []
+    for position in positions:
+        figure.show_film(film, position)
+        pictures.append(figure.image())
+    sheet = pictures[0].crop((0, 0, WIDTH, len(pictures) * (HEIGHT + 20) - 20))
+    sheet.paste(pictures[-1], (0, sheet.height - HEIGHT))
+    return to_png(sheet)
+
+
 def save_film(film: Film, path: Path) -> None:
     film.finish()
     if path.suffix.lower() == ".gif":

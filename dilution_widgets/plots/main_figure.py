@@ -85,6 +85,7 @@ class MainFigure(Screen):
 
     def show_film(self, film: Film, position: float) -> None:
         """Draw a film at a position such as 2.5, half way from scene 2 to scene 3."""
+        self.masses.mark_grid(film.grid)
         reached, coming = math.floor(position), math.ceil(position)
         # Each move eases in and out, and then rests so that its result can be seen.
         phase = (1 - math.cos(math.pi * min((position - coming + 1) / 0.85, 1))) / 2

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
-from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, Locator, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from ..measures.checks import Array
@@ -97,14 +97,14 @@ def scale(axis: Axis, low: float, high: float, log: bool = False, count: int = 6
         (ax.set_xlim if horizontal else ax.set_ylim)(1, 2)  # valid on either scale
         (ax.set_xscale if horizontal else ax.set_yscale)(kind)
     (ax.set_xlim if horizontal else ax.set_ylim)(low, high)
-    ticks = np.asarray(MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(low, high))
+    locator: Locator = MaxNLocator(count, steps=[1, 2, 5, 10])
     if log and high > 4 * low:
         powers = np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
         decades = math.log10(high / low)
         steps = [1, 2, 5] if 3 * decades <= count else [1, 3] if 2 * decades <= count else [1]
         ticks = np.outer(10.0 ** powers[:: math.ceil(decades / count)], steps).ravel()
-    elif not log:
-        ticks[np.abs(ticks) < 1e-9 * (high - low)] = 0
-    axis.set_major_locator(FixedLocator(ticks[(ticks >= low) & (ticks <= high)].tolist()))
+        locator = FixedLocator(ticks[(ticks >= low) & (ticks <= high)].tolist())
+    axis.set_major_locator(locator)
     axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 8)))
+    zero = 0 if log else 1e-9 * (high - low)
+    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value * (abs(value) > zero), 8)))

@@ -20,7 +20,7 @@ expect.set_options(timeout=PATIENCE)
 
 
 def launch_chromium(playwright):
-    """The browser named by $CHROMIUM, or on the PATH, or Playwright's own. None if there is none."""
+    """The browser named by $CHROMIUM, or on the PATH, or Playwright's own, or None."""
     names = ("chromium", "chromium-browser", "google-chrome")
     paths = [os.environ.get("CHROMIUM"), *map(shutil.which, names)]
     for path in (*paths, playwright.chromium.executable_path):
@@ -46,7 +46,7 @@ class Server:
 
 @contextmanager
 def serve(home, command=(sys.executable, "-m", "dilution_widgets", "lab", "lessons")):
-    """Run a server as a user would, but with settings of its own and nothing fetched from outside."""
+    """Run a server as a user would, but with its own settings and no look-ups outside."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -171,7 +171,8 @@ class Board:
     def count_frames(self):
         """From now on, note the time at which each new picture has loaded."""
         self.figure.evaluate(
-            "image => { image.times = []; image.onload = () => image.times.push(performance.now()) }"
+            "image => { image.times = [];"
+            " image.onload = () => image.times.push(performance.now()) }"
         )
 
     def frames(self):

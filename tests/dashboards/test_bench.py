@@ -1,0 +1,59 @@
+import asyncio
+import re
+
+import numpy as np
+import pytest
+
+import dilution_widgets as dw
+from dilution_widgets.course import example
+from dilution_widgets.dashboards import BenchSimulator
+
+
+def spoilt_counts(d):
+    return [int(each.replace(",", "")) for each in re.findall(r"([\d,]+) \(", d.verdict)]
+
+
+def test_the_table_compares_the_spread_with_the_theory(drive):
+    d = drive(BenchSimulator(dw.DilutionProblem(dw.Fixed(1e4), n=1000), seed=0))
+    spread, predicted = re.search(r"1,000 × \S+ (\S+) (\S+)", d.verdict).groups()
+    assert float(predicted) == pytest.approx(1e4 / np.sqrt(1000 * 0.64761), abs=0.5)
+    assert float(spread) == pytest.approx(float(predicted), rel=0.03)
+
+
+def test_a_wrong_guess_spoils_runs_and_they_are_counted(drive):
+    d = drive(BenchSimulator(concentration=300, seed=0))
+    optimal, series = spoilt_counts(d)
+    assert optimal == pytest.approx(1e4 * (1 - np.exp(-3 * 1.5936)) ** 30, abs=200)
+    assert series < 300
+    d.set("True λ", 1e9)
+    assert spoilt_counts(d) == [10_000, 10_000]
+
+
+def test_a_design_of_ones_own(drive):
+    d = drive(BenchSimulator(rival=dw.Measure([0.01, 0.02], [10, 20])))
+    assert "Your own 10 × 0.01, 20 × 0.02" in d.verdict
+    d.set("Your doses", "0.01 0.2")
+    assert "Not a fair contest: for the rival, volume is 4.1" in d.verdict
+    for text, words in [("1, <b>", "numbers with commas"), ("1", "lengths"), ("0, 1", "above 0")]:
+        d.set("Your doses", text)
+        d.click("Run once")
+        assert words in d.verdict
+
+
+def test_the_optimal_design_has_whole_mice_and_a_seed_repeats_the_picture(drive):
+    first, second = (drive(BenchSimulator(example("Mixture"), seed=4)) for _ in range(2))
+    assert first.board.measure.masses.tolist() == [19, 11]
+    assert first.picture == second.picture
+    first.click("Repeat")
+    assert first.picture != second.picture
+
+
+def test_one_run_is_animated_whatever_the_number_of_mice(drive):
+    async def session():
+        d, frames = drive(BenchSimulator(dw.DilutionProblem(dw.Fixed(1e9), n=10**9))), []
+        d.classed("dw-figure").observe(frames.append, "value")
+        d.click("Run once")
+        await d.until(lambda: len(asyncio.all_tasks()) == 1)
+        assert len(frames) > 5
+
+    asyncio.run(session())

@@ -1,0 +1,48 @@
+"""Run lessons and store their outputs, in the form that GitHub shows and nbval compares.
+
+python tools/refresh_lessons.py [NOTEBOOK ...]
+"""
+
+import base64
+import io
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from PIL import Image
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+METADATA = {
+    "kernelspec": {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"},
+    "language_info": {"name": "python"},
+}
+
+
+def with_fewer_colours(png: str) -> str:
+    image, buffer = Image.open(io.BytesIO(base64.b64decode(png))), io.BytesIO()
+    smaller = image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=3)
+    smaller.save(buffer, "png", optimize=True)
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def refresh(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    client = NotebookClient(notebook, record_timing=False, store_widget_state=False)
+    client.coalesce_streams = True
+    client.execute()
+    notebook.metadata = METADATA
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            # Without its kernel a widget is an error message. The picture beside it stays.
+            data = output.get("data", {})
+            if data.pop(WIDGET, None) is None and "image/png" in data:
+                data["image/png"] = with_fewer_colours(data["image/png"])
+    nbformat.write(notebook, path)
+    print(f"{path.name}: {path.stat().st_size // 1000} kB")
+
+
+if __name__ == "__main__":
+    lessons = sorted((Path(__file__).parent.parent / "notebooks").glob("*.ipynb"))
+    for lesson in map(Path, sys.argv[1:] or lessons):
+        refresh(lesson)

@@ -96,7 +96,8 @@ class Formula:
         given, right = self._results(answer), self._results(self.right)
         if all(map(is_blank, given)):
             return UNANSWERED
-        if (shapes := np.shape(given[0]), np.shape(right[0]))[0] != shapes[1]:
+        shapes = np.shape(given[0]), np.shape(right[0])
+        if shapes[0] != shapes[1]:
             return Feedback(False, "The result has shape {}, but should have {}.".format(*shapes))
         mistakes = {say: np.hstack(self._results(wrong)) for say, wrong in self.mistakes.items()}
         mine, theirs = np.hstack(given).astype(float), np.hstack(right)

@@ -62,11 +62,11 @@ class DoseExplorer(Dashboard):
         self._cursor: Solution | str = ""
 
         self._run = classed(
-            self._button("Sweep", "Stop the sweep, or go on", self._toggle), "dw-play"
+            self._button("Sweep", "Start the sweep, stop it, or go on", self._press), "dw-play"
         )
         self._progress = widgets.FloatProgress(max=1, tooltip="How much of the sweep is done")
         self._controls = ProblemControls(problem, self._changed, self._watch, self._hush)
-        self._parameter = menu("Sweep", [parameter], "The parameter to vary", short=True)
+        self._parameter = menu("Vary", [parameter], "The parameter to vary", short=True)
         self._ends = [
             widgets.FloatText(value, description=label, step=None, layout={"width": "130px"})
             for label, value in (("from", low), ("to", high))
@@ -138,11 +138,17 @@ class DoseExplorer(Dashboard):
     def _finished(self) -> bool:
         return all(sweep.finished for sweep in self._sweeps.values())
 
+    def _press(self) -> None:
+        if self._finished:
+            self._restart()
+        else:
+            self._toggle()
+
     def _toggle(self) -> None:
         busy = self._busy
         self._stop()
         if self._sweeps and not (busy or self._finished):
-            self._run.description, self._run.disabled = "Stop", False
+            self._run.description = "Stop"
             self._start(self._work())
         if self._sweeps:
             self._draw()
@@ -160,8 +166,7 @@ class DoseExplorer(Dashboard):
         self._draw()
 
     def _stopped(self) -> None:
-        self._run.description = "Done" if self._finished else "Go on"
-        self._run.disabled = self._finished
+        self._run.description = "Sweep" if self._finished else "Go on"
 
     def _scrub(self) -> None:
         if self._sweeps:

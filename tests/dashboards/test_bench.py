@@ -24,7 +24,8 @@ def test_a_wrong_guess_spoils_runs_and_they_are_counted(drive):
     d = drive(BenchSimulator(concentration=300, seed=0))
     optimal, series = spoilt_counts(d)
     assert optimal == pytest.approx(1e4 * (1 - np.exp(-3 * 1.5936)) ** 30, abs=200)
-    assert series < 300
+    cells = 3 * 1.5936 * 2.0 ** np.arange(-2, 3)
+    assert series == pytest.approx(1e4 * np.prod(1 - np.exp(-cells)) ** 6, abs=100)
     d.set("True λ", 1e9)
     assert spoilt_counts(d) == [10_000, 10_000]
 

@@ -17,7 +17,7 @@ def test_the_papers_thresholds_stand_side_by_side(drive):
     assert "Volume threshold 49.67 47.67 45.67" in d.verdict
     d.set("Example", "Many cells")
     assert "Volume threshold 47.81 47.81 47.81" in d.verdict
-    d.set("Sweep", "Mice n")
+    d.set("Vary", "Mice n")
     assert "Volume threshold 63 63 63" in d.verdict  # 100 / 1.594 = 62.75
 
 
@@ -62,7 +62,7 @@ def test_a_long_sweep_shows_progress_stops_and_goes_on(drive):
         await asyncio.sleep(0.4)
         assert 0 < bar.value == reached < 1
         d.click("Go on")
-        await d.until(lambda: "Done" in d.labels)
+        await d.until(lambda: "Sweep" in d.labels)
         assert bar.value == 1
 
     asyncio.run(session())

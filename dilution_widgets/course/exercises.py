@@ -12,6 +12,7 @@ from ..dilution.designs import best_equal_dose, threshold
 from ..dilution.estimation import estimate
 from ..dilution.priors import Gamma, Uniform
 from ..dilution.problem import DilutionProblem
+from ..dilution.whole import whole_design
 from ..measures import checks
 from ..measures.certificate import certify
 from ..measures.checks import Array
@@ -83,6 +84,9 @@ def _experiment() -> dict[str, Marker]:
 def _near_optimum(answer: Any) -> Feedback:
     if not isinstance(answer, Measure):
         return _NOT_A_MEASURE
+    mice, volume = answer.total_mass, answer.masses @ answer.points
+    if abs(mice - 30) < 0.15 and (volume := volume * 30 / mice) < 1.005:  # forgive rounding
+        answer = Measure(answer.points / max(volume, 1), answer.masses * 30 / mice)
     certificate = certify(example("Mixture"), answer, tolerance=2e-3)
     if certificate.optimal:
         return Feedback(True, "One line touches both humps, with one atom on each.")
@@ -109,7 +113,7 @@ def _measures() -> dict[str, Marker]:
         "gradient of a logarithm": Formula(
             lambda x, p, m: x**2 / (m @ p**2),
             [(x, np.array([0.2, 0.5]), np.array([3.0, 4.0])), (x, x, np.array([1.0, 2.0, 9.0]))],
-            "This gradient changes with μ, as the gradient of G3 does.",
+            "Unlike the gradient of an integral, this one changes with μ.",
             {
                 "That is the gradient of the integral. Apply the chain rule.": lambda x, p, m: x**2,
                 "Differentiate in the mass added at x, not in x.": (
@@ -262,8 +266,14 @@ def _negative_control(answer: Any) -> Feedback:
         return Feedback(True, f"It scores {percent(gain)} more than the best equal dose.")
     if answer.points[0] > 0.003:
         return Feedback(False, "No dose is nearly empty. Where does g rise highest?")
-    words = f"{percent(abs(gain))} {'more' if gain > 0 else 'less'}"
-    return Feedback(False, f"It scores {words}. With controls in place, can the rest get more?")
+    words = f"It scores {percent(abs(gain))} {'more' if gain > 0 else 'less'}."
+    best, controls = whole_design(problem).measure, answer.masses[answer.points <= 0.003].sum()
+    if controls != best.masses[0]:
+        return Feedback(False, f"{words} Try {'fewer' if controls > 2 else 'more'} controls.")
+    if answer.points[0] > 1.05 * best.points[0]:
+        return Feedback(False, f"{words} The controls could be emptier still.")
+    way = "smaller" if answer.points[-1] > best.points[-1] else "larger"
+    return Feedback(False, f"{words} Give the other mice one dose, and a {way} one.")
 
 
 def _costs() -> dict[str, Marker]:
@@ -412,4 +422,6 @@ def check(exercise: str, answer: Any) -> Feedback:
     try:
         return marker(answer)
     except Exception as error:
+        if "xor" in str(error) or "for ^" in str(error):
+            return Feedback(False, "In Python a power is written x**2, not x^2.")
         return Feedback(False, f"Trying your answer raised {type(error).__name__}: {error}")

@@ -46,8 +46,6 @@ def _compare(
     for message, wrong in {**mistakes, "Check the sign.": -right}.items():
         if _close(given, wrong, tolerance):
             return Feedback(False, message)
-    if _close(given, right, 0.05):
-        return Feedback(False, "Close, but not the same. Keep three or four digits as you work.")
     return None
 
 
@@ -64,11 +62,14 @@ class Number:
         if isinstance(answer, np.ndarray) and answer.size == 1:
             answer = answer.item()
         if not isinstance(answer, numbers.Real):
-            return Feedback(False, f"The answer is one number, not a {type(answer).__name__}.")
+            kind = type(answer).__name__
+            return Feedback(False, f"The answer is one number, but yours is of type {kind}.")
         given = np.array(float(answer))
         found = _compare(given, np.array(self.right), self.mistakes, self.tolerance, self.praise)
         if found is not None:
             return found
+        if _close(given, self.right, 0.03):
+            return Feedback(False, "Close. Do not round: give four significant digits.")
         if not np.isfinite(given):
             return Feedback(False, f"The answer is a finite number, not {answer}.")
         return Feedback(False, f"{given:.4g} is too {'large' if given > self.right else 'small'}.")
@@ -110,8 +111,9 @@ class Formula:
             for each in zip(self.cases, given, right, strict=True)
             if not _close(each[1], each[2], 1e-6)
         )
-        with np.printoptions(precision=4):
-            shown = ", ".join(str(each) for each in case)
-            return Feedback(
-                False, f"For ({shown}) it gives {np.array(yours)}, not {np.array(ours)}."
-            )
+        shown = [
+            np.array2string(np.asarray(each), separator=", ", formatter={"all": "{:.4g}".format})
+            for each in (*case, yours, ours)
+        ]
+        call = f"{getattr(answer, '__name__', 'f')}({', '.join(shown[:-2])})"
+        return Feedback(False, f"{call} gives {shown[-2]}, but should give {shown[-1]}.")

@@ -209,7 +209,7 @@ class DoseExplorer(Dashboard):
         table = [
             [label, *TITLES.values()],
             ["Volume threshold", *(listed(sweep.thresholds) for sweep in sweeps)],
-            ["One atom splits", *(listed(sweep.splits) for sweep in sweeps)],
+            ["Atom splits or merges", *(listed(sweep.splits) for sweep in sweeps)],
         ]
         story = ""
         if refusals := [each for sweep in sweeps for each in sweep.refusals.items()]:

@@ -9,7 +9,7 @@ from ..measures.certificate import Certificate
 from ..measures.checks import Array, vector
 from ..measures.lines import Attempt
 from ..plots import wording
-from ..plots.style import multiplier, number, percentage
+from ..plots.style import multiplier, percentage
 from .parts import Dial, classed, even_stops, reveal, row
 
 BY_EYE = 0.01
@@ -25,12 +25,13 @@ class OwnLine:
         self._count = 0
         watch(self._switched, self.switch)
 
-    def frame(self, optimum: Certificate) -> None:
+    def frame(self, optimum: Certificate, afresh: bool) -> None:
         """A dial for each multiplier, with a range that holds the optimum's. The line is level."""
         problem, measure = optimum.problem, optimum.measure
         height = optimum.size / problem.mass or 1.0
         rates = [1.0, *(problem.size(h, measure) / problem.mass or 1.0 for h in problem.hs)]
         self._count = len(rates)
+        self.switch.value &= not afresh
         while len(self._dials) < self._count:
             self._dials.append(
                 classed(Dial(multiplier(len(self._dials)), "", [0, 1], 0), "dw-stretch")
@@ -45,7 +46,7 @@ class OwnLine:
             stops = even_stops(min(-0.3 * unit, 1.5 * price), max(1.5 * unit, 1.5 * price), 150)
             dial.set_stops(stops)
             dial.box.tooltip = name
-            dial.value = stops[np.abs(stops - 1.2 * height * (dial is self._dials[0])).argmin()]
+            dial.value = stops[np.abs(stops - 0.9 * height * (dial is self._dials[0])).argmin()]
         self._reveal()
 
     @property
@@ -66,12 +67,12 @@ def judgement(attempt: Attempt, best: Certificate) -> tuple[wording.Checklist, s
     """The parts of the condition for the student's line, and what they show."""
     line = wording.line_word(best.problem)
 
-    def part(share: float, words: str, place: str = "") -> tuple[bool, str]:
+    def part(share: float, words: str) -> tuple[bool, str]:
         holds = share <= BY_EYE
-        return holds, words if holds else f"{words} (off by {percentage(share)}{place})"
+        return holds, words if holds else f"{words} (off by {percentage(share)})"
 
     parts = [
-        part(attempt.breakthrough, f"Your {line} above g", f" at {number(attempt.where)}"),
+        part(attempt.breakthrough, f"Your {line} above g"),
         part(attempt.miss, "Touches g at every atom"),
     ]
     if not best.problem.equalities.all():

@@ -98,7 +98,7 @@ class ProblemControls:
         reveal(self._extras, dilution)
         self._hint.value = "These are for dilution problems."
         if dilution:
-            self._hint.value = "0 switches one off. A cost or limit on spoiling needs a least dose."
+            self._hint.value = "Here 0 means off. A cost or limit on spoiling needs a least dose."
             shown = self.recipe.parameters
             for name, dial in self.dials.items():
                 reveal(dial, name in shown)

@@ -10,7 +10,7 @@ from ..dilution.problem import DilutionProblem
 from ..measures import checks
 from ..measures.certificate import Certificate, examine
 from ..measures.feasibility import nearest_feasible
-from ..measures.film import Film
+from ..measures.film import Film, sketch
 from ..measures.lines import try_line
 from ..measures.measure import Measure, as_measure
 from ..measures.problem import Problem, as_problem
@@ -103,7 +103,7 @@ class TangentSandbox(Dashboard):
             home = self._controls.example.value == self._controls.home
             design = self._measure = self._given if home else None
         problem = self._problem = self._controls.problem()
-        optimum, usual = search(problem).certificate, poor_design(problem)
+        optimum, usual = sketch(problem), poor_design(problem)
         design = usual if design is None else carried_over(problem, design)
         certificate = examine(problem, design)
         self._figure.frame(
@@ -114,7 +114,7 @@ class TangentSandbox(Dashboard):
         with self._hush():
             self._point.set_stops(stops[problem.contains(stops)])
             self._mass.set_stops(even_stops(0, problem.mass, 30 if dilution else 100))
-            self._line.frame(optimum)
+            self._line.frame(optimum, afresh=name == "example")
         self._point.box.description = "Dose" if dilution else "Position"
         self._mass.box.description = problem.words.mass.capitalize()
         reveal(self._fill, dilution)
@@ -240,8 +240,8 @@ class TangentSandbox(Dashboard):
             atom = self._atom.value
             others = [each for each in atoms if each[1] != atom]
             set_options(self._partner, [("all others", _EVERYONE), *others])
-            self._point.value = float(f"{draft.points[atom]:.7g}")
-            self._mass.value = float(f"{draft.masses[atom]:.7g}")
+            self._point.value = float(f"{draft.points[atom]:.5g}")
+            self._mass.value = float(f"{draft.masses[atom]:.5g}")
 
     # Handing over.
 

@@ -35,8 +35,10 @@ class Estimate(Tabulated):
             for who, end, value in (("No mouse", "upper", 0), ("Every mouse", "lower", math.inf))
             if (columns[0] == value).any()
         ]
+        regular = ((columns[0] > 0) & (columns[0] < math.inf)).any()
+        kind = METHODS[self.method] if regular else "bound"
         return Table(
-            f"Estimate of λ, with a {100 * self.confidence:g}% {METHODS[self.method]}",
+            f"Estimate of λ, with a {100 * self.confidence:g}% {kind}",
             ("concentration", "lower", "upper"),
             rows_of(*columns),
             tuple(notes),

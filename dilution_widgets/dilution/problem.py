@@ -22,11 +22,12 @@ from ..measures.functionals import (
 )
 from ..measures.measure import Measure, as_measure, pooled
 from ..measures.problem import Problem, Words, named
+from ..measures.programmes import best_line
 from ..measures.ruler import Ruler
 from ..measures.tables import Table, figure, percent, rows_of
 from .costs import Penalised, Spoilt, SterileChance
 from .criteria import BEST_CELLS, CRITERIA, Criterion
-from .priors import Gamma, Prior
+from .priors import Discrete, Gamma, Prior
 from .quadrature import log_sum
 
 MAX_MICE = 10**9
@@ -243,16 +244,26 @@ class DilutionProblem(Problem):
     def first_guess(self) -> Measure:
         if self.criterion == "log_information" and self.is_wide:
             return self._geometric_guess()
-        return Measure.unchecked(np.array([self.typical_dose]), np.array([self.mass]))
+        equal = Measure.unchecked(np.array([self.typical_dose]), np.array([self.mass]))
+        if self.criterion == "information" and isinstance(self.prior, Discrete):
+            # The goal is linear and may have several humps: take its optimum on the scan.
+            x = self.scan[self.scan > 0]
+            g, excess = self.f.gradient(x, equal), x[None] - self.volume / self.n
+            shares = best_line(g, excess, np.zeros(1, bool), 1.0, np.ones(1))[1]
+            return Measure.unchecked(x, self.n * shares)
+        return equal
 
     def _geometric_guess(self) -> Measure:
         """Give each stretch of log λ the dose that suits it, and its share of the mice."""
         rule = self.prior.rule()
-        doses = np.clip(BEST_CELLS / np.maximum(rule.points, 1e-300), self.ruler.low, self.volume)
+        low, high = self.prior.span
+        # The ends of the prior are served by doses further in.
+        served = rule.points.clip(min(4 * low, high / 3), high / 3)
+        doses = np.clip(BEST_CELLS / served, self.ruler.low, self.volume)
         shares = rule.weights * np.minimum(1, self.volume / self.n / doses) ** 2
         keep = shares > 1e-7 * shares.max()
         fine = Measure.unchecked(doses[keep], self.n * shares[keep] / shares[keep].sum())
-        coarse = pooled(fine, np.floor(np.log(fine.points / fine.points[-1]) / 1.5))
+        coarse = pooled(fine, np.round(np.log(fine.points / fine.points[0]) / 1.4))
         scale = min(1, self.volume / (coarse.masses @ coarse.points))
         return Measure.unchecked(np.clip(scale * coarse.points, *self.domain), coarse.masses)
 

@@ -41,7 +41,8 @@ class Simulation(Tabulated):
     @property
     def spread(self) -> float:
         """The standard deviation of the unspoilt runs. NaN if there are fewer than two."""
-        return float(self.usable.std(ddof=1)) if len(self.usable) > 1 else np.nan
+        usable = self.usable  # shifted, so that equal estimates give exactly 0
+        return float((usable - usable[0]).std(ddof=1)) if len(usable) > 1 else np.nan
 
     @property
     def predicted_spread(self) -> float:

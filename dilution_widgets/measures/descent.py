@@ -111,8 +111,6 @@ def prepare(
                     "The problem is infeasible on this grid, though not off it: it needs points "
                     f"such as {start.points[0]:.3g}. Use a finer grid."
                 )
-        if problem.trial_value(start) == -np.inf and grid is None:
-            start = feasible_measure(problem)
     else:
         require_feasible(problem, "start", start)
     require_finite(problem, start)

@@ -65,9 +65,20 @@ def on_points(measure: SignedMeasure, points: Array) -> Array:
 def nearest_feasible(problem: Problem, measure: Measure, points: Array) -> Measure | None:
     """Move as little mass as will keep the constraints, among the points. None if that fails.
 
-    A nonlinear constraint is replaced by its tangent, again and again, as in Newton's method.
+    If emptying atoms would make the objective −∞, a share of each is left in place.
     """
     points = np.union1d(points[problem.contains(points)], measure.points)
+    nearest = _repaired(problem, measure, points, kept=0.0)
+    if nearest and problem.trial_value(nearest) == -np.inf < problem.trial_value(measure):
+        for kept in 0.1 ** np.arange(1, 8):
+            if fuller := _repaired(problem, measure, points, kept):
+                return fuller
+    return nearest
+
+
+def _repaired(problem: Problem, measure: Measure, points: Array, kept: float) -> Measure | None:
+    """A nonlinear constraint is replaced by its tangent, again and again, as in Newton's method."""
+    reserved = kept * on_points(measure, points)
     curved = np.array([not (each.is_linear or each.is_equality) for each in problem.limits], bool)
     for _ in range(60):
         if not breaches(problem, measure, STRICT):
@@ -78,7 +89,8 @@ def nearest_feasible(problem: Problem, measure: Measure, points: Array) -> Measu
         if masses[~usable].any() or not np.isfinite(room).all():
             break
         room -= 1e-9 * curved * units(problem, measure)  # aim just inside a curved boundary
-        move = shortest_move(h[:, usable], room, problem.equalities, masses[usable])
+        spare = np.maximum(masses - reserved, 0)[usable]
+        move = shortest_move(h[:, usable], room, problem.equalities, spare)
         if move is None or not move.any():
             break
         measure = Measure.unchecked(points[usable], np.maximum(masses[usable] + move, 0))

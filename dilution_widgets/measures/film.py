@@ -28,6 +28,11 @@ class Scene:
         return self.certificate.measure
 
 
+def sketch(problem: Problem, start: Measure | None = None) -> Certificate:
+    """The optimum, or if that is slow to find, a design near enough to choose axes by."""
+    return search(problem, start, max_rounds=2).certificate
+
+
 class Film:
     """The start is ready at once. `develop` adds the other scenes, one at a time."""
 
@@ -39,7 +44,7 @@ class Film:
         step_mass: float | None = None,
     ) -> None:
         self.problem, start, self.grid, self.step_mass = prepare(problem, start, grid, step_mass)
-        self.optimum = search(problem, None if problem.concave else start).certificate
+        self.optimum = sketch(problem, None if problem.concave else start)
         self.scenes: list[Scene] = []
         self.finished = False
         self._steps = iterates(problem, start, self.grid, self.step_mass)
@@ -62,9 +67,9 @@ class Film:
             )
             self.finished = certificate.optimal
             return
-        end = self.optimum
-        if not (self.problem.concave and end.optimal):
-            end = search(self.problem, self.scenes[-1].measure).certificate
+        end = self.optimum if self.problem.concave else self.scenes[-1].certificate
+        if not end.optimal:
+            end = search(self.problem, end.measure).certificate
         self.scenes.append(Scene("slide", end, None))
         self.finished = True
 

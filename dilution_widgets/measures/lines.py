@@ -16,7 +16,6 @@ class Attempt:
     """The certificate with this line in place of the best."""
     breakthrough: float
     """How far g rises above the line."""
-    where: float
     miss: float
     """The largest distance between the line and g at an atom."""
     unused: float
@@ -37,7 +36,6 @@ def try_line(certificate: Certificate, multipliers: Array) -> Attempt:
     return Attempt(
         drawn,
         certificate.relative(problem.mass * max(float(above.max()), 0)),
-        float(x[above.argmax()]),
         certificate.relative(problem.mass * float(np.abs(at_atoms).max())),
         certificate.relative(float(np.abs(prices) @ slack)),
         bool((prices[inequality] < 0).any()),

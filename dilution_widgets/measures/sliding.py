@@ -20,6 +20,8 @@ from .problem import Problem
 
 TRACE = 1e-8
 """An atom with this share of everything is too light to steer, and is left as it is."""
+LIGHT = 1e-6
+"""An atom with this share barely affects the value, but may be holding g down. It stays put."""
 _STENCIL = 5e-5
 _REACH = 3.0
 
@@ -76,8 +78,8 @@ class _Atoms:
             np.minimum(last - self.t, _REACH), 2 * problem.mass / measure.masses
         )
         masses = masses and self.count > 1
-        heavy = weight > 2 * TRACE
-        self.free = np.append(heavy & points & ~self._on_kink(), heavy & masses)
+        roams = (weight > LIGHT) & ~self._on_kink()
+        self.free = np.append(roams & points, (weight > 2 * TRACE) & masses)
         self.free &= self.high > self.low
         self.rows = np.append(masses, np.ones(len(problem.limits), bool))
 
@@ -201,15 +203,21 @@ class _Atoms:
             prices[held] = _least_squares(rows[1:][held].T, rows[0])
             return prices, np.abs((rows[0] - prices @ rows[1:]) / self.root[free]).max()
 
-        damping = 1e-9
-        for _ in range(100):
+        damping, before = 1e-9, 0.0
+        for _ in range(40):
             prices, error = imbalance(z)
-            if error < 1e-10:
+            if error < 1e-9:
                 break
+            weights = np.append(1, -prices)
+            if error > before / 4:  # otherwise the last Hessian is still doing well
+                hessian = self._hessian(z, weights, free)
+            before = error
             along = null_space(self.jacobian(z)[1:][held][:, free])
             if not along.size:
                 break
-            slope, curvatures, axes = self._quadratic_model(z, np.append(1, -prices), free, along)
+            curvatures, axes = np.linalg.eigh(along.T @ hessian @ along)
+            axes = along @ axes
+            slope = (weights @ self.jacobian(z))[free] @ axes
             for _ in range(14):
                 step = self.zero.copy()
                 step[free] = axes @ (slope / (np.abs(curvatures) + damping))
@@ -231,22 +239,17 @@ class _Atoms:
                 return z, False
         return z, True
 
-    def _quadratic_model(
-        self, z: Array, weights: Array, free: np.ndarray, along: Array
-    ) -> tuple[Array, Array, Array]:
-        """The Lagrangian's slope and curvature on each of its principal axes within `along`."""
+    def _hessian(self, z: Array, weights: Array, free: np.ndarray) -> Array:
+        """The Lagrangian's second derivatives, by differences of its first."""
         columns = []
         for index in np.flatnonzero(free):
             nudge = self.zero.copy()
-            nudge[index] = 1e-4 * self.root[index]
+            nudge[index] = 1e-5 * self.root[index]
             if index >= self.count:
-                nudge[index] += 1e-4 * z[index]  # in proportion to the mass that is left
-            change = weights @ (self.jacobian(z + nudge) - self.jacobian(z - nudge))
-            columns.append(change[free] / (2 * nudge[index]))
-        hessian = along.T @ np.array(columns) @ along
-        curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
-        axes = along @ axes
-        return (weights @ self.jacobian(z))[free] @ axes, curvatures, axes
+                nudge[index] += 1e-5 * z[index]  # in proportion to the mass that is left
+            change = weights @ (self.jacobian(z + nudge) - self.jacobian(z))
+            columns.append(change[free] / nudge[index])
+        return (np.array(columns) + np.transpose(columns)) / 2
 
 
 def _least_squares(matrix: Array, right: Array) -> Array:

@@ -21,12 +21,11 @@ from .feasibility import (
 from .functionals import FunctionalError
 from .measure import Measure, blend, pooled
 from .problem import MeasureProblem, Problem, as_problem
-from .sliding import TRACE, slide
+from .sliding import LIGHT, TRACE, slide
 from .tables import Table, Tabulated
 
 MAX_ROUNDS = 80
 _MOST_ATOMS = 60
-_LIGHT = 1e-6
 
 
 class ConvergenceWarning(UserWarning):
@@ -92,10 +91,11 @@ def search(
         history.append(certificate)
         gaps = [each.relative_gap for each in history]
         # Go well past the tolerance while that is cheap: it sharpens the points and the prices.
+        enough = tolerance / 1000 if len(measure.points) <= 4 else tolerance
         patience, rate = (2, 0.3) if min(gaps) <= tolerance else (12, 0.9)
         stalled = len(gaps) > patience and min(gaps[-patience:]) > rate * min(gaps[:-patience])
         stalled &= min(gaps) < 1e-2
-        if gaps[-1] <= tolerance / 1000 or stalled or certificate.target is None:
+        if gaps[-1] <= enough or stalled or certificate.target is None:
             break
         candidate = _enriched(certificate)
     best = min(reversed(history), key=lambda each: each.relative_gap)
@@ -149,7 +149,7 @@ def _merged(problem: Problem, measure: Measure, floor: float) -> Measure | None:
         return joined
     count = len(measure.points)
     for pair in np.argsort(np.diff(problem.ruler.position(measure.points))):
-        if measure.masses[pair : pair + 2].min() < _LIGHT * problem.mass:
+        if measure.masses[pair : pair + 2].min() < LIGHT * problem.mass:
             continue  # the value cannot tell whether this atom is needed: see _swept
         joined = pooled(measure, np.arange(count) - (np.arange(count) > pair))
         if problem.trial_value(joined) >= floor and not breaches(problem, joined):
@@ -211,7 +211,7 @@ def _swept(certificate: Certificate) -> Certificate:
 
     if joined := _joined(problem, certificate.measure):
         certificate = attempt(joined)
-    for point in certificate.measure.points[certificate.measure.masses < _LIGHT * problem.mass]:
+    for point in certificate.measure.points[certificate.measure.masses < LIGHT * problem.mass]:
         measure = certificate.measure
         if point in measure.points:
             rest = measure.masses * (measure.points != point)
@@ -249,11 +249,5 @@ def feasible_measure(problem: Problem) -> Measure:
                 "The problem is infeasible: no measure was found that keeps all the constraints. "
                 f"At the closest, {'; '.join(broken)}. Relax a constraint."
             )
-        found = found or closest
-    # The least move may have gathered the mass on too few atoms. Stir some back in.
-    if problem.trial_value(found) == -np.inf:
-        for share in (0.1, 0.01, 0.001):
-            stirred = nearest_feasible(problem, blend(found, guess, share), problem.scan)
-            if stirred and problem.trial_value(stirred) > -np.inf:
-                return stirred
+        return found or closest
     return found

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..dilution.estimation import Estimate, log_likelihood
+from ..dilution.estimation import Estimate, estimate, log_likelihood
 from ..dilution.simulation import Simulation, Trial
 from . import style
 from .screen import Screen
@@ -74,6 +74,7 @@ class LikelihoodPanel:
         ends = window.clip(np.array([result.lower, result.upper, top] if drawn == 1 else []))
         self.interval.set_data(ends[:2], [0.08] * len(ends[:2]))
         self.best.set_data(ends[2:], [0.08] * len(ends[2:]))
+        self.best.set_marker(">" if top > window.high else "<" if top < window.low else "o")
 
 
 class EstimatesPanel:
@@ -91,7 +92,7 @@ class EstimatesPanel:
         self.ends = [style.text(ax, x, 0.2, size=9.5, ha="center", va="top") for x in (-0.09, 1.09)]
         self.seen = style.line(ax, INK, 2.5, marker="|", markersize=8, markeredgewidth=2)
         self.theory = style.line(ax, GREEN, 2.5, marker="D", markersize=5)
-        self.beyond = style.text(ax, 1, 0.98, size=9.5, ha="right", va="top", color=GREY)
+        self.beyond = style.text(ax, 1.16, 0.92, size=9.5, ha="right", va="bottom", color=GREY)
         style.line(ax, PALE, 1, transform=across).set_data([0, 1], [0, 0])
 
     def show(self, window: Window, name: str, result: Simulation) -> None:
@@ -110,7 +111,7 @@ class EstimatesPanel:
         self.seen.set_data(window.clip(truth + result.bias + around * result.spread), [-0.1] * 2)
         self.theory.set_data(window.clip(truth + around * result.predicted_spread), [-0.24] * 2)
         outside = len(result.usable) - counts.sum()
-        self.beyond.set_text(f"{percentage(outside / runs)} off the axis" if outside else "")
+        self.beyond.set_text(f"{percentage(outside / runs)}\noff axis" if outside else "")
         self.title.set_text(f"{name}: {runs:,} runs")
 
 
@@ -139,6 +140,13 @@ class BenchFigure(Screen):
     def show_many(self, names: Sequence[str], results: Sequence[Simulation]) -> None:
         truth = results[0].concentration
         ends = [np.quantile(each.usable, [0.002, 0.998]) for each in results if len(each.usable)]
+        # Leave room for what a spoilt run does tell us.
+        for each in results:
+            doses, mice = each.measure.points, each.measure.masses
+            for end, positive in ((0, 0 * mice), (np.inf, mice)):
+                if (each.estimates == end).mean() > 0.02:
+                    bound = estimate(doses, mice, positive)
+                    ends.append(np.full(2, 0.7 * bound.lower if end else 1.3 * bound.upper))
         low, high = np.min([*np.ravel(ends), truth]), np.max([*np.ravel(ends), truth])
         margin = 0.1 * (high - low) or 0.9 * truth
         self.window = Window(max(low - margin, 0), high + margin)

@@ -69,7 +69,7 @@ class GradientPanel:
     def __init__(self, ax: Axes) -> None:
         self.ax = ax
         self.g, self.line = style.line(ax, BLUE, 2.6), style.line(ax, RED, 2.2, zorder=3)
-        self.through = style.line(ax, ORANGE, 9, zorder=1)
+        self.through = style.line(ax, RED, 10, zorder=1, alpha=0.3)
         self.bars, self.atoms = style.line(ax, RED, 4, zorder=4), _dots(ax)
         self.beyond = style.text(ax, 0.99, 0.02, ha="right", va="bottom", color=GREY)
 
@@ -262,7 +262,7 @@ def draw_condition(ax: Axes, certificate: Certificate) -> None:
     panel.frame(window, certificate, certificate, zoom=False)
     curves = Curves.of(certificate, window.samples(problem, marked(certificate)))
     panel.show(curves, measure.points, measure.masses / measure.total_mass, certificate.optimal)
-    window.apply(ax, max(round(ax.bbox.width / ax.figure.dpi * 1.2), 3))
+    window.apply(ax, max(round(ax.bbox.width / ax.figure.dpi * 1.2), 4))
     style.label(ax.xaxis, axis_words(problem.words.point, window))
     ax.legend([panel.g, panel.line], ["gradient g", line_formula(problem)], frameon=False)
 

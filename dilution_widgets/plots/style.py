@@ -102,7 +102,7 @@ def scale(axis: Axis, low: float, high: float, log: bool = False, count: int = 6
         powers = np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
         decades = math.log10(high / low)
         steps = [1, 2, 5] if 3 * decades <= count else [1, 3] if 2 * decades <= count else [1]
-        ticks = np.outer(10.0 ** powers[:: math.ceil(decades / count)], steps).ravel()
+        ticks = np.outer(10.0 ** powers[:: math.ceil(decades / (count + 1))], steps).ravel()
         locator = FixedLocator(ticks[(ticks >= low) & (ticks <= high)].tolist())
     axis.set_major_locator(locator)
     axis.set_minor_locator(NullLocator())

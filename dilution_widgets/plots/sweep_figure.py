@@ -61,8 +61,8 @@ class SweepPanel:
         shares = dict.fromkeys(sweep.refusals, np.nan) | dict.fromkeys(sweep.thresholds, 1.0)
         shares |= {value: volume_share(solution) for value, solution in solved}
         self.used.set_data(sorted(shares), [shares[value] for value in sorted(shares)])
-        for artist in self.cursors:
-            artist.set_data(*style.uprights([cursor] * chosen, 0, 1))
+        for artist, ends in zip(self.cursors, [(0, 0.9), (0.42, 1)], strict=True):
+            artist.set_data(*style.uprights([cursor] * chosen, *ends))
         for artist in self.thresholds:
             artist.set_data(*style.uprights(sweep.thresholds, 0, 1))
         self.splits.set_data(*style.uprights(sweep.splits, 0, 1))
@@ -107,7 +107,7 @@ class SweepFigure(Screen):
             "atom, sized by mass": {"colour": INK, "width": 0, "marker": "o", "markevery": [1]},
             "volume / n": {"colour": PALE, "width": 5},
             "volume threshold": _THRESHOLD,
-            "one atom splits": _SPLIT,
+            "split or merge": _SPLIT,
             "cursor": {"colour": ORANGE, "width": 3},
         }
         for row, (words, look) in zip(np.linspace(0.9, 0.1, 5), looks.items(), strict=True):

@@ -18,7 +18,7 @@ LESSONS = sorted(FOLDER.glob("0[1-7]*.ipynb"))
 SLIPS = {
     "sterile chance": ("np.exp(-", "1 - np.exp(-", "repopulates"),
     "estimate by hand": ("12 /", "18 /", "did repopulate"),
-    "information": ("n * dose", "dose", "Where is n"),
+    "information": ("return n *", "return", "Where is n"),
     "best dose": ("min(", "max(", "fit in the volume"),
     "total variation": ("abs(8 - 20) + ", "", "counts both"),
     "gradient of a logarithm": ("x**2 /", "2 * x /", "not in x"),
@@ -38,7 +38,7 @@ SLIPS = {
     "spoilt by a wrong guess": (" ** 30", "", "one mouse"),
     "mice for ten per cent": ("0.1**2", "0.1", "√n"),
     "estimate from counts": ("[2, 5, 8]", "[6, 3, 0]", "did repopulate"),
-    "variance of a fitted line": ("1 + (x", "(x", "it gives"),
+    "variance of a fitted line": ("1 + (x", "(x", "should give"),
     "height of the line": ("6", "5", "not the degree"),
     "a-optimality": ("return np.sum", "return -np.sum", "sign is reversed"),
     "logistic design": ("(1.5434", "(-1.5434", "lower dose"),

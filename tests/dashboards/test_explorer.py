@@ -23,7 +23,7 @@ def test_the_papers_thresholds_stand_side_by_side(drive):
 
 def test_one_atom_is_optimal_exactly_outside_the_splits(drive):
     d = drive(DoseExplorer(example("Mixture"), "chance", 0.01, 0.1))
-    first, second = map(float, re.search(r"splits (\S+), (\S+)", d.verdict).groups())
+    first, second = map(float, re.search(r"merges (\S+), (\S+)", d.verdict).groups())
     for chance, single in [
         (0.99 * first, 1),
         (1.01 * first, 0),

@@ -3,7 +3,6 @@ import pytest
 
 import dilution_widgets as dw
 from tests.objectives import VARIANCE, LogDet, Moments, logistic, polynomial, polynomial_optimum
-from tests.reference import reference_problem
 
 
 def assert_design(solution, points, masses, tolerance=1e-5):
@@ -42,12 +41,26 @@ def test_d_optimal_michaelis_menten():
 
 def test_a_binding_limit_has_a_price_and_a_slack_one_has_none():
     """On (−1, 1) with ∫x² = s, the best quadratic design has det = s²(1 − s)."""
-    for bound, s in ((0.5, 0.5), (0.9, 2 / 3)):
+    for bound, s in ((0.5, 0.5), (0.9, 2 / 3), (0.01, 0.01)):
         limit = dw.AtMost(dw.Integral(lambda x: x**2), bound)
         problem = dw.MeasureProblem(polynomial(2), (-1, 1), concave=True, constraints=[limit])
         solution = dw.solve(problem)
         assert_design(solution, [-1, 0, 1], [s / 2, 1 - s, s / 2])
-        assert solution.certificate.multipliers[1] == pytest.approx(2 / s - 1 / (1 - s), abs=1e-4)
+        assert solution.certificate.multipliers[1] == pytest.approx(
+            2 / s - 1 / (1 - s), abs=1e-4, rel=1e-5
+        )
+
+
+@pytest.mark.parametrize("bound", [0.01, 1e-4])
+def test_a_tight_limit_leaves_enough_atoms_to_start_from(bound):
+    class ExactRank(LogDet):
+        def value(self, measure):
+            return super().value(measure) if len(measure.points) > 3 else -np.inf
+
+    limit = dw.AtMost(dw.Integral(np.square), bound)
+    problem = dw.MeasureProblem(ExactRank(lambda x: np.vander(x, 4)), (-1, 1), constraints=[limit])
+    assert dw.solve(problem).converged
+    assert next(dw.descend(problem)).value > -np.inf
 
 
 def test_an_equality_can_have_a_negative_price():
@@ -142,6 +155,10 @@ def test_an_unbounded_objective_gets_no_answer():
 
 def test_stopping_short_is_said_three_ways():
     with pytest.warns(dw.ConvergenceWarning, match="stopped short"):
-        solution = dw.solve(reference_problem("mixture"), max_rounds=1)
+        solution = dw.solve(
+            dw.MeasureProblem(dw.Integral(lambda x: x + np.sin(40 * x) / 9), (0, 1)),
+            dw.Measure([0.05], [1]),
+            max_rounds=1,
+        )
     assert not solution.converged
     assert "stopped short" in solution.message

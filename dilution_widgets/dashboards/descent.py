@@ -91,7 +91,7 @@ class DescentDashboard(Dashboard):
         }
         self._lay_out([transport], [self._controls.panel], folds)
         self._guard(lambda: self._changed("example"))
-        self._guard(lambda: self._jump(0))
+        self._guard(self._scrub)  # works out the whole film, for the poster
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the figure to a .png, .svg or .pdf file, or the whole film to a .gif or .html."""
@@ -142,8 +142,7 @@ class DescentDashboard(Dashboard):
         step_mass = checks.positive("The step size", self._size.value) / 100 * problem.mass
         film = self._film = Film(problem, start, grid, step_mass)
         self._figure.frame(film.optimum, film.scenes[0].certificate)
-        self._go(film, 0)
-        self._start(self._develop(film, after=0.3))
+        self._jump(0)
 
     def _develop(self, film: Film, after: float = 0.0) -> Work:
         """Work out the steps, unless a slider moves on first."""
@@ -181,8 +180,8 @@ class DescentDashboard(Dashboard):
     def _jump(self, position: float) -> None:
         self._stop()
         if film := self._film:
-            film.finish()
             self._go(film, min(max(position, 0), film.last))
+            self._start(self._develop(film, after=0.3))
 
     def _scrub(self) -> None:
         share = self._scrubber.value / self._scrubber.max

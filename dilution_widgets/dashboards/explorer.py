@@ -11,7 +11,7 @@ import numpy as np
 from ..course.examples import example
 from ..course.recipes import KNOBS, Recipe
 from ..dilution.problem import DilutionProblem, as_dilution_problem
-from ..dilution.sweeps import Sweep, sweep_values, volume_share
+from ..dilution.sweeps import Sweep, is_wide, sweep_values, volume_share
 from ..measures import checks
 from ..measures.solver import Solution, search
 from ..plots import wording
@@ -121,7 +121,7 @@ class DoseExplorer(Dashboard):
             with contextlib.suppress(ValueError):
                 priors.append(family("log_information", value).prior)
         self._priors = priors[1:] or priors
-        along = Window(low, high, log=0 < 30 * low < high)
+        along = Window(low, high, log=is_wide(low, high))
         self._figure.frame(KNOBS[name].label, along, self._priors)
         self._sweeps = {each: Sweep(partial(family, each), values, name == "n") for each in TITLES}
         self._pieces = zip_longest(*(sweep.run() for sweep in self._sweeps.values()))

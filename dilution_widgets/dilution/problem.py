@@ -79,6 +79,8 @@ class DilutionProblem(Problem):
                 checks.store(self, **{name: checks.positive(name, getattr(self, name))})
         if not 1e-30 <= self.volume <= 1e30:
             raise ValueError(f"volume must lie between 1e-30 and 1e30, not {self.volume:g}.")
+        if max(self.sterile_cost, self.spoilt_cost) > 1e100:
+            raise ValueError("sterile_cost and spoilt_cost must be at most 1e100.")
         if self.max_spoilt is not None and self.max_spoilt > 1:
             raise ValueError(f"max_spoilt is a chance, at most 1, not {self.max_spoilt:g}.")
         if self.min_dose and self.n * self.min_dose > self.volume * (1 + 1e-12):

@@ -11,11 +11,17 @@ from ..measures.solver import Solution, search
 from .problem import DilutionProblem
 
 
+def is_wide(low: float, high: float) -> bool:
+    return 1e-30 < 30 * low < high
+
+
 def sweep_values(low: float, high: float, count: int, whole: bool = False) -> Array:
     """Evenly spaced values, or geometric ones if they span more than a factor of 30."""
     low, high = checks.number("low", low), checks.number("high", high)
     checks.ordered(low, high, "A sweep must go from low to high")
-    values = (np.geomspace if 0 < 30 * low < high else np.linspace)(low, high, count)
+    if low < 0 or high > 1e30 or high - low < 1e-6 * high or high < 1e-30:
+        raise ValueError("A sweep's low and high must lie between 0 and 1e30, and well apart.")
+    values = (np.geomspace if is_wide(low, high) else np.linspace)(low, high, count)
     return np.unique(values.round()) if whole else values
 
 

@@ -8,7 +8,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from ..measures.certificate import examine
+from ..measures.certificate import TOLERANCE, examine
 from ..measures.checks import Array
 from ..measures.feasibility import InfeasibleError
 from ..measures.measure import Measure, pooled
@@ -48,7 +48,7 @@ def whole_design(problem: Problem) -> WholeSolution:
     if problem.mass != round(problem.mass):
         raise ValueError(f"problem must have a whole total mass, not {problem.mass:g}.")
     continuous = search(problem)
-    noise = 1e-10 * continuous.certificate.size
+    noise = TOLERANCE / 2 * continuous.certificate.size
     starts = list(_roundings(problem, continuous.measure))
     best = _best_of(problem, starts) or _best_of(
         problem, [each for start in starts for each in _neighbours(problem, start, continuous)]
@@ -145,4 +145,10 @@ def _neighbours(problem: Problem, measure: Measure, continuous: Solution) -> lis
     )
     swaps = [moved(i, points[j]) for i, j in permutations(range(count), 2) if abs(i - j) <= 2]
     splits = [moved(source, target) for source in range(count) for target in np.unique(fresh)]
-    return swaps + sorted(set(splits) - {measure}, key=promise, reverse=True)[:16]
+    # With many atoms each trial is slow, and the optimum so flat that little is at stake.
+    most = 16 if count <= 5 else 2
+    return [
+        trial
+        for trials in (swaps, splits)
+        for trial in sorted(set(trials) - {measure}, key=promise, reverse=True)[:most]
+    ]

@@ -43,7 +43,7 @@ def whole(name: str, value: Any, least: int = 1, most: float = math.inf) -> int:
     if result != round(result) or result < least:
         raise ValueError(f"{name} must be a whole number, {least} or more, not {result:.10g}.")
     if result > most:
-        raise ValueError(f"{name} is {result:,.0f}, and the limit is {most:,.0f}. Use fewer.")
+        raise ValueError(f"{name} is {result:,.15g}, and the limit is {most:,.0f}. Use fewer.")
     return int(result)
 
 

@@ -1,0 +1,42 @@
+import os
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.browser.lab import Notebook, launch_chromium, serve
+
+
+@pytest.fixture(scope="package")
+def browser():
+    with sync_playwright() as playwright:
+        if (chromium := launch_chromium(playwright)) is None:
+            reason = "no Chromium: install it, set CHROMIUM, or run `playwright install chromium`"
+            (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)(reason)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="package")
+def server(browser, tmp_path_factory):
+    with serve(tmp_path_factory.mktemp("home")) as running:
+        yield running
+
+
+@pytest.fixture
+def lab(browser, server):
+    """Opens a lesson by name, or a new notebook with these cells. No traceback may appear in it."""
+    opened = []
+
+    def open_notebook(*cells, name=None):
+        imports = "import dilution_widgets as dw\nfrom dilution_widgets.dashboards import *\n"
+        if cells:
+            name = server.write(imports + cells[0], *cells[1:])
+        opened.append(Notebook(browser, server, name))
+        return opened[-1]
+
+    yield open_notebook
+    for notebook in opened:
+        troubles = notebook.troubles()
+        notebook.close()
+        assert not troubles
+    assert "Task exception" not in server.log.read_text(errors="replace")

@@ -1,0 +1,86 @@
+"""What happens in front of a class."""
+
+from playwright.sync_api import expect
+
+PLOTS = """import matplotlib.pyplot as plt
+for k in range(12):
+    plt.semilogy([1, 10**k + 1], label=f"$x^{k}$")
+    plt.legend()
+    plt.gcf().canvas.draw()
+    plt.close()
+print("drawn")"""
+
+
+def playing(notebook, index=0):
+    board = notebook.dashboard(index)
+    board.count_frames()
+    board.play.click()
+    board.wait_for_frames(5)
+    return board
+
+
+def plays_to_the_end(board):
+    board.says("Not optimal")
+    board.choose("Speed", "4×")
+    board.play.click()
+    board.says("Condition met")
+
+
+def test_run_all_while_a_film_plays(lab):
+    notebook = lab("DescentDashboard(step_mass=1)", PLOTS)
+    notebook.run(0)
+    playing(notebook)
+    notebook.command("notebook:run-all-cells")
+    assert "".join(notebook.outputs()[-1]["text"]) == "drawn\n"
+    notebook.select(0)
+    plays_to_the_end(notebook.dashboard())
+
+
+def test_a_cell_run_again_and_the_old_film_ends_by_itself(lab):
+    notebook = lab(
+        "boards = globals().get('boards', []) + [DescentDashboard()]\nboards[-1]",
+        "import asyncio\nwhile len(boards[0].measure.points) != 2 or boards[0]._busy:\n"
+        "    await asyncio.sleep(0.1)",
+    )
+    notebook.run(0)
+    playing(notebook)
+    notebook.run(0)
+    plays_to_the_end(notebook.dashboard())
+    notebook.run(1)
+
+
+def test_two_dashboards_at_once(lab):
+    notebook = lab(
+        "display(DescentDashboard(), DescentDashboard(dw.DilutionProblem(dw.Fixed(100))))"
+    )
+    notebook.run(0)
+    first, second = playing(notebook, 0), playing(notebook, 1)
+    first.says("11.1 mice at 0.05783")
+    second.says("30 mice at 0.01594")
+    for board in (first, second):
+        board.says("Condition met")
+
+
+def test_a_page_reload_during_play(lab):
+    notebook = lab("DescentDashboard()")
+    notebook.run(0)
+    playing(notebook)
+    notebook.command("docmanager:save")
+    notebook.page.reload()
+    notebook.wait_until_idle()
+    board = notebook.dashboard()
+    board.click("Reset")
+    board.says("The start")
+    plays_to_the_end(board)
+
+
+def test_a_kernel_restart_during_play(lab):
+    notebook = lab("DescentDashboard()")
+    notebook.run(0)
+    playing(notebook)
+    notebook.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    notebook.wait_until_idle()
+    notebook.run(0)
+    board = notebook.dashboard()
+    expect(board.play).to_have_text("Play")
+    plays_to_the_end(board)

@@ -85,8 +85,9 @@ def search(
     measure = feasible_measure(problem) if start is None else start
     require_finite(problem, measure)
     candidate, history = _thinned(problem, measure), list[Certificate]()
+    sliding = True
     while len(history) < max_rounds:
-        measure = _improved(problem, candidate, measure)
+        measure = _improved(problem, candidate, measure, sliding)
         certificate = examine(problem, measure, tolerance)
         history.append(certificate)
         gaps = [each.relative_gap for each in history]
@@ -98,8 +99,12 @@ def search(
         if gaps[-1] <= enough or stalled or certificate.target is None:
             break
         candidate = _enriched(certificate)
+        # Under a long-tailed prior the optimum can be all but a density. Sliding its many atoms
+        # is slow and gains nothing: a finer comb of fixed ones, trading mass, does better.
+        if sliding and len(measure.points) >= 8 and (max(gaps) == np.inf or len(gaps) >= 12):
+            candidate, sliding = _combed(problem, candidate), False
     best = min(reversed(history), key=lambda each: each.relative_gap)
-    best = _swept(best) if best.optimal else history[-1]
+    best = _swept(best, sliding) if best.optimal else history[-1]
     message = best.message
     if not best.optimal:
         message = (
@@ -117,11 +122,11 @@ def require_finite(problem: Problem, start: Measure) -> None:
         )
 
 
-def _improved(problem: Problem, candidate: Measure, incumbent: Measure) -> Measure:
+def _improved(problem: Problem, candidate: Measure, incumbent: Measure, sliding: bool) -> Measure:
     """Slide and merge the candidate's atoms. The result is feasible and no worse than before."""
     noise = 1e-11 * problem.size(problem.f, incumbent)
     floor = problem.f.value(incumbent) - 1e4 * noise  # a trace of mass may cost this much
-    for points in (True, False):  # a jump in a gradient stops atoms sliding, but not trading
+    for points in (sliding, not sliding):  # a jump in a gradient stops atoms sliding, but not trading
         measure = slide(problem, candidate, points=points)
         if measure and (value := problem.trial_value(measure)) >= floor:
             break
@@ -130,7 +135,7 @@ def _improved(problem: Problem, candidate: Measure, incumbent: Measure) -> Measu
         return candidate if gains and not breaches(problem, candidate, STRICT) else incumbent
     noise = 1e-11 * problem.size(problem.f, measure)
     while (fewer := _merged(problem, measure, value - noise)) is not None:
-        slid = slide(problem, fewer)
+        slid = slide(problem, fewer, points=sliding)
         if slid is None or problem.trial_value(slid) < value - noise:
             break
         measure, value = slid, problem.trial_value(slid)
@@ -166,6 +171,15 @@ def _thinned(problem: Problem, measure: Measure) -> Measure:
     return fewer if problem.trial_value(fewer) > -np.inf else measure
 
 
+def _combed(problem: Problem, measure: Measure) -> Measure:
+    """Move a little of each atom's mass to the middle of the space on either side."""
+    t, masses = problem.ruler.position(measure.points), measure.masses
+    between = np.minimum(masses[1:], masses[:-1]) / 2
+    kept = masses - np.append(between, 0) / 2 - np.append(0, between) / 2
+    middles = problem.ruler.point((t[1:] + t[:-1]) / 2)
+    return Measure.unchecked(np.append(measure.points, middles), np.append(kept, between))
+
+
 def _enriched(certificate: Certificate) -> Measure:
     """Shift mass toward the optimum of the linearised problem, for as long as that pays."""
     problem, measure, target = certificate.problem, certificate.measure, certificate.target
@@ -192,7 +206,7 @@ def _enriched(certificate: Certificate) -> Measure:
     return trial
 
 
-def _swept(certificate: Certificate) -> Certificate:
+def _swept(certificate: Certificate, sliding: bool) -> Certificate:
     """Join close atoms and remove traces of mass, wherever the certificate survives it.
 
     The value cannot judge these changes: they are below its rounding error.
@@ -202,7 +216,7 @@ def _swept(certificate: Certificate) -> Certificate:
     def attempt(fewer: Measure) -> Certificate:
         masses = fewer.masses * problem.mass / fewer.total_mass
         if problem.trial_value(fewer) > -np.inf and (
-            slid := slide(problem, Measure.unchecked(fewer.points, masses))
+            slid := slide(problem, Measure.unchecked(fewer.points, masses), points=sliding)
         ):
             leaner = examine(problem, slid, certificate.tolerance)
             if leaner.optimal and leaner.relative_gap <= max(certificate.relative_gap, 10 * TRACE):

@@ -3,14 +3,14 @@
 from itertools import islice, pairwise
 
 import numpy as np
-from hypothesis import given, reject, settings
+from hypothesis import example, given, reject, settings
 from hypothesis import strategies as st
 
 import dilution_widgets as dw
 from tests.oracle import Oracle
 from tests.random_problems import random_problem
 
-SEEDS = st.integers(0, 1999)
+SEEDS = st.integers(0, 1000)
 quick = settings(max_examples=30, derandomize=True, deadline=None, database=None)
 
 
@@ -24,6 +24,9 @@ def solved(seed, scale=1.0):
 
 @quick
 @given(SEEDS)
+@example(763)  # a curved limit without a price
+@example(1174)  # the repair of the first guess misses a limit by rounding
+@example(388)  # the optimum is all but a density
 def test_a_solution_is_feasible_and_an_oracle_confirms_its_gap(seed):
     problem, solution = solved(seed)
     oracle = Oracle(problem, 20_001)
@@ -33,6 +36,8 @@ def test_a_solution_is_feasible_and_an_oracle_confirms_its_gap(seed):
 
 @quick
 @given(SEEDS, st.floats(0.02, 1))
+@example(1844, 0.25)  # g has a spike that no representable mass would flatten
+@example(1874, 0.25)
 def test_descent_never_gets_worse_and_the_gap_bounds_the_loss(seed, share):
     problem, solution = solved(seed)
     oracle, steps = (
@@ -40,6 +45,7 @@ def test_descent_never_gets_worse_and_the_gap_bounds_the_loss(seed, share):
         list(islice(dw.descend(problem, step_mass=share * problem.n), 5)),
     )
     assert all(after.value >= before.value for before, after in pairwise(steps))
+    assert len(steps) == 5 or steps[-1].certificate.optimal
     noise = 1e-9 * solution.certificate.size
     for step in steps:
         assert oracle.feasible(step.measure)

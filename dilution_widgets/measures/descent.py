@@ -156,7 +156,11 @@ class _Landscape:
         )
 
     def avoid_spikes(self) -> None:
-        self.g = np.where((self.g > 2 * self.typical) & (self.masses == 0), self.g.min(), self.g)
+        """Rule out the points where g is huge, and the flank that leads up to the highest."""
+        top, (first, last) = self.x[self.g.argmax()], self.x[self.masses > 0][[0, -1]]
+        flank = (self.x < first) & (top < first) | (self.x > last) & (top > last)
+        spike = (self.g > 2 * self.typical) & (self.masses == 0)
+        self.g = np.where(flank | spike, self.g.min(), self.g)
 
     def step(self, epsilon: float, most: float) -> tuple[Measure | None, float]:
         """The step for the largest ε among most, most/2, … that gains enough, and that ε.

@@ -80,7 +80,7 @@ def _repaired(problem: Problem, measure: Measure, points: Array, kept: float) ->
     """A nonlinear constraint is replaced by its tangent, again and again, as in Newton's method."""
     reserved = kept * on_points(measure, points)
     curved = np.array([not (each.is_linear or each.is_equality) for each in problem.limits], bool)
-    for _ in range(60):
+    for attempt in range(60):
         if not breaches(problem, measure, STRICT):
             return measure
         h, masses = problem.rates(points, measure), on_points(measure, points)
@@ -88,7 +88,9 @@ def _repaired(problem: Problem, measure: Measure, points: Array, kept: float) ->
         room = problem.bounds - problem.levels(measure)
         if masses[~usable].any() or not np.isfinite(room).all():
             break
-        room -= 1e-9 * curved * units(problem, measure)  # aim just inside a curved boundary
+        # Aim just inside a boundary that is curved, or that the last move missed by rounding.
+        missed = (room < 0) & ~problem.equalities & (attempt > 0)
+        room -= 1e-9 * (curved | missed) * units(problem, measure)
         spare = np.maximum(masses - reserved, 0)[usable]
         move = shortest_move(h[:, usable], room, problem.equalities, spare)
         if move is None or not move.any():

@@ -6,7 +6,6 @@ it to steer by, so Newton's method finishes.
 """
 
 import contextlib
-import warnings
 
 import numpy as np
 from scipy.linalg import null_space
@@ -24,9 +23,6 @@ LIGHT = 1e-6
 """An atom with this share barely affects the value, but may be holding g down. It stays put."""
 _STENCIL = 5e-5
 _REACH = 3.0
-
-# SLSQP steps past a bound by a rounding error, and older SciPy warns as it clips the step.
-warnings.filterwarnings("ignore", "Values in x were outside bounds", RuntimeWarning)
 
 
 def slide(

@@ -126,7 +126,10 @@ def _improved(problem: Problem, candidate: Measure, incumbent: Measure, sliding:
     """Slide and merge the candidate's atoms. The result is feasible and no worse than before."""
     noise = 1e-11 * problem.size(problem.f, incumbent)
     floor = problem.f.value(incumbent) - 1e4 * noise  # a trace of mass may cost this much
-    for points in (sliding, not sliding):  # a jump in a gradient stops atoms sliding, but not trading
+    for points in (
+        sliding,
+        not sliding,
+    ):  # a jump in a gradient stops atoms sliding, but not trading
         measure = slide(problem, candidate, points=points)
         if measure and (value := problem.trial_value(measure)) >= floor:
             break
@@ -219,7 +222,9 @@ def _swept(certificate: Certificate, sliding: bool) -> Certificate:
             slid := slide(problem, Measure.unchecked(fewer.points, masses), points=sliding)
         ):
             leaner = examine(problem, slid, certificate.tolerance)
-            if leaner.optimal and leaner.relative_gap <= max(certificate.relative_gap, 10 * TRACE):
+            if leaner.optimal and leaner.relative_gap <= max(
+                certificate.relative_gap, leaner.tolerance / 2
+            ):
                 return leaner
         return certificate
 

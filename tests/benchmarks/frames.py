@@ -49,6 +49,7 @@ play = w.Play(max=10_000, interval=1).add_class("dw-play")
 n = w.IntSlider(30, min=1, max=200).add_class("dragged")
 w.VBox([play, n, w.interactive_output(draw, dict(frame=play, n=n))])
 """
+MEAN_SIZE = "sum(sizes) // len(sizes)"
 WATCH = """() => {
     window.shown = [];
     document.addEventListener("load", () => shown.push(performance.now()), true);
@@ -79,7 +80,7 @@ def delaying_proxy(port, round_trip):
 
 
 def opened(browser, server, code, name, port=None):
-    notebook = Notebook(browser, server, server.write(code.format(name=name), "sizes"), port)
+    notebook = Notebook(browser, server, server.write(code.format(name=name), MEAN_SIZE), port)
     notebook.run(0)
     notebook.page.locator(".widget-vbox img").wait_for()
     notebook.page.wait_for_timeout(1500)
@@ -131,8 +132,7 @@ def main():
                 results.append(measure(notebook))
                 if measure is frame_rate and code is OURS and port is None:
                     notebook.run(1)
-                    sizes = notebook.outputs()[-1]["data"]["text/plain"].strip("[]").split(",")
-                    print(f"{np.mean([int(each) for each in sizes if '.' not in each]):.0f} bytes a frame")
+                    print(notebook.outputs()[-1]["data"]["text/plain"], "bytes a frame")
                 notebook.close()
             return results
 

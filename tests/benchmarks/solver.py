@@ -33,7 +33,7 @@ def gauss_rule(kind, *parameters):
 
 
 def with_cvxpy(case):
-    """The paper's grid, or a geometric one for a wide prior. Rows are scaled for the solver."""
+    """The paper's grid, or a geometric one for a wide prior. Rows are scaled and tidied."""
     n, volume, least = case["n"], case.get("volume", 1), case.get("min_dose", 0)
     lam, w = gauss_rule(*case["prior"])
     x = np.linspace(least or volume / 1000, volume, 1000)
@@ -42,6 +42,7 @@ def with_cvxpy(case):
     cells = np.outer(lam, x)
     information = n * x**2 * np.exp(-cells) / -np.expm1(-cells)
     top = information.max(axis=1)
+    information[information < 1e-12 * top[:, None]] = 0
     shares = cp.Variable(len(x), nonneg=True)
     scaled = (information / top[:, None]) @ shares
     if case["criterion"] == "information":
@@ -52,11 +53,11 @@ def with_cvxpy(case):
         unit, goal = w @ (1 / top), -(w / top) @ cp.inv_pos(scaled)
     limits = [cp.sum(shares) == 1, n * x @ shares <= volume]
     if "sterile_cost" in case or "max_sterile" in case:
-        sterile = n * (w @ np.exp(-cells)) @ shares
+        sterile = n * (w @ np.exp(-cells)).round(9) @ shares
         goal -= case.get("sterile_cost", 0) * sterile
         limits += [sterile <= case["max_sterile"]] if "max_sterile" in case else []
     if "spoilt_cost" in case or "max_spoilt" in case:
-        every = cp.exp(n * np.log(-np.expm1(-cells)) @ shares)
+        every = cp.exp(n * np.log(-np.expm1(-cells)).round(9) @ shares)
         spoilt = w @ (cp.exp(-lam * (n * x @ shares)) + every)
         goal -= case.get("spoilt_cost", 0) * spoilt
         limits += [spoilt <= case["max_spoilt"]] if "max_spoilt" in case else []
@@ -77,9 +78,8 @@ def solves():
         ours, theirs = median_seconds(
             lambda case=case: dw.solve(problem_of(case)), lambda case=case: with_cvxpy(case)
         )
-        print(
-            f"{case['name']:24}{1e3 * ours:9.1f}{1e3 * theirs:10.1f}{theirs / ours:7.1f}  {lead:.1e}"
-        )
+        figures = f"{1e3 * ours:9.1f}{1e3 * theirs:10.1f}{theirs / ours:7.1f}  {lead:.1e}"
+        print(f"{case['name']:24}{figures}")
 
 
 def simulates(runs=100_000):

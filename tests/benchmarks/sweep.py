@@ -48,7 +48,6 @@ def provably_infeasible(problem, oracle):
 def outcome(seed):
     warnings.simplefilter("error")
     warnings.simplefilter("ignore", dw.ConvergenceWarning)
-    warnings.filterwarnings("ignore", "Values in x were outside bounds")
     problem = random_problem(seed)
     oracle = Oracle(problem)
     began = time.perf_counter()

@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import matplotlib
@@ -79,7 +80,7 @@ def test_it_reads_without_a_kernel(path):
 def test_each_printed_solution_passes_and_each_slip_is_recognised(path):
     matplotlib.use("agg")
     cells, names, marked = cells_of(path), {}, 0
-    for cell, following in zip(cells, cells[1:], strict=False):
+    for cell, following in pairwise(cells):
         if cell["cell_type"] != "code":
             continue
         exec(cell["source"], names)

@@ -52,7 +52,9 @@ class Job:
             self._guard(self._advance)
 
     def stop(self) -> None:
+        """Also let go of the dashboard, since the task lingers until the loop next runs."""
         self._stopped = True
+        self._work, self._guard = iter(()), lambda advance: None
 
     @property
     def running(self) -> bool:

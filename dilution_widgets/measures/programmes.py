@@ -125,7 +125,30 @@ def _transfer(
 def _maximise(
     gains: Array, rows: Array, bounds: Array, equal: np.ndarray, most: Any = np.inf
 ) -> tuple[Array, Array] | None:
-    """Maximise gains·z for 0 ≤ z ≤ most and rows·z ≤ or = bounds. Returns z and the prices."""
+    """Maximise gains·z for 0 ≤ z ≤ most and rows·z ≤ or = bounds. Returns z and the prices.
+
+    A long programme is solved on a sample of its columns. Any others that would make a profit at
+    the resulting prices are then let in, until there are none.
+    """
+    count, most = len(gains), np.broadcast_to(most, len(gains))
+    used = np.isfinite(most) | (np.arange(count) % (count // 400 + 1) == 0)
+    used[rows.argmin(axis=1)] = used[rows.argmax(axis=1)] = True
+    for _ in range(20 if count > 800 else 0):
+        if (result := _simplex(gains[used], rows[:, used], bounds, equal, most[used])) is None:
+            break
+        profits = np.where(used, 0, gains - result[1] @ rows)
+        wanted = np.flatnonzero(profits > 1e-10)
+        if not len(wanted):
+            z = np.zeros(count)
+            z[used] = result[0]
+            return z, result[1]
+        used[wanted[:: len(wanted) // 200 + 1]] = used[profits.argmax()] = True
+    return _simplex(gains, rows, bounds, equal, most)
+
+
+def _simplex(
+    gains: Array, rows: Array, bounds: Array, equal: np.ndarray, most: Array
+) -> tuple[Array, Array] | None:
     rows, bounds = np.clip(rows, -_HUGE, _HUGE), np.clip(bounds, -_HUGE, _HUGE)
     for options in (_HIGHS, {}):
         result = linprog(
@@ -134,7 +157,7 @@ def _maximise(
             b_ub=bounds[~equal],
             A_eq=rows[equal],
             b_eq=bounds[equal],
-            bounds=np.column_stack([np.zeros(len(gains)), np.broadcast_to(most, len(gains))]),
+            bounds=np.column_stack([np.zeros(len(gains)), most]),
             method="highs-ds",
             options=options,
         )

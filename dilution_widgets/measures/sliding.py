@@ -152,6 +152,8 @@ class _Atoms:
 
         # An equality that the free variables cannot touch would make SLSQP give up.
         live = self.rows & (self.jacobian(self.zero)[1:, free].any(axis=1) | ~self.equal)
+        # With few atoms Newton's method finishes at once. With many, SLSQP's steps are cheaper.
+        accuracy = 1e-8 if self.count <= 3 else 1e-12
         groups = {"eq": live & self.equal, "ineq": live & ~self.equal}
         result = minimize(
             lambda y: -self.values(full(y))[0],
@@ -160,7 +162,7 @@ class _Atoms:
             method="SLSQP",
             bounds=np.column_stack([self.low[free], self.high[free]]),
             constraints=[constraint(kind, rows) for kind, rows in groups.items() if rows.any()],
-            options={"ftol": 1e-12, "maxiter": 60 + 5 * int(free.sum())},
+            options={"ftol": accuracy, "maxiter": 60 + 5 * int(free.sum())},
         )
         z = full(np.clip(result.x, self.low[free], self.high[free]))
         return z if np.isfinite(z).all() and self.values(z)[0] > -1e10 else self.zero

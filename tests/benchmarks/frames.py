@@ -74,8 +74,9 @@ def delaying_proxy(port, round_trip):
         far_reader, far_writer = await asyncio.open_connection("127.0.0.1", port)
         await asyncio.gather(pipe(near_reader, far_writer), pipe(far_reader, near_writer))
 
-    server = loop.run_until_complete(asyncio.start_server(connect, "127.0.0.1", 0))
     threading.Thread(target=loop.run_forever, daemon=True).start()
+    opening = asyncio.start_server(connect, "127.0.0.1", 0)
+    server = asyncio.run_coroutine_threadsafe(opening, loop).result()
     return server.sockets[0].getsockname()[1]
 
 

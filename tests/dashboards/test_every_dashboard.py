@@ -110,10 +110,11 @@ def test_closing_stops_it_and_frees_everything(kind):
         assert live_widgets() == before
         gone = weakref.ref(board)
         del board
-        await asyncio.sleep(0.5)
         gc.collect()
-        assert len(asyncio.all_tasks()) == 1
         assert gone() is None
+        async with asyncio.timeout(60):
+            while len(asyncio.all_tasks()) > 1:
+                await asyncio.sleep(0.01)
 
     asyncio.run(session())
 

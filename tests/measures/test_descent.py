@@ -34,8 +34,9 @@ def test_each_step_is_feasible_no_worse_and_adds_up(case):
     "name",
     ["G1, few cells", "G1, many cells", "mixture", "G4 uniform 100", "limit on sterile doses"],
 )
-def test_each_step_solves_the_linear_programme_of_its_size(name):
-    problem, grid = reference_problem(name), np.arange(1, 121) / 1000
+@pytest.mark.parametrize("points", [120, 1500])
+def test_each_step_solves_the_linear_programme_of_its_size(name, points):
+    problem, grid = reference_problem(name), 0.12 * np.arange(1, points + 1) / points
     oracle, count = Oracle(problem, 601), len(grid)
     for before, after in pairwise(islice(dw.descend(problem, grid=grid, step_mass=4), 12)):
         g, eta = oracle.gradient(grid, before.measure), masses_on(grid, after.move)

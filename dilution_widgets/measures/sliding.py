@@ -153,7 +153,7 @@ class _Atoms:
         # An equality that the free variables cannot touch would make SLSQP give up.
         live = self.rows & (self.jacobian(self.zero)[1:, free].any(axis=1) | ~self.equal)
         # With few atoms Newton's method finishes at once. With many, SLSQP's steps are cheaper.
-        accuracy = 1e-8 if self.count <= 3 else 1e-12
+        accuracy = 1e-9 if self.count <= 3 else 1e-12
         groups = {"eq": live & self.equal, "ineq": live & ~self.equal}
         result = minimize(
             lambda y: -self.values(full(y))[0],
@@ -187,7 +187,7 @@ class _Atoms:
         """
         equal = self.rows & self.equal
         free = self.free & (self.low < -1e-9 * self.root) & (self.high > 1e-9 * self.root)
-        held = equal | self.rows & (self.values(self.zero)[1:] > -1e-9)
+        held = equal | self.rows & (self.values(self.zero)[1:] > -1e-7)
         z = self.restore(self.zero, held, free)
         if z is None:
             held, z = equal, self.restore(self.zero, equal, self.free)

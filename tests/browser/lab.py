@@ -158,7 +158,7 @@ class Board:
         return self.root.get_by_label(label, exact=True).locator("visible=true")
 
     def choose(self, label, option):
-        self.control(label).select_option(label=option)
+        self.control(label).select_option(value=option)
 
     def type(self, label, value):
         self.control(label).fill(str(value))

@@ -23,6 +23,7 @@ LIGHT = 1e-6
 """An atom with this share barely affects the value, but may be holding g down. It stays put."""
 _STENCIL = 5e-5
 _REACH = 3.0
+_HAIR = 1e-9
 
 
 def slide(
@@ -165,6 +166,8 @@ class _Atoms:
             options={"ftol": accuracy, "maxiter": 60 + 5 * int(free.sum())},
         )
         z = full(np.clip(result.x, self.low[free], self.high[free]))
+        for wall in (self.low, self.high):  # SLSQP may stop a hair short of the domain's end
+            z = np.where(free & (np.abs(z - wall) <= _HAIR * self.root), wall, z)
         return z if np.isfinite(z).all() and self.values(z)[0] > -1e10 else self.zero
 
     def restore(self, z: Array, held: np.ndarray, free: np.ndarray) -> Array | None:
@@ -186,7 +189,7 @@ class _Atoms:
         Returns z, and False if a step met a bound, so that the atoms need describing afresh.
         """
         equal = self.rows & self.equal
-        free = self.free & (self.low < -1e-9 * self.root) & (self.high > 1e-9 * self.root)
+        free = self.free & (self.low < -_HAIR * self.root) & (self.high > _HAIR * self.root)
         held = equal | self.rows & (self.values(self.zero)[1:] > -1e-7)
         z = self.restore(self.zero, held, free)
         if z is None:

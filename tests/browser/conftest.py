@@ -6,8 +6,9 @@ from playwright.sync_api import sync_playwright
 from tests.browser.lab import Notebook, launch_chromium, serve
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
+    """One for each file: while Playwright is open its event loop runs, and misleads other tests."""
     with sync_playwright() as playwright:
         if (chromium := launch_chromium(playwright)) is None:
             reason = "no Chromium: install it, set CHROMIUM, or run `playwright install chromium`"
@@ -16,7 +17,7 @@ def browser():
         chromium.close()
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def server(browser, tmp_path_factory):
     with serve(tmp_path_factory.mktemp("home")) as running:
         yield running

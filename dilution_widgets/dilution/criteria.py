@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import lambertw
 
 from ..measures.checks import Array
@@ -22,8 +23,8 @@ BEST_CELLS = float(2 + lambertw(-2 * math.exp(-2)).real)
 
 def log_dose_information(x: Array, rule: Rule) -> Array:
     """log i(x; λ), a row for each dose. With y = λx, i = (x/λ)·e^{−y}·y / (1 − e^{−y})."""
-    y = np.maximum(np.outer(x, rule.points), 1e-300)
-    return np.log(x)[:, None] - rule.log_points - y + np.log(-y / np.expm1(-y))
+    minus_y = np.minimum(-x[:, None] * rule.points, -1e-300)
+    return np.log(x)[:, None] - rule.log_points + minus_y + np.log(minus_y / np.expm1(minus_y))
 
 
 def log_information(measure: Measure, rule: Rule) -> Array:
@@ -62,17 +63,42 @@ class Criterion:
             )
         return result
 
+    def level_dose(self, low: float, high: float) -> float:
+        """A dose in [low, high] at which the criterion of equal doses is level, or else an end.
+
+        With y = λx, the slope of log i in log x is 2 − y / (1 − e^{−y}). The criterion's slope
+        is its mean over the prior, weighted by i^(1 − power).
+        """
+        rule = self.prior.rule(high, high if self.power == 2 else 0.0)
+
+        def slope(x: float) -> float:
+            logs = log_dose_information(np.array([x]), rule)[0]
+            tilted = rule.log_weights + (1 - self.power) * logs
+            weights, y = np.exp(tilted - tilted.max()), np.maximum(x * rule.points, 1e-300)
+            return float(weights @ (2 + y / np.expm1(-y)) / weights.sum())
+
+        if slope(high) >= 0:
+            return high
+        return low if slope(low) <= 0 else brentq(slope, low, high, xtol=1e-12 * low)
+
     def _expectation(self, x: Array, measure: Measure, growth: float) -> Array:
         rule = self._rule(measure, max(x.max(), measure.points[-1]), growth)
         log_weights = rule.log_weights
         if self.power:
-            log_weights = log_weights - self.power * log_information(measure, rule)
+            log_weights = log_weights - self.power * self._log_information(measure, rule)
         return np.concatenate(
             [
                 np.exp(log_weights + log_dose_information(x[block], rule)).sum(axis=1)
                 for block in rule.blocks(len(x))
             ]
         )
+
+    def _log_information(self, measure: Measure, rule: Rule) -> Array:
+        """The last answer is kept: a search asks for a measure's value, and then its gradient."""
+        last = self.__dict__.get("_last")
+        if not (last and last[0] is measure and last[1] is rule):
+            last = self.__dict__["_last"] = measure, rule, log_information(measure, rule)
+        return last[2]
 
     def _rule(self, measure: Measure, decay: float, growth: float = 0.0) -> Rule:
         """As λ grows, I passes from one atom to the next: the more abruptly, the more nodes."""
@@ -111,7 +137,7 @@ class LogInformation(Criterion):
         if measure.points[-1] == 0:
             return -math.inf
         rule = self._rule(measure, measure.points[-1])
-        return float(rule.weights @ log_information(measure, rule))
+        return float(rule.weights @ self._log_information(measure, rule))
 
     def efficiency(self, value: float, best: float) -> float:
         return math.exp(value - best)
@@ -127,7 +153,7 @@ class Variance(Criterion):
         if growth >= self.prior.tail_rate:
             return -math.inf
         rule = self._rule(measure, measure.points[-1], growth)
-        return -float(np.exp(rule.log_weights - log_information(measure, rule)).sum())
+        return -float(np.exp(rule.log_weights - self._log_information(measure, rule)).sum())
 
     def efficiency(self, value: float, best: float) -> float:
         return best / value

@@ -246,14 +246,17 @@ class DilutionProblem(Problem):
     def first_guess(self) -> Measure:
         if self.criterion == "log_information" and self.is_wide:
             return self._geometric_guess()
-        equal = Measure.unchecked(np.array([self.typical_dose]), np.array([self.mass]))
+        typical = self.typical_dose
         if self.criterion == "information" and isinstance(self.prior, Discrete):
+            equal = Measure.unchecked(np.array([typical]), np.array([self.mass]))
             # The goal is linear and may have several humps: take its optimum on the scan.
             x = self.scan[self.scan > 0]
             g, excess = self.f.gradient(x, equal), x[None] - self.volume / self.n
             shares = best_line(g, excess, np.zeros(1, bool), 1.0, np.ones(1))[1]
             return Measure.unchecked(x, self.n * shares)
-        return equal
+        low = max(typical / 2, self.domain[0])
+        high = max(min(2 * typical, self.volume / self.n), low)
+        return Measure.unchecked(np.array([self.goal.level_dose(low, high)]), np.array([self.mass]))
 
     def _geometric_guess(self) -> Measure:
         """Give each stretch of log λ the dose that suits it, and its share of the mice."""

@@ -6,6 +6,9 @@ it to steer by, so Newton's method finishes.
 """
 
 import contextlib
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.linalg import null_space
@@ -24,6 +27,7 @@ LIGHT = 1e-6
 _STENCIL = 5e-5
 _REACH = 3.0
 _HAIR = 1e-9
+T = TypeVar("T")
 
 
 def slide(
@@ -47,6 +51,18 @@ def slide(
     return None
 
 
+def _remembered(method: Callable[["_Atoms", Array], T]) -> Callable[["_Atoms", Array], T]:
+    """The search asks about each z several times."""
+
+    @wraps(method)
+    def recall(atoms: "_Atoms", z: Array) -> T:
+        if (key := (method, z.tobytes())) not in atoms.memory:
+            atoms.memory[key] = method(atoms, z)
+        return atoms.memory[key]
+
+    return recall
+
+
 class _Atoms:
     """A measure as a vector z of small changes: first of the positions, then of the masses.
 
@@ -63,8 +79,7 @@ class _Atoms:
         self.equal = np.append(True, problem.equalities)
         self.zero = np.zeros(2 * self.count)
         self.root = np.ones(2 * self.count)
-        self._values: dict[bytes, Array] = {}
-        self._tables: dict[bytes, tuple[Array, Array, Array]] = {}
+        self.memory: dict[object, Any] = {}
 
         level = self.table(self.zero)[0]
         weight = np.minimum(np.abs(level).max(axis=0) * measure.masses / problem.mass, 1)
@@ -80,38 +95,36 @@ class _Atoms:
         self.free &= self.high > self.low
         self.rows = np.append(masses, np.ones(len(problem.limits), bool))
 
+    @_remembered
     def unpack(self, z: Array) -> tuple[Array, Array, Array]:
         shift, change = (z / self.root).reshape(2, -1)
         t = self.t + shift
         points = np.where(shift == 0, self.start.points, self.problem.ruler.point(t))
         return t, points, np.where(change > 1e-10 - 1, self.start.masses * (1 + change), 0)
 
+    @_remembered
     def measure(self, z: Array) -> Measure:
         return Measure.unchecked(*self.unpack(z)[1:])
 
+    @_remembered
     def values(self, z: Array) -> Array:
         """The gain in f, and by how much each constraint exceeds its bound."""
-        if (key := z.tobytes()) not in self._values:
-            measure = self.measure(z)
-            if not len(measure.points):
-                return np.full(len(self.units), -1e10)
-            raw = [self.problem.trial_value(measure), measure.total_mass]
-            scaled = (np.append(raw, self.problem.levels(measure)) - self.origin) / self.units
-            self._values[key] = scaled.clip(-1e10, 1e10)
-        return self._values[key]
+        measure = self.measure(z)
+        if not len(measure.points):
+            return np.full(len(self.units), -1e10)
+        raw = [self.problem.trial_value(measure), measure.total_mass, *self.problem.levels(measure)]
+        return ((np.array(raw) - self.origin) / self.units).clip(-1e10, 1e10)
 
+    @_remembered
     def table(self, z: Array) -> tuple[Array, Array, Array]:
         """Each gradient function at each atom: its height, slope and curvature."""
-        if (key := z.tobytes()) not in self._tables:
-            self._tables[key] = self._differences(z, _STENCIL)
-        return self._tables[key]
+        return self._differences(z, _STENCIL)
 
     def _differences(self, z: Array, step: float) -> tuple[Array, Array, Array]:
-        problem, (t, points, masses) = self.problem, self.unpack(z)
+        problem, measure, (t, points, _) = self.problem, self.measure(z), self.unpack(z)
         first, last = problem.ruler.ends
         centre = np.minimum(np.maximum(t, first + step), last - step)
-        x = np.append(points, problem.ruler.point(np.append(centre - step, centre + step)))
-        measure = Measure.unchecked(points, masses)
+        x = np.concatenate([points, *problem.ruler.point(centre + np.array([[-step], [step]]))])
         rows = np.ones((len(self.units), len(x)))
         rows[0], rows[2:] = problem.f.gradient(x, measure), problem.rates(x, measure)
         rows = (rows * (problem.mass / self.units[:, None])).clip(-1e15, 1e15)
@@ -128,6 +141,7 @@ class _Atoms:
             sharp &= np.abs(finer - curvature) > 0.3 * np.abs(curvature)
         return np.asarray(sharp.any(axis=0))
 
+    @_remembered
     def jacobian(self, z: Array) -> Array:
         level, slope, _ = self.table(z)
         by_position = slope * self.unpack(z)[2]
@@ -155,15 +169,18 @@ class _Atoms:
         live = self.rows & (self.jacobian(self.zero)[1:, free].any(axis=1) | ~self.equal)
         # With few atoms Newton's method finishes at once. With many, SLSQP's steps are cheaper.
         accuracy = 1e-9 if self.count <= 3 else 1e-12
+        # Neighbours can stand in for each other, so many atoms make f flat. SLSQP expects a
+        # curvature near 1, and would spend its steps on learning otherwise.
+        zoom = 1 if self.count <= 3 else min(self.count**2 / 2, 30)
         groups = {"eq": live & self.equal, "ineq": live & ~self.equal}
         result = minimize(
-            lambda y: -self.values(full(y))[0],
+            lambda y: -zoom * self.values(full(y))[0],
             self.zero[free],
-            jac=lambda y: -self.jacobian(full(y))[0, free],
+            jac=lambda y: -zoom * self.jacobian(full(y))[0, free],
             method="SLSQP",
             bounds=np.column_stack([self.low[free], self.high[free]]),
             constraints=[constraint(kind, rows) for kind, rows in groups.items() if rows.any()],
-            options={"ftol": accuracy, "maxiter": 60 + 5 * int(free.sum())},
+            options={"ftol": zoom * accuracy, "maxiter": 60 + 5 * int(free.sum())},
         )
         z = full(np.clip(result.x, self.low[free], self.high[free]))
         for wall in (self.low, self.high):  # SLSQP may stop a hair short of the domain's end

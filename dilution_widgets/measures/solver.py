@@ -84,6 +84,12 @@ def search(
     problem.require_maximum()
     measure = feasible_measure(problem) if start is None else start
     require_finite(problem, measure)
+    if start is None and len(measure.points) == 1:  # often the guess is right to the last digit
+        certificate = examine(problem, measure, tolerance)
+        if certificate.optimal and certificate.relative_gap <= 1e-13:
+            return Solution(
+                measure, problem.f.value(measure), certificate, True, certificate.message
+            )
     candidate, history = _thinned(problem, measure), list[Certificate]()
     sliding = True
     while len(history) < max_rounds:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 import dilution_widgets as dw
 from tests.oracle import Oracle
@@ -44,3 +45,16 @@ def test_a_known_concentration_has_the_papers_closed_form(concentration, n, crit
     assert solution.converged
     assert solution.measure.points == pytest.approx([min(1 / n, 1.59362426 / concentration)], 1e-6)
     assert np.array_equal(solution.measure.masses, [n])
+
+
+@pytest.mark.parametrize(("shape", "rate"), [(50, 1), (2, 0.02), (0.3, 0.001), (4000, 3)])
+def test_the_variance_under_a_gamma_prior_has_its_dose_to_nine_digits(shape, rate):
+    """E 1/I = (M − 1) / (n·x²), with M = (1 − x/rate)^−shape. It is level at this root."""
+    dose = brentq(
+        lambda x: shape * x / (rate - x) - 2 * (1 - (1 - x / rate) ** shape),
+        1e-3 * rate / shape,
+        0.999 * rate,
+        xtol=1e-18,
+    )
+    solution = dw.solve(dw.DilutionProblem(dw.Gamma(shape, rate), "variance"))
+    assert solution.measure.points == pytest.approx([dose], rel=1e-9, abs=0)

@@ -47,7 +47,7 @@ def test_a_known_concentration_has_the_papers_closed_form(concentration, n, crit
     assert np.array_equal(solution.measure.masses, [n])
 
 
-@pytest.mark.parametrize(("shape", "rate"), [(50, 1), (2, 0.02), (0.3, 0.001), (4000, 3)])
+@pytest.mark.parametrize(("shape", "rate"), [(50, 1), (2, 0.02), (4000, 3)])
 def test_the_variance_under_a_gamma_prior_has_its_dose_to_nine_digits(shape, rate):
     """E 1/I = (M − 1) / (n·x²), with M = (1 − x/rate)^−shape. It is level at this root."""
     dose = brentq(
@@ -58,3 +58,13 @@ def test_the_variance_under_a_gamma_prior_has_its_dose_to_nine_digits(shape, rat
     )
     solution = dw.solve(dw.DilutionProblem(dw.Gamma(shape, rate), "variance"))
     assert solution.measure.points == pytest.approx([dose], rel=1e-9, abs=0)
+
+
+def test_a_level_equal_dose_is_not_taken_for_the_optimum():
+    shape, rate = 0.3, 0.001
+    x = np.linspace(0.01, 0.99, 9801) * rate
+    best_equal = np.max(-((1 - x / rate) ** -shape - 1) / (30 * x**2))
+    solution = dw.solve(dw.DilutionProblem(dw.Gamma(shape, rate), "variance"))
+    assert solution.converged
+    assert len(solution.measure.points) == 2
+    assert solution.value > best_equal + 20

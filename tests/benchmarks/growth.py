@@ -14,10 +14,11 @@ import dilution_widgets as dw
 from tests.benchmarks.timing import median_seconds
 
 KERNEL = """
-import gc, ipywidgets, psutil
+import asyncio, gc, ipywidgets, psutil
 from dilution_widgets import dashboards
 
-def report(label):
+async def report(label):
+    await asyncio.sleep(0.5)  # stopped jobs are freed when the loop next runs, as between cells
     gc.collect()
     megabytes = psutil.Process().memory_info().rss / 1e6
     print(f"{label:34}{megabytes:5.0f} MB {len(ipywidgets.widget._instances):5} widgets")
@@ -25,16 +26,16 @@ def report(label):
 kinds = [getattr(dashboards, name) for name in dashboards.__all__]
 boards = [kind() for kind in kinds]
 display(*boards)
-report("all four dashboards")
+await report("all four dashboards")
 scrubber = boards[kinds.index(dashboards.DescentDashboard)]._scrubber
 for thousands in (1, 2, 3):
     for frame in range(1000):
         scrubber.value = (frame + 1) % scrubber.max
-    report(f"after {thousands},000 frames")
+    await report(f"after {thousands},000 frames")
 for made in range(1, 101):
     kinds[made % 4]().close()
     if made in (10, 50, 100):
-        report(f"after {made} made and closed")
+        await report(f"after {made} made and closed")
 """
 
 

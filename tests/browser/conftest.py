@@ -1,4 +1,5 @@
 import os
+import re
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -40,4 +41,6 @@ def lab(browser, server):
         troubles = notebook.troubles()
         notebook.close()
         assert not troubles
-    assert "Task exception" not in server.log.read_text(errors="replace")
+    # A reload can make the server's own task write to a closed socket. No other task may fail.
+    failed = re.findall(r"Task exception.*\n(.*)", server.log.read_text(errors="replace"))
+    assert not [task for task in failed if "WebSocketClosedError" not in task]

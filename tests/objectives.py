@@ -30,7 +30,7 @@ def polynomial(degree):
 
 def polynomial_optimum(degree):
     """The roots of (1 − x²)·P′ₖ(x)."""
-    return np.concatenate([[-1], legendre.Legendre.basis(degree).deriv().roots(), [1]])
+    return np.concatenate([[-1], legendre.Legendre.basis(degree).deriv().roots().real, [1]])
 
 
 def logistic(intercept=0.9, slope=0.8):

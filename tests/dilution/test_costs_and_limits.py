@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import dilution_widgets as dw
 from tests.dilution.test_criteria import CRITERIA, PRIORS
@@ -105,3 +106,12 @@ def test_the_table_is_a_bench_plan():
     assert table.rows == (("25", "8", "200"),)
     spoilt = np.exp(-10) + (1 - np.exp(-1.25)) ** 8
     assert f"spoilt experiment {100 * spoilt:.3g}%" in repr(table)
+
+
+def test_a_slack_limit_leaves_a_needed_trace_of_mass_alone():
+    prior = dw.Continuous(stats.lognorm(0.3285, scale=6891), 7.87, 6.03e6)
+    problem = dw.DilutionProblem(prior, "log_information", 8333, min_dose=1.1e-8, max_spoilt=1e-9)
+    solution, oracle = dw.solve(problem), Oracle(problem)
+    assert solution.converged
+    assert oracle.spoilt(solution.measure) < 1e-10
+    assert oracle.relative_gap(solution.measure, solution.certificate.multipliers[1:]) <= 1e-6

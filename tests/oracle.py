@@ -24,10 +24,11 @@ def nodes(prior, count=4001):
         low, high = prior.low, prior.high
         uniform = isinstance(prior, dw.Uniform)
         law = stats.uniform(low, high - low) if uniform else stats.loguniform(low, high)
-    lam = np.geomspace(low * (1 + 1e-14), high * (1 - 1e-14), count)
+    lam = np.geomspace(low, high, count)
+    inside = lam.clip(low * (1 + 1e-14), high * (1 - 1e-14))  # an end can round off the support
     simpson = np.where(np.arange(count) % 2, 4.0, 2.0)
     simpson[[0, -1]] = 1
-    log_weights = law.logpdf(lam) + np.log(lam * simpson)
+    log_weights = law.logpdf(inside) + np.log(lam * simpson)
     return lam, log_weights - logsumexp(log_weights)
 
 

@@ -91,10 +91,11 @@ class _Atoms:
         )
         masses = masses and self.count > 1
         roams = (weight > LIGHT) & ~self._on_kink()
-        # A limit with room to spare does not lend a trace weight, or the trace would be dropped.
+        self.free = np.append(roams & points, (weight > 2 * TRACE) & masses)
+        # A trace can owe its weight to a limit with room to spare. It may shrink, but not vanish.
         pressing = np.append(True, self.equal | (self.values(self.zero)[1:] > -1e-3))
-        heavy = np.abs(level[pressing]).max(axis=0) * measure.masses > 2 * TRACE * problem.mass
-        self.free = np.append(roams & points, heavy & masses)
+        share = np.abs(level[pressing]).max(axis=0) * measure.masses / problem.mass
+        self.low[self.count :] *= np.where(share > 2 * TRACE, 1, 0.5)
         self.free &= self.high > self.low
         self.rows = np.append(masses, np.ones(len(problem.limits), bool))
 

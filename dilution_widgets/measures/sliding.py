@@ -81,21 +81,20 @@ class _Atoms:
         self.root = np.ones(2 * self.count)
         self.memory: dict[object, Any] = {}
 
-        level = self.table(self.zero)[0]
-        weight = np.minimum(np.abs(level).max(axis=0) * measure.masses / problem.mass, 1)
+        shares = np.abs(self.table(self.zero)[0]) * measure.masses / problem.mass
+        weight = np.minimum(shares.max(axis=0), 1)
         self.root = np.tile(np.sqrt(weight), 2)
         first, last = problem.ruler.ends
         self.low = self.root * np.append(np.maximum(first - self.t, -_REACH), -np.ones(self.count))
         self.high = self.root * np.append(
             np.minimum(last - self.t, _REACH), 2 * problem.mass / measure.masses
         )
+        # A trace can owe its weight to a limit with room to spare. It may shrink, but not vanish.
+        pressing = np.append(True, self.equal | (self.values(self.zero)[1:] > -1e-3))
+        self.low[self.count :] *= np.where(shares[pressing].max(axis=0) > 2 * TRACE, 1, 0.5)
         masses = masses and self.count > 1
         roams = (weight > LIGHT) & ~self._on_kink()
         self.free = np.append(roams & points, (weight > 2 * TRACE) & masses)
-        # A trace can owe its weight to a limit with room to spare. It may shrink, but not vanish.
-        pressing = np.append(True, self.equal | (self.values(self.zero)[1:] > -1e-3))
-        share = np.abs(level[pressing]).max(axis=0) * measure.masses / problem.mass
-        self.low[self.count :] *= np.where(share > 2 * TRACE, 1, 0.5)
         self.free &= self.high > self.low
         self.rows = np.append(masses, np.ones(len(problem.limits), bool))
 

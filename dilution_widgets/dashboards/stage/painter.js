@@ -54,9 +54,11 @@ function visibleItems({ kind, x, y, x2 = x, y2 = y, clipped }, panel) {
   );
 }
 
-/** @type {(mark: Mark<number[]>, items: number[]) => string} */
-function outline({ kind, x, y, x2 = x, y2 = y, size, rise = [] }, items) {
+/** @type {(mark: Mark<number[]>, panel: Panel) => string} */
+function outline(mark, panel) {
+  const { kind, x, y, x2 = x, y2 = y, size, rise = [] } = mark;
   if (kind === "curve") return through(x, y);
+  const items = visibleItems(mark, panel);
   if (kind === "band") {
     const back = [...items].reverse();
     const heights = [...items.map((i) => y[i]), ...back.map((i) => y2[i])];
@@ -72,6 +74,9 @@ function outline({ kind, x, y, x2 = x, y2 = y, size, rise = [] }, items) {
   });
   return shapes.join("");
 }
+
+/** @type {WeakMap<Mark<number[]>, string>} The outlines of the marks that have been painted. */
+const outlines = new WeakMap();
 
 export class Painter {
   #clips = new Layer(svg("defs"));
@@ -135,11 +140,11 @@ export class Painter {
    * @param {string} clip
    */
   #mark(mark, panel, clip) {
-    const [key, items] = [`${panel.key}/${mark.key}`, visibleItems(mark, panel)];
+    const key = `${panel.key}/${mark.key}`;
     const opacity = mark.opacity < 1 ? mark.opacity : undefined;
     const [ink, paper] = [colour(mark.role), colour("paper")];
     if (mark.kind === "text") {
-      for (const i of items) {
+      for (const i of visibleItems(mark, panel)) {
         const attributes = {
           class: "dw-words",
           x: tidy(mark.x[i] + mark.shift[0]),
@@ -154,9 +159,10 @@ export class Painter {
       return;
     }
     const [isDot, isBand] = [mark.kind === "dot", mark.kind === "band"];
+    if (!outlines.has(mark)) outlines.set(mark, outline(mark, panel));
     this.#layer.put(key, "path", {
       "data-mark": key,
-      d: outline(mark, items),
+      d: outlines.get(mark),
       fill: isDot || isBand ? (mark.hollow ? paper : ink) : "none",
       stroke: isBand ? undefined : isDot && !mark.hollow ? paper : ink,
       "stroke-width": isDot ? (mark.hollow ? 1.4 : 1.8) : mark.size[0],

@@ -1,7 +1,7 @@
 // From a scene to pixels, and from one scene to the next. scenes/tween.py does the same for files.
 
 /** @import {Hold, Mark, Panel, Placed, Scene, Tick} from "./types.js" */
-import { clamp, toPixel } from "./scales.js";
+import { clamp, pixelsOf, toPixel } from "./scales.js";
 
 /** The share of its time for which a move lasts. It then rests, so that its result can be seen. */
 const MOVING = 0.9;
@@ -51,11 +51,10 @@ function pinned(mark, { box: [left, top, width, height] }) {
 
 /**
  * An item that is held goes with its handle: sideways, and in the handle's own panel upwards too.
- * @type {(mark: Mark, panel: Panel, hold?: Hold) => Mark}
+ * @type {(mark: Mark, panel: Panel, hold: Hold) => Mark}
  */
 function following(mark, panel, hold) {
-  const item = hold ? mark.held_by.indexOf(hold.key) : -1;
-  if (!hold || item < 0) return mark;
+  const item = mark.held_by.indexOf(hold.key);
   const top = panel.key === hold.panel && !mark.across && (mark.y2 ? "y2" : "y");
   return changed(mark, (values, axis, name) => {
     const value = axis === "x" ? (hold.away ? NaN : hold.x) : name === top ? hold.y : undefined;
@@ -65,9 +64,7 @@ function following(mark, panel, hold) {
 
 /** @type {(mark: Mark, panel: Panel) => Mark} */
 function inPixels(mark, panel) {
-  const placed = changed(mark, (values, axis) =>
-    values.map((value) => toPixel(panel, axis, value, mark.across)),
-  );
+  const placed = changed(mark, (values, axis) => values.map(pixelsOf(panel, axis, mark.across)));
   return pinned(placed, panel);
 }
 
@@ -110,7 +107,7 @@ function riding(mark, curves) {
     const column = mark[name];
     if (typeof column === "string") {
       const curve = ridden(column);
-      result[name] = x.map((at) => heightAt(curve.x, curve.y, at));
+      result[name] = x === curve.x ? curve.y : x.map((at) => heightAt(curve.x, curve.y, at));
     } else if (column) result[name] = x.map((_, index) => column[index] ?? column[0]);
   }
   return result;
@@ -134,6 +131,56 @@ function placedTicks(first, second, axis, phase) {
   return ticks;
 }
 
+/** @type {(marks: Map<string, Mark>, first: Panel, second: Panel, phase: number) => Placed} */
+function settled(marks, first, second, phase) {
+  const riders = [...marks.values()].map((mark) => pinned(riding(mark, marks), first));
+  return {
+    panel: first,
+    marks: /** @type {Mark<number[]>[]} */ (riders),
+    xTicks: placedTicks(first, second, "x", phase),
+    yTicks: placedTicks(first, second, "y", phase),
+  };
+}
+
+/** @type {(panel: Panel) => Map<string, Mark>} */
+const marksInPixels = (panel) => new Map(panel.marks.map((m) => [m.key, inPixels(m, panel)]));
+
+/** @type {(first: Panel, second: Panel, phase: number) => Placed} */
+function between(first, second, phase) {
+  const marks = marksInPixels(first);
+  for (const mark of second.marks) {
+    const old = marks.get(mark.key);
+    if (old) marks.set(mark.key, toward(old, inPixels(mark, second), phase));
+  }
+  for (const { start, end, hop } of second.moves) {
+    const mark = mixed(inPixels(start, first), inPixels(end, second), phase);
+    const lifted = changed(mark, (values, axis) =>
+      axis === "y" && hop ? values.map((y, i) => y - 4 * phase * (1 - phase) * hop[i]) : values,
+    );
+    marks.set(mark.key, lifted);
+  }
+  return settled(marks, first, second, phase);
+}
+
+/** @type {WeakMap<Panel, Placed>} A hover or a drag draws the same panel again and again. */
+const stills = new WeakMap();
+
+/**
+ * A panel at rest, but for the marks that follow the handle that is held.
+ * @type {(panel: Panel, hold?: Hold) => Placed}
+ */
+function atRest(panel, hold) {
+  const still = stills.get(panel) ?? settled(marksInPixels(panel), panel, panel, 0);
+  stills.set(panel, still);
+  if (!hold) return still;
+  const marks = new Map(still.marks.map((mark) => [mark.key, mark]));
+  for (const mark of panel.marks.filter((each) => each.held_by.includes(hold.key))) {
+    const moved = riding(inPixels(following(mark, panel, hold), panel), marks);
+    marks.set(mark.key, /** @type {Mark<number[]>} */ (pinned(moved, panel)));
+  }
+  return { ...still, marks: [...marks.values()] };
+}
+
 /**
  * A scene in pixels, a share `phase` of the way to the coming one.
  * @param {Scene} scene
@@ -145,28 +192,6 @@ function placedTicks(first, second, axis, phase) {
 export function place(scene, coming, phase, hold) {
   return scene.panels.map((first) => {
     const second = coming.panels.find((each) => each.key === first.key) ?? first;
-    const marks = new Map(
-      first.marks.map((mark) => [mark.key, inPixels(following(mark, first, hold), first)]),
-    );
-    if (phase && second !== first) {
-      for (const mark of second.marks) {
-        const old = marks.get(mark.key);
-        if (old) marks.set(mark.key, toward(old, inPixels(mark, second), phase));
-      }
-      for (const { start, end, hop } of second.moves) {
-        const mark = mixed(inPixels(start, first), inPixels(end, second), phase);
-        const lifted = changed(mark, (values, axis) =>
-          axis === "y" && hop ? values.map((y, i) => y - 4 * phase * (1 - phase) * hop[i]) : values,
-        );
-        marks.set(mark.key, lifted);
-      }
-    }
-    const riders = [...marks.values()].map((mark) => pinned(riding(mark, marks), first));
-    return {
-      panel: first,
-      marks: /** @type {Mark<number[]>[]} */ (riders),
-      xTicks: placedTicks(first, second, "x", phase),
-      yTicks: placedTicks(first, second, "y", phase),
-    };
+    return phase && second !== first ? between(first, second, phase) : atRest(first, hold);
   });
 }

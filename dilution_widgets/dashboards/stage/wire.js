@@ -21,15 +21,21 @@ async function inflated(packed) {
  * @returns {Promise<Reel>}
  */
 export async function unpack(packed) {
-  const { marks, ...reel } = JSON.parse(packed.startsWith("{") ? packed : await inflated(packed));
-  for (const mark of marks) {
-    for (const name of ["x", "y", "x2", "y2"]) {
-      if (Array.isArray(mark[name])) mark[name] = mark[name].map((value) => value ?? NaN);
+  const json = packed.startsWith("{") ? packed : await inflated(packed);
+  const { usual, marks: sent, arrays: numerals, ...reel } = JSON.parse(json);
+  const arrays = numerals.map((/** @type {number[]} */ each) => each.map((value) => value ?? NaN));
+  const marks = sent.map((/** @type {any} */ unusual) => {
+    const mark = { ...usual, ...unusual };
+    for (const name of ["x", "y", "x2", "y2", "size", "rise"]) {
+      if (typeof mark[name] === "number") mark[name] = arrays[mark[name]];
     }
-  }
+    return mark;
+  });
   for (const panel of reel.scenes.flatMap((/** @type {any} */ scene) => scene.panels)) {
     panel.marks = panel.marks.map((/** @type {number} */ index) => marks[index]);
-    for (const move of panel.moves) [move.start, move.end] = [marks[move.start], marks[move.end]];
+    for (const move of panel.moves) {
+      [move.start, move.end, move.hop] = [marks[move.start], marks[move.end], arrays[move.hop]];
+    }
   }
   return reel;
 }

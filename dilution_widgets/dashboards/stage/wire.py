@@ -2,8 +2,10 @@
 
 import base64
 import json
+import re
 import zlib
-from functools import lru_cache
+from dataclasses import MISSING, fields
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,47 +13,62 @@ import numpy as np
 from ...scenes.marks import Mark
 from ...scenes.scene import Panel, Reel
 
-_LARGEST = 1e300
+_LARGEST = "1e300"
+"""JSON has no infinity, so this stands in for it. NaN travels as null."""
 _SPARE_DIGITS = 2
 """Beyond those of a scale: for the readout, and for a zoom that the kernel has yet to answer."""
+_USUAL = {each.name: each.default for each in fields(Mark) if each.default not in (MISSING, None)}
 
 
 def pack(reel: Reel, take: int = 0, zoomed: bool = False) -> str:
-    """A mark that stands in many scenes is sent once, and they refer to it by its number.
+    """Each mark and each array is sent once, and is referred to by its number in a list.
 
-    The JSON is written here and not by `json`, which is slow on arrays and keeps all their digits.
+    A mark leaves out whatever is `usual`. An array keeps only the digits that its panel can show.
     """
-    numbers: dict[int, str] = {}
-    marks: list[str] = []
+    marks: list[dict[str, Any]] = []
+    arrays: list[str] = []
+    numbers: dict[tuple[int, int], int] = {}
+    digits = 17
 
-    def written(thing: Any, digits: int) -> str:
-        if isinstance(thing, str | bool | np.bool_):
-            return _quoted(thing if isinstance(thing, str) else bool(thing))
-        if isinstance(thing, np.ndarray):
-            return f"[{_numerals(thing.clip(-_LARGEST, _LARGEST).tolist(), digits)}]"
-        if isinstance(thing, tuple | list):
-            return f"[{','.join([written(each, digits) for each in thing])}]"
-        if isinstance(thing, int | float | np.generic):
-            return _numerals([max(min(float(thing), _LARGEST), -_LARGEST)], 17)
-        if id(thing) in numbers:
-            return numbers[id(thing)]
+    def numbered(thing: Mark | np.ndarray) -> int:
+        if (name := (id(thing), digits)) not in numbers:
+            if isinstance(thing, Mark):
+                numbers[name] = len(marks)
+                marks.append(unusual(thing))
+            else:
+                numbers[name] = len(arrays)
+                arrays.append((f"%.{digits}g," * len(thing) % tuple(thing.tolist()))[:-1])
+        return numbers[name]
+
+    def unusual(mark: Mark) -> dict[str, Any]:
+        return {
+            key: numbered(value) if isinstance(value, np.ndarray) else value
+            for key, value in vars(mark).items()
+            if value is not None and value is not _USUAL.get(key)
+        }
+
+    def plain(thing: Any) -> Any:
+        """`json` asks about whatever it cannot write, and so about a panel before its marks."""
+        nonlocal digits
+        if isinstance(thing, Mark | np.ndarray):
+            return numbered(thing)
+        if isinstance(thing, np.generic):
+            return thing.item()
         if isinstance(thing, Panel):
             digits = max(thing.x.digits, thing.y.digits) + _SPARE_DIGITS
-        fields = [f'"{k}":{written(v, digits)}' for k, v in vars(thing).items() if v is not None]
-        if not isinstance(thing, Mark):
-            return f"{{{','.join(fields)}}}"
-        marks.append(f"{{{','.join(fields)}}}")
-        return numbers.setdefault(id(thing), str(len(marks) - 1))
+        return {key: value for key, value in vars(thing).items() if value is not None}
 
-    opening = written(reel, 17).removesuffix("}")
-    text = f'{opening},"marks":[{",".join(marks)}],"take":{take},"zoomed":{_quoted(zoomed)}}}'
+    write = partial(json.dumps, default=plain, separators=(",", ":"), check_circular=False)
+    opening = write(vars(reel) | {"take": take, "zoomed": zoomed, "usual": _USUAL})[:-1]
+    table = "],[".join(arrays).replace("nan", "null").replace("inf", _LARGEST)
+    text = _lawful(f'{opening},"marks":{write(marks)},"arrays":[[{table}]]}}')
     # A still answers a drag or a slider, and the browser would take a frame's time to inflate it.
     return base64.b64encode(zlib.compress(text.encode())).decode() if reel.last else text
 
 
-_quoted = lru_cache(maxsize=1024)(json.dumps)
-
-
-def _numerals(values: list[float], digits: int) -> str:
-    """JSON has no NaN."""
-    return (f"%.{digits}g," * len(values) % tuple(values))[:-1].replace("nan", "null")
+def _lawful(text: str) -> str:
+    """Python writes NaN and Infinity, which a browser refuses. Within quotes they are words."""
+    if "NaN" not in text and "Infinity" not in text:
+        return text
+    stand_ins = {"NaN": "null", "Infinity": _LARGEST}
+    return re.sub(r'"(?:[^"\\]|\\.)*"|NaN|Infinity', lambda m: stand_ins.get(m[0], m[0]), text)

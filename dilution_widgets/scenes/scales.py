@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal, Self
 
@@ -38,11 +39,12 @@ class Scale:
 
     def warp(self, values: ArrayLike) -> Array:
         values = np.asarray(values, dtype=float)
+        if self.kind == "linear":
+            return values
         if self.kind == "log":
             return np.log(np.maximum(values, 1e-320))
         with np.errstate(over="ignore"):
-            offsets = values - self.origin
-            return np.arcsinh(offsets / self.unit) if self.kind == "asinh" else values
+            return np.arcsinh((values - self.origin) / self.unit)
 
     def share(self, values: ArrayLike) -> Array:
         """How far along the axis each value is: 0 at `low`, and 1 at `high`."""
@@ -59,7 +61,7 @@ class Scale:
         return np.exp(warped) if self.kind == "log" else warped
 
     def clip(self, values: ArrayLike) -> Array:
-        return np.clip(values, self.low, self.high)
+        return np.minimum(np.maximum(values, self.low), self.high)
 
     def holds(self, values: ArrayLike) -> np.ndarray:
         return self.clip(values) == values
@@ -91,9 +93,7 @@ class Scale:
 
     def ticked(self, label: str = "", count: int = 6) -> Self:
         """Ready to draw, with a label and at most about `count` ticks at round values."""
-        values = self._even_ticks(count) if self.kind == "linear" else self._spread_ticks(count)
-        digits = min(self.digits + 1, 15)
-        return self.marked(label, tuple((value, number(value, digits)) for value in values))
+        return self.marked(label, _ticks(self, count))
 
     def marked(self, label: str = "", ticks: Ticks = ()) -> Self:
         """Ready to draw, with these ticks."""
@@ -135,6 +135,13 @@ class Scale:
             if all(b - a > 0.75 / count for a, b in pairwise(self.share(values))):
                 break
         return values if len(values) > 1 else self._even_ticks(2)
+
+
+@lru_cache(maxsize=64)  # axes hold still through most of a film or a drag
+def _ticks(scale: Scale, count: int) -> Ticks:
+    values = scale._even_ticks(count) if scale.kind == "linear" else scale._spread_ticks(count)
+    digits = min(scale.digits + 1, 15)
+    return tuple((value, number(value, digits)) for value in values)
 
 
 def settled(previous: Scale | None, wanted: Scale) -> Scale:

@@ -26,6 +26,8 @@ _PILED = 0.004
 """Particles closer than this share of the axis are drawn as one pile."""
 _MAGNIFIED = 1e-4
 """The middle panel shows a difference down to this share of the top panel's height."""
+_TICK_ROOM = 7
+"""The characters that fit between the axis of g and its label."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,13 +119,23 @@ def gradient_scale(curves: Curves, close_up: bool = True) -> Scale:
 
 
 def _with_ticks(scale: Scale) -> Scale:
-    """Ticks that would differ only in their last digits are given from a round base."""
-    if scale.kind != "linear" or scale.digits < 6:
-        return scale.ticked("gradient g", 4)
-    base = scale.rounded(scale.value(0.5), steps=1)
-    shifted = Scale(scale.low - base, scale.high - base).ticked("", 4)
-    label = f"gradient g {'−' if base > 0 else '+'} {number(abs(base), scale.digits)}"
-    return scale.marked(label, tuple((base + value, words) for value, words in shifted.ticks))
+    """If ticks are too long for the margin, the label takes a round base or a power of ten."""
+    ticked = scale.ticked("gradient g", 4)
+    if scale.kind != "linear" or _fits(ticked):
+        return ticked
+    base = scale.rounded(scale.value(0.5), steps=1) if scale.digits >= 6 else 0.0
+    shifted, unit = Scale(scale.low - base, scale.high - base).ticked("", 4), 1.0
+    label = f"g {'−' if base > 0 else '+'} {number(abs(base), scale.digits)}" if base else "g"
+    if not _fits(shifted):
+        power = math.floor(math.log10(max(-shifted.low, shifted.high)))
+        unit, label = 10.0**power, f"{f'({label})' if base else label} / {power_of_ten(power)}"
+        shifted = Scale(shifted.low / unit, shifted.high / unit).ticked("", 4)
+    ticks = tuple((base + unit * value, words) for value, words in shifted.ticks)
+    return scale.marked(label if len(label) > 16 else f"gradient {label}", ticks)
+
+
+def _fits(scale: Scale) -> bool:
+    return all(len(words) <= _TICK_ROOM for _, words in scale.ticks)
 
 
 def radii(shares: Array) -> Array:

@@ -40,7 +40,7 @@ def test_in_every_scene_the_atoms_and_the_line_above_them_are_on_the_scale(name)
         assert top.x.holds(points).all()
         assert scene.panel("masses").y.holds(measure.masses).all()
         assert len(top.y.ticks) >= 2
-        assert max(len(words) for _, words in top.y.ticks) <= 10
+        assert max(len(words) for _, words in top.y.ticks) <= 7
         if not frame.certificate.obstacle:
             assert top.y.holds(film.problem.gradient(points, measure)).all()
             assert top.y.holds(frame.certificate.line(points)).all()
@@ -68,6 +68,26 @@ def test_a_large_constant_does_not_flatten_g():
     scene = screened("large constant")[1].scenes[0]
     assert np.ptp(scene.panel("gradient").y.share(mark(scene, "gradient", "g").y)) > 0.5
     assert scene.panel("gradient").y.label.startswith("gradient g − 1")
+
+
+@pytest.mark.parametrize(
+    ("base", "height", "label", "unit", "subtracted"),
+    [
+        (0, 1, "gradient g", 1, 0),
+        (-6e-12, 1e-12, "gradient g / 10⁻¹²", 1e-12, 0),
+        (2e-5, 2e-7, "gradient g / 10⁻⁵", 1e-5, 0),
+        (1e-8, 3e-14, "(g − 10⁻⁸) / 10⁻¹⁴", 1e-14, 1e-8),
+    ],
+)
+def test_short_ticks_and_their_label_together_say_what_g_is(base, height, label, unit, subtracted):
+    problem = dw.MeasureProblem(dw.Integral(lambda x: base + height * np.sin(6 * x)), (0, 1))
+    film = Film(problem)
+    axis = Projector(film, film.frames[0].measure).reel().scenes[0].panel("gradient").y
+    assert axis.label == label
+    for value, words in axis.ticks:
+        assert len(words) <= 7
+        read = subtracted + unit * float(words.replace("−", "-"))
+        assert read == pytest.approx(value, rel=0, abs=1e-6 * height)
 
 
 def test_atoms_that_crowd_at_one_end_of_a_long_domain_are_kept_apart():

@@ -12,7 +12,7 @@ from ..measures.measure import Measure
 from ..measures.solver import Solution
 from . import wording
 from .legend import Entry, legend
-from .marks import Mark, band, curve, dots, text, upright
+from .marks import Mark, band, bars, curve, dots, text, upright
 from .numbers import number, percentage
 from .prior import prior_panel
 from .scales import Scale
@@ -24,6 +24,8 @@ TITLES = {
     "variance": "Variance (G4)",
 }
 _HEIGHT, _WIDE = 310, 198
+_DIGIT = 7
+"""The width of a character of a label, in pixels."""
 _LISTED = 3
 """Values to a cell of the table. The figure marks them all."""
 _THRESHOLD: dict[str, Any] = {"width": 1.8, "dash": (7, 4)}
@@ -52,12 +54,21 @@ def dose_scale(sweeps: Mapping[str, Sweep], previous: Scale | None = None) -> Sc
     )
 
 
-def _labelled(key: str, role: str, values: list[float], along: Scale, height: float) -> Mark:
-    """The first of the values, written beside its line on the side with more room."""
-    values = [value for value in values if along.holds(value)][:1]
-    right = bool(values) and along.share(values[0]) < 0.6
-    look: dict[str, Any] = {"anchor": "start" if right else "end", "shift": (6 if right else -6, 0)}
-    return text(key, role, values, height, [number(v, 4) for v in values], across="y", **look)
+def _labelled(key: str, role: str, values: list[float], along: Scale, height: float) -> list[Mark]:
+    """The first of the values, written beside its line on the side with more room.
+
+    It stands on a strip of paper, behind which the cursor can pass.
+    """
+    if (value := next(filter(along.holds, values), None)) is None:
+        return []
+    words, side = number(value, 4), 1 if along.share(value) < 0.6 else -1
+    pixels = side * np.array([3, 9 + _DIGIT * len(words)])
+    near, far = along.value(along.share(value) + pixels / _WIDE)
+    look: dict[str, Any] = {"anchor": "start" if side > 0 else "end", "shift": (6 * side, 0)}
+    return [
+        bars(f"{key} strip", "paper", near, height, height, 15, x2=far, across="y"),
+        text(key, role, value, height, words, across="y", **look),
+    ]
 
 
 def _atoms(key: str, role: str, designs: Mapping[float, Measure], size: float, **look: Any) -> Mark:
@@ -94,9 +105,9 @@ def _criterion(
         curve("full", "pale", list(solved), [each.bounds[0] / each.mass for each in problems], 5),
         upright("splits", "other", sweep.splits, **_SPLIT),
         *lines,
+        *_labelled("split", "other", sweep.splits, along, 0.91),
         _atoms("atoms", "ink", {v: each.measure for v, each in solved.items()}, 3.4, name="dose"),
         _atoms("at cursor", "moving", {cursor: design} if design and chosen else {}, 5.5),
-        _labelled("split", "other", sweep.splits, along, 0.93),
         text("title", "ink", 0.5, 1, TITLES[name], 13, bold=chosen, shift=(0, -13), **title),
         text("empty", "faint", 0.5, 0.5, empty, **title),
     )
@@ -104,8 +115,8 @@ def _criterion(
     below = (
         band("under", "main", "used", "used", 0, opacity=0.12),
         *lines,
+        *_labelled("threshold", "fault", sweep.thresholds, along, 0.22),
         curve("used", "main", values, [shares[each] for each in values], 2.4, name="volume used"),
-        _labelled("threshold", "fault", sweep.thresholds, along, 0.22),
     )
     y, used = doses.ticked("optimal doses", 5), Scale(0, 1.15).marked("volume\nused", _USED)
     y, used = (y.unlabelled(), used.unlabelled()) if place else (y, used)

@@ -131,3 +131,12 @@ def test_every_new_atom_is_a_split_even_if_several_come_between_two_values():
     list(sweep.run())
     counts = [[len(solved(f * at).measure.points) for f in (0.95, 1.05)] for at in sweep.splits]
     assert counts == [[1, 2], [2, 3], [3, 4]]
+
+
+def test_the_cursor_passes_behind_a_thresholds_label(drive):
+    d = drive(DoseExplorer(example("Many cells"), "concentration", 25, 300))
+    marks = {each.key: each for each in d.scene.panel("volume information").marks}
+    assert marks["threshold"].words == ("47.81",)
+    strip = marks["threshold strip"]
+    assert 47.81 < strip.x[0] < marks["cursor"].x[0] < strip.x2[0]
+    assert [key for key in marks if key in ("cursor", strip.key, "threshold")][1] == strip.key

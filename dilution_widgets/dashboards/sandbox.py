@@ -311,7 +311,7 @@ class TangentSandbox(Dashboard):
     def _drag_atom(self, view: View, atom: int, request: Request) -> None:
         table, ended, away = self._setting, request["ended"], request["away"]
         x, y = request.get("x"), request.get("y")
-        mass = 0.0 if away else None if y is None else table.weighed_as(y)
+        mass = 0.0 if away else None if y is None else view.weighed_as(y)
         trader = None if self._trader == atom else self._trader
 
         def change(draft: Draft) -> Draft:

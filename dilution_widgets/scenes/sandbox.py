@@ -22,13 +22,15 @@ from .marks import text
 from .numbers import percentage
 from .passage import foreshadowed
 from .scales import Scale, settled
-from .scene import Checklist, Handle, Scene, Verdict
+from .scene import Checklist, Handle, Panel, Scene, Verdict
 from .window import widened
 
 BY_EYE = 0.01
 """A line that is set by hand counts as touching within this share of g's height."""
 _POINTER = 250
 """A pointer is good to one part in this many of the main axis. A round number so near is meant."""
+_LETTER = 13
+"""The pixels that an atom's name needs, each way."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +40,6 @@ class Table:
     problem: Problem
     grid: Array | None
     window: Scale
-
-    @property
-    def mass_scale(self) -> Scale:
-        return Scale(0, 1.2 * self.problem.mass)
 
     def judge(self, measure: Measure) -> Certificate:
         return examine(self.problem, measure, grid=self.grid)
@@ -66,10 +64,6 @@ class Table:
             return window.rounded(window.value(window.share(point) + 2 / _POINTER), _POINTER)
         return point
 
-    def weighed_as(self, height: float) -> float:
-        """The mass that is meant by a bar pulled to this height."""
-        return max(self.mass_scale.rounded(height, 130), 0.0)
-
     def view(
         self,
         best: Certificate,
@@ -81,8 +75,8 @@ class Table:
     ) -> "View":
         """The design with its best line, or with the student's `own` multipliers.
 
-        The window does not move under an atom that is being `dragged`. While the line is `held`,
-        its rings and the scale stay where they are.
+        The window and the scale of mass do not move under an atom that is being `dragged`. While
+        the line is `held`, its rings and the scale of g stay where they are.
         """
         window = widened(self.window, self.problem, best.measure, spare=0)
         if previous and not previous.zoomed and previous.window.holds(best.measure.points).all():
@@ -96,7 +90,14 @@ class Table:
         wanted = gradient_scale(replace(curves, line=curves.g) if attempt else curves, False)
         heights = settled(previous.heights if previous else None, wanted)
         rings = _rings(curves, heights) if has_line else np.zeros(0)
-        return View(self, best, attempt, curves, heights, rings, zoom is not None)
+        masses = previous.masses if dragged and previous else _mass_scale(best.measure)
+        return View(self, best, attempt, curves, heights, masses, rings, zoom is not None)
+
+
+def _mass_scale(measure: Measure) -> Scale:
+    """Room to pull the tallest bar to twice its height, or to all the mass. It changes seldom."""
+    total, tallest = measure.total_mass, measure.masses.max()
+    return Scale(0, next((top for top in (0.3, 0.6) if 2 * tallest <= top * total), 1.2) * total)
 
 
 def _rings(curves: Curves, heights: Scale) -> Array:
@@ -108,6 +109,17 @@ def _rings(curves: Curves, heights: Scale) -> Array:
     return anchors(curves.certificate, x[seen] if seen.sum() > 12 else x) if len(x) else x
 
 
+def _letters(panel: Panel, placed: Array, chosen: int) -> list[str]:
+    """The atoms' names. In a crowd only those that have room are written, the chosen one first."""
+    x, y = panel.x.share(placed[0]).clip(0, 1), panel.y.share(placed[1]).clip(0, 1)
+    pixels, letters = np.column_stack([x, y]) * panel.box[2:], [""] * len(x)
+    for atom in sorted(range(len(x)), key=lambda each: (each != chosen, -y[each])):
+        taken = pixels[[bool(each) for each in letters]]
+        if (np.abs(taken - pixels[atom]) >= _LETTER).any(axis=1).all():
+            letters[atom] = ascii_uppercase[atom]
+    return letters
+
+
 @dataclass(frozen=True, eq=False)
 class View:
     """A design as it is drawn."""
@@ -117,12 +129,17 @@ class View:
     attempt: Attempt | None
     curves: Curves
     heights: Scale
+    masses: Scale
     anchors: Array
     zoomed: bool
 
     @property
     def window(self) -> Scale:
         return self.curves.window
+
+    def weighed_as(self, height: float) -> float:
+        """The mass that is meant by a bar pulled to this height."""
+        return max(self.masses.rounded(height, 130), 0.0)
 
     def line_through(self, ring: int, height: float) -> Array:
         """The multipliers of the line on show, with one ring pulled to this height."""
@@ -150,7 +167,7 @@ class View:
         met = best.optimal and all(holds for holds, _ in verdict.parts)
         keys = tuple(f"atom {index}" for index in range(placed.shape[1]))
         top, middle = upper_panels(self.curves, self.heights, met, keys, placed)
-        bottom = mass_panel(best, self.window, self.table.mass_scale, self.table.grid, keys, placed)
+        bottom = mass_panel(best, self.window, self.masses, self.table.grid, keys, placed)
         if hint is not None:
             bottom = foreshadowed(bottom, best.measure, hint)
 
@@ -165,8 +182,9 @@ class View:
             rings.append(
                 Handle(f"line {index}", "ring", x, float(self.curves.certificate.line(x)), words)
             )
+        letters = _letters(bottom, placed, chosen)
         labels = text(
-            "names", "ink", placed[0], placed[1], names, shift=(9, -8), held_by=keys, pinned=True
+            "names", "ink", placed[0], placed[1], letters, shift=(5, -12), held_by=keys, pinned=True
         )
         condition = (
             replace(top, click="add", handles=tuple(rings)),

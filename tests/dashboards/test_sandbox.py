@@ -227,3 +227,23 @@ def test_on_a_grid_atoms_keep_to_it_and_the_verdict_is_for_it(drive):
 def test_it_opens_on_a_design_that_has_a_line(drive, name):
     board = drive(TangentSandbox(AWKWARD[name])).board
     assert np.isfinite(dw.certify(board.problem, board.measure).gap)
+
+
+def test_in_a_crowd_the_chosen_atom_keeps_its_letter_and_none_overlap(drive):
+    start = dw.Measure([0.01, 0.03, 0.0301, 0.0302], [7.5] * 4)
+    d = drive(TangentSandbox(example("Few cells"), start))
+    d.set("Atom", "C")
+    assert mark(d.scene, "masses", "names").words == ("A", "", "C", "")
+    d.set("Atom", "D")
+    assert mark(d.scene, "masses", "names").words == ("A", "", "", "D")
+
+
+def test_light_atoms_have_bars_to_pull_and_their_scale_waits_for_the_end_of_a_drag(drive):
+    d = drive(TangentSandbox(example("Channel capacity")))
+    before = d.scene.panel("masses").y
+    assert before.share(1 / 9) > 0.3
+    d.drag("atom 0", {"y": before.high}, end=False)
+    assert d.scene.panel("masses").y == before
+    d.drag("atom 0", {"y": before.high})
+    assert d.board.measure.masses[0] == pytest.approx(before.high)
+    assert d.scene.panel("masses").y.share(before.high) < 0.6

@@ -13,7 +13,7 @@ def test_a_newcomer_presses_play_and_the_verdict_turns(lab):
     notebook.page.keyboard.press("Control+Enter")
     board = notebook.dashboard()
     board.says("Not optimal")
-    for part in (board.play, board.figure, board.verdict):
+    for part in (board.play, board.figure, board.verdict, *map(board.control, ("Prior", "Mice n"))):
         expect(part).to_be_in_viewport(ratio=0.99)
     first, place = board.figure.screenshot(), board.figure.bounding_box()
 

@@ -31,6 +31,22 @@ slider, echo = w.IntSlider().add_class("dragged"), w.HTML("0").add_class("dw-fig
 slider.observe(lambda change: setattr(echo, "value", str(change.new)), "value")
 board = w.VBox([slider, echo])
 """
+# The least that a dashboard could take: its two scenes are packed before the slider moves.
+READY_MADE = """
+from dataclasses import replace
+import ipywidgets as w
+from dilution_widgets.dashboards.stage import Stage
+from dilution_widgets.dashboards.stage.wire import pack
+from dilution_widgets.scenes.scene import Reel
+others = [DescentDashboard(replace(board.problem, n=n)) for n in (30, 35)]
+stills = [pack(Reel((each._stage.scene,))) for each in others]
+for each in (board, *others):
+    each.close()
+slider, stage = w.IntSlider().add_class("dragged"), Stage(print)
+stage.reel = stills[0]
+slider.observe(lambda change: setattr(stage, "reel", stills[change.new]), "value")
+board = w.VBox([slider, stage])
+"""
 BUSY = "import time\nuntil = time.time() + 14\nwhile time.time() < until:\n    pass"
 # A frame is a bitmap that has loaded, or a painting of the stage. The stage writes a new verdict
 # just after it has painted a new curve.
@@ -159,11 +175,13 @@ def main():
         for name, round_trip in [*((name, 0) for name in PAPERS), (PAPERS[0], 0.1)]:
             port = Proxy(server.port, round_trip).port if round_trip else None
             bare = measured(slider_delay, BARE, port=port)
+            ready = measured(slider_delay, code("now", name) + READY_MADE, port=port)
             now, old = (measured(slider_delay, code(side, name), port=port) for side in sides)
             drag = measured(drag_delay, code("now", name, "TangentSandbox"), port=port)
             print(
                 f"{name}, {1000 * round_trip:.0f} ms added: "
-                f"bare {bare:.0f} ms; slider {now:.0f} ({now / bare:.2f}×), "
+                f"bare {bare:.0f} ms; ready-made {ready:.0f} ({ready / bare:.2f}×); "
+                f"slider {now:.0f} ({now / bare:.2f}×), "
                 f"at {RELEASE} {old:.0f} ({old / bare:.2f}×); drag {drag:.0f} ({drag / bare:.2f}×)",
                 flush=True,
             )

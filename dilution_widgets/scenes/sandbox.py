@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from string import ascii_uppercase
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ BY_EYE = 0.01
 """A line that is set by hand counts as touching within this share of g's height."""
 _POINTER = 250
 """A pointer is good to one part in this many of the main axis. A round number so near is meant."""
-_LETTER = 13
+_LETTER = 12
 """The pixels that an atom's name needs, each way."""
 
 
@@ -182,10 +183,9 @@ class View:
             rings.append(
                 Handle(f"line {index}", "ring", x, float(self.curves.certificate.line(x)), words)
             )
+        look: dict[str, Any] = {"anchor": "middle", "shift": (0, -14), "pinned": True}
         letters = _letters(bottom, placed, chosen)
-        labels = text(
-            "names", "ink", placed[0], placed[1], letters, shift=(5, -12), held_by=keys, pinned=True
-        )
+        labels = text("names", "ink", placed[0], placed[1], letters, held_by=keys, **look)
         condition = (
             replace(top, click="add", handles=tuple(rings)),
             replace(middle, click="add"),

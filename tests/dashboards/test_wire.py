@@ -46,6 +46,7 @@ def test_a_shared_array_is_sent_once_but_a_finer_panel_gets_its_digits():
 
 def test_a_mark_is_whole_once_the_usual_fields_are_put_back():
     reel = sent(panel(curve("a", "main", 0, 0), curve("b", "main", 0, 0, clipped=False, opacity=0)))
+    assert not {"clipped", "opacity"} & reel["marks"][0].keys()
     plain, unusual = (reel["usual"] | mark for mark in reel["marks"])
     assert (plain["clipped"], plain["opacity"]) == (True, 1)
     assert (unusual["clipped"], unusual["opacity"]) == (False, 0)

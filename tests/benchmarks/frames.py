@@ -31,7 +31,7 @@ slider, echo = w.IntSlider().add_class("dragged"), w.HTML("0").add_class("dw-fig
 slider.observe(lambda change: setattr(echo, "value", str(change.new)), "value")
 board = w.VBox([slider, echo])
 """
-# The least that a dashboard could take: its two scenes are packed before the slider moves.
+# Sending and painting alone: two whole scenes are packed before the slider moves.
 READY_MADE = """
 from dataclasses import replace
 import ipywidgets as w

@@ -82,11 +82,10 @@ def iterates(
     way, number, previous, origins, size = METHODS[method], 0, measure, None, step_mass
     while True:
         certificate = examine(problem, measure, tolerance, None if way.leaves_grid else grid)
-        value = problem.f.value(measure)
-        yield Step(number, measure, value, certificate, measure - previous, origins)
+        here = Landscape(problem, measure, grid if way.creates_atoms else measure.points, step_mass)
+        yield Step(number, measure, here.value, certificate, measure - previous, origins)
         if certificate.optimal:
             return
-        here = Landscape(problem, measure, grid if way.creates_atoms else measure.points, step_mass)
         found, size = armijo(way.step, here, size, step_mass)
         if found is None and way.creates_atoms:
             here.avoid_spikes()

@@ -70,16 +70,10 @@ class Mark:
 
 
 def _mark(kind: Any, key: str, role: str, size: ArrayLike, look: Any, **places: Any) -> Mark:
-    given = {name: _column(each) for name, each in places.items() if not isinstance(each, str)}
-    if len({len(each) for each in given.values()}) > 1:
-        given.update(zip(given, np.broadcast_arrays(*given.values()), strict=True))
-    places |= given
-    return Mark(kind, key, role, size=_column(size), **places, **look)
-
-
-def _column(values: ArrayLike) -> Array:
-    array = np.asarray(values, float)
-    return array if array.ndim else array[None]
+    given = {name: each for name, each in places.items() if not isinstance(each, str)}
+    arrays = np.broadcast_arrays(*(np.atleast_1d(np.asarray(v, float)) for v in given.values()))
+    places |= zip(given, arrays, strict=True)
+    return Mark(kind, key, role, size=np.atleast_1d(np.asarray(size, float)), **places, **look)
 
 
 Place = ArrayLike | str

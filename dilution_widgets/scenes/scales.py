@@ -61,7 +61,7 @@ class Scale:
         return np.exp(warped) if self.kind == "log" else warped
 
     def clip(self, values: ArrayLike) -> Array:
-        return np.minimum(np.maximum(values, self.low), self.high)
+        return np.clip(values, self.low, self.high)
 
     def holds(self, values: ArrayLike) -> np.ndarray:
         return self.clip(values) == values

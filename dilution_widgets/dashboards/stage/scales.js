@@ -32,23 +32,16 @@ export function valueAt(scale, share) {
 }
 
 /**
- * The function that takes a value to its pixel.
  * @param {Panel} panel
  * @param {"x" | "y"} axis
+ * @param {number} value
  * @param {string} across The axes on which values are shares already.
- * @returns {(value: number) => number}
  */
-export function pixelsOf(panel, axis, across = "") {
+export function toPixel(panel, axis, value, across = "") {
   const [left, top, width, height] = panel.box;
-  const [start, length] = axis === "x" ? [left, width] : [top + height, -height];
-  if (across.includes(axis)) return (share) => start + length * clamp(share, -FAR, FAR);
-  const scale = panel[axis];
-  const [low, high] = [warp(scale, scale.low), warp(scale, scale.high)];
-  return (value) => start + length * clamp((warp(scale, value) - low) / (high - low), -FAR, FAR);
+  const share = clamp(across.includes(axis) ? value : shareOf(panel[axis], value), -FAR, FAR);
+  return axis === "x" ? left + width * share : top + height * (1 - share);
 }
-
-/** @type {(panel: Panel, axis: "x" | "y", value: number, across?: string) => number} */
-export const toPixel = (panel, axis, value, across) => pixelsOf(panel, axis, across)(value);
 
 /**
  * The value at a pixel, or at the panel's edge if the pixel is beyond it.

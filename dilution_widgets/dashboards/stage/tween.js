@@ -1,7 +1,7 @@
 // From a scene to pixels, and from one scene to the next. scenes/tween.py does the same for files.
 
 /** @import {Hold, Mark, Panel, Placed, Scene, Tick} from "./types.js" */
-import { clamp, pixelsOf, toPixel } from "./scales.js";
+import { clamp, toPixel } from "./scales.js";
 
 /** The share of its time for which a move lasts. It then rests, so that its result can be seen. */
 const MOVING = 0.9;
@@ -64,7 +64,9 @@ function following(mark, panel, hold) {
 
 /** @type {(mark: Mark, panel: Panel) => Mark} */
 function inPixels(mark, panel) {
-  const placed = changed(mark, (values, axis) => values.map(pixelsOf(panel, axis, mark.across)));
+  const placed = changed(mark, (values, axis) =>
+    values.map((value) => toPixel(panel, axis, value, mark.across)),
+  );
   return pinned(placed, panel);
 }
 

@@ -20,14 +20,14 @@ from ..measures.measure import Measure
 from ..measures.problem import Problem
 from ..plots.files import STILL_FORMATS, as_path, poster, still
 from ..scenes.notice import notice
-from ..scenes.scene import Reel, Scene
-from .jobs import LANES, Job, Work
-from .parts import classed, family, menu, row, watch
+from ..scenes.scene import Animation, Scene
+from .jobs import MAX_JOBS, Job, Work
+from .parts import classed, descendants, menu, row, watch
 from .stage import Request, Stage
 
-PATIENCE = 0.25
+CONTROL_WAIT = 0.25
 """A control waits this many seconds for its picture. Then the stage says that work is going on."""
-OPENING = 5.0
+FIRST_WAIT = 5.0
 """A new dashboard waits this long for the rest of its work, so that its poster is complete."""
 REFUSED = "These settings do not work"
 
@@ -38,16 +38,16 @@ class Dashboard(widgets.VBox):
 
     def __init__(self, problem: Problem, transport: bool = False) -> None:
         # Callbacks, jobs and cells may each be on a thread of their own.
-        self._turn, self._lanes = threading.RLock(), threading.Semaphore(LANES)
+        self._lock, self._job_slots = threading.RLock(), threading.Semaphore(MAX_JOBS)
         self._job: Job | None = None
-        self._hushed = self._closed = False
-        self._refusal = self._gist = ""
+        self._ignoring_callbacks = self._closed = False
+        self._refusal = self._summary = ""
         super().__init__()
         self.add_class("dw-dashboard")
         self._problem = problem
         self._measure: Measure | None = None
         self._zoom: tuple[float, float] | None = None
-        self._stage = Stage(self._hear, transport)
+        self._stage = Stage(self._receive, transport)
         self._intro = classed(widgets.HTML(), "dw-intro", "mathjax_ignore", "tex2jax_ignore")
 
     @property
@@ -82,10 +82,10 @@ class Dashboard(widgets.VBox):
         """Stop any work, and free every widget that the dashboard made."""
         if getattr(self, "comm", None) is None:  # closed already, or refused its arguments
             return
-        with self._turn:
+        with self._lock:
             self._stop()
             self._measure, self._closed = self.measure, True
-            for part in list(family(self))[1:]:
+            for part in list(descendants(self))[1:]:
                 part.close()
             super().close()
 
@@ -94,12 +94,12 @@ class Dashboard(widgets.VBox):
         name = type(self).__name__
         if self._refusal:
             return f"{name}: {REFUSED}. {self._refusal}"
-        return f"{name}: {self._gist or 'Working'}. Run this cell in Jupyter to use it."
+        return f"{name}: {self._summary or 'Working'}. Run this cell in Jupyter to use it."
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         """A picture goes along, for readers without a kernel."""
         bundle = super()._repr_mimebundle_(**options) | {"text/plain": repr(self)}
-        with self._turn:
+        with self._lock:
             scenes = self._poster() if self._stage.shown else []
         return bundle | ({"image/png": base64.b64encode(poster(scenes)).decode()} if scenes else {})
 
@@ -141,7 +141,7 @@ class Dashboard(widgets.VBox):
         try:
             self._guard(action, patience=None)
             if self._job is not None:
-                self._job.ended.wait(OPENING)
+                self._job.ended.wait(FIRST_WAIT)
         except BaseException:
             self.close()
             raise
@@ -164,7 +164,7 @@ class Dashboard(widgets.VBox):
         return self._stage.scene
 
     def _scene_to_save(self) -> Scene:
-        with self._turn:
+        with self._lock:
             if self._refusal or self._stage.scene is None:
                 reason = "The dashboard is closed." if self._closed else "It is not ready yet."
                 raise ValueError(f"There is no figure to save. {self._refusal or reason}")
@@ -181,7 +181,7 @@ class Dashboard(widgets.VBox):
         def save(ending: str) -> Work:
             contents = self._contents(ending)
             names = (Path(f"{self._stem}-{number}{ending}") for number in count(1))
-            with self._turn:  # two presses must not choose the same name
+            with self._lock:  # two presses must not choose the same name
                 (path := next(name for name in names if not name.exists())).write_bytes(contents)
             yield partial(tell, f"Saved as {path}, beside the notebook.")
 
@@ -191,7 +191,7 @@ class Dashboard(widgets.VBox):
 
         def press(work: Callable[[str], Work]) -> None:
             tell("Making the file…")
-            Job(work(kind.value), tell, self._turn, threading.Semaphore()).start()
+            Job(work(kind.value), tell, self._lock, threading.Semaphore()).start()
 
         return row(
             kind,
@@ -202,7 +202,7 @@ class Dashboard(widgets.VBox):
 
     # One thing at a time.
 
-    def _hear(self, request: Request) -> None:
+    def _receive(self, request: Request) -> None:
         def zoom() -> None:
             self._zoom = tuple(ends) if (ends := request.get("ends")) else None
             self._redraw()
@@ -210,10 +210,10 @@ class Dashboard(widgets.VBox):
         if not self._refusal:
             self._guard(zoom if request["kind"] == "zoom" else partial(self._respond, request))
 
-    def _guard(self, action: Callable[[], None], patience: float | None = PATIENCE) -> None:
+    def _guard(self, action: Callable[[], None], patience: float | None = CONTROL_WAIT) -> None:
         """Do an action, turn a bad value into a sentence, and give any new job a moment."""
-        with self._turn:
-            if self._hushed or self._closed:
+        with self._lock:
+            if self._ignoring_callbacks or self._closed:
                 return
             before = self._job
             try:
@@ -222,18 +222,18 @@ class Dashboard(widgets.VBox):
                 self._refuse(error)
             job = self._job
         if job is not None and job is not before and not job.shown.wait(patience):
-            with self._turn:
+            with self._lock:
                 if not job.shown.is_set():
                     self._stage.say_working("Working… A new value cancels this.", stale=True)
 
     @contextmanager
-    def _hush(self) -> Iterator[None]:
+    def _callbacks_off(self) -> Iterator[None]:
         """Set controls without setting off their actions."""
-        before, self._hushed = self._hushed, True
+        before, self._ignoring_callbacks = self._ignoring_callbacks, True
         try:
             yield
         finally:
-            self._hushed = before
+            self._ignoring_callbacks = before
 
     def _start(self, work: Work, problem: Problem) -> None:
         """Cancel the last job, and begin this one. If it fails, then `problem` has no design."""
@@ -246,7 +246,7 @@ class Dashboard(widgets.VBox):
 
         if self._job is not None:
             self._job.cancel()
-        self._job = Job(work, failed, self._turn, self._lanes)
+        self._job = Job(work, failed, self._lock, self._job_slots)
         self._job.start()
 
     def _stop(self) -> None:
@@ -254,14 +254,14 @@ class Dashboard(widgets.VBox):
             self._job.cancel()
         self._stopped()
 
-    def _show(self, reel: Reel, gist: str, **options: Any) -> None:
-        """`gist` is the verdict in words that are the same on every machine."""
-        self._refusal, self._gist = "", gist
-        self._stage.show(reel, zoomed=self._zoom is not None, **options)
+    def _show(self, animation: Animation, summary: str, **options: Any) -> None:
+        """`summary` is the verdict in words that are the same on every machine."""
+        self._refusal, self._summary = "", summary
+        self._stage.show(animation, zoomed=self._zoom is not None, **options)
         if self._job is not None:
             self._job.shown.set()
 
     def _refuse(self, error: Exception) -> None:
         self._stop()
         self._measure, self._refusal = self.measure, str(error) or type(error).__name__
-        self._stage.show(Reel((notice(REFUSED, self._refusal),)))
+        self._stage.show(Animation((notice(REFUSED, self._refusal),)))

@@ -16,11 +16,11 @@ from ..dilution.whole import whole_design
 from ..measures import checks
 from ..measures.checks import Array
 from ..measures.measure import Measure
-from ..scenes.bench import bench_reel, contest, estimates_window
-from ..scenes.scene import Reel
+from ..scenes.bench import bench_animation, contest, estimates_window
+from ..scenes.scene import Animation
 from .base import Dashboard
 from .jobs import Work
-from .parts import Dial, ListBox, classed, geometric_stops, menu, reveal, row
+from .parts import ListBox, NumberSlider, classed, geometric_stops, menu, reveal, row
 from .problem_controls import ProblemControls, within_domain
 
 _OWN, _OPTIMAL = "Your own", "Optimal design"
@@ -95,12 +95,12 @@ class BenchSimulator(Dashboard):
         self._bench: _Bench | None = None
 
         self._controls = ProblemControls(
-            problem, self._changed, self._watch, self._hush, doses, needs_doses=True
+            problem, self._changed, self._watch, self._callbacks_off, doses, needs_doses=True
         )
         self._once = menu("with", [("the optimal design", 0), ("the rival", 1)], short=True)
         self._runs = menu("", [(f"{10**k:,} runs", 10**k) for k in range(2, 7)], "Runs", short=True)
         self._runs.value = 10_000
-        self._truth = Dial("True λ", "The true concentration", geometric_stops(1, 1e4), 1)
+        self._truth = NumberSlider("True λ", "The true concentration", geometric_stops(1, 1e4), 1)
         self._rival = menu("Rival", [*_RIVALS, _OWN], "The design to compare with")
         own = rival or Measure([0.005, 0.02], [15, 15])
         self._doses = ListBox("Your doses", "The rival's doses")
@@ -128,7 +128,7 @@ class BenchSimulator(Dashboard):
         if name == "example":
             low, high = problem.prior.span
             given = self._given_truth if self._controls.at_home else None
-            with self._hush():
+            with self._callbacks_off():
                 self._truth.value = given or float(f"{problem.prior.centre:.2g}")
                 self._truth.set_stops(
                     geometric_stops(*(float(f"{x:.1g}") for x in (low / 20, high * 20)))
@@ -185,12 +185,16 @@ class BenchSimulator(Dashboard):
             trial = bench.trial or run_trial(result.measure, truth, self._rng)
             window = estimates_window(list(results.values()))
             window = window.between(*zoom) if zoom else window
-            reel = bench_reel(results, watched, trial, window, contest(problem, designs, results))
+            animation = bench_animation(
+                results, watched, trial, window, contest(problem, designs, results)
+            )
             done = _Bench(problem, grid, optimal, designs, results, trial)
-            yield partial(self._present, done, reel if play else Reel(reel.scenes[-1:]), play)
+            yield partial(
+                self._present, done, animation if play else Animation(animation.scenes[-1:]), play
+            )
 
         self._start(work(self._bench), self._bench.problem)
 
-    def _present(self, bench: _Bench, reel: Reel, play: bool) -> None:
+    def _present(self, bench: _Bench, animation: Animation, play: bool) -> None:
         self._bench, self._problem, self._measure = bench, bench.problem, bench.optimal
-        self._show(reel, "The optimal design against a rival", play=play)
+        self._show(animation, "The optimal design against a rival", play=play)

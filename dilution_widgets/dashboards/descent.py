@@ -29,30 +29,30 @@ from ..measures.numerics.repair import nearest_feasible
 from ..measures.problem import Problem, as_problem
 from ..plots.files import STILL_FORMATS, frames, gif
 from ..scenes import wording
-from ..scenes.descent import Projector, poster_scenes, sketch
-from ..scenes.film import METHOD_NAMES, UNAIDED, Film
-from ..scenes.scene import Reel, Scene
+from ..scenes.descent import FilmScenes, poster_scenes, rough_optimum
+from ..scenes.film import METHOD_NAMES, NO_NEW_ATOMS, Film
+from ..scenes.scene import Animation, Scene
 from .base import Dashboard
 from .jobs import Work
-from .parts import Dial, geometric_stops, menu, row, set_options
+from .parts import NumberSlider, geometric_stops, menu, row, set_options
 from .problem_controls import ProblemControls, within_domain
 from .stage.sources import page
 
-_REST = 0.3
+_FILM_DELAY = 0.3
 """The steps are worked out after this many seconds, unless a slider has moved on by then."""
 _FIRST_REPORT = 1.5
 """A film that is not ready by then is sent as far as it goes, and again at growing intervals."""
 
 
 @dataclass(eq=False)
-class _Production:
+class _Films:
     """The films for one setting of the controls, each made when it is first wanted."""
 
     problem: Problem
     method: str
     make: Callable[[str], Film]
     film: Film | None = None
-    goal: Measure | None = None
+    optimum: Measure | None = None
     rivals: dict[str, Film | str] = field(default_factory=dict)
 
 
@@ -100,11 +100,11 @@ class DescentDashboard(Dashboard):
         share = (
             0.15 if step_mass is None else checks.positive("step_mass", step_mass) / problem.mass
         )
-        self._production: _Production | None = None
-        self._on_show: _Production | None = None
+        self._films: _Films | None = None
+        self._on_show: _Films | None = None
         super().__init__(problem, transport=True)
 
-        self._controls = ProblemControls(problem, self._changed, self._watch, self._hush)
+        self._controls = ProblemControls(problem, self._changed, self._watch, self._callbacks_off)
         methods = [(words, name) for name, words in METHOD_NAMES.items()]
         self._method = menu("Method", methods, "The way downhill", short=True)
         self._method.value = method
@@ -115,7 +115,7 @@ class DescentDashboard(Dashboard):
         self._start_is_chosen = False
         self._grids = menu("Grid", GRIDS.keys(), "Where the descent may put mass")
         meaning = "The most that one step may move, as a percentage of the total mass"
-        self._size = Dial(
+        self._size = NumberSlider(
             "Step size %", meaning, geometric_stops(1, 100), float(f"{100 * share:.12g}")
         )
         self._watch(self._choose_start, self._starts)
@@ -132,30 +132,30 @@ class DescentDashboard(Dashboard):
     @property
     def measure(self) -> Measure | None:
         """The design on show, or None if the problem has none. In mid-move, the one just left."""
-        with self._turn:
+        with self._lock:
             if self._refusal or self._closed or not (self._on_show and self._on_show.film):
                 return self._measure
             return self._on_show.film.frames[self._stage.index].measure
 
     def _poster(self) -> list[Scene]:
-        reel, film = self._stage.shown, self._on_show and self._on_show.film
-        if self._refusal or not (film and reel and reel.complete):
+        animation, film = self._stage.shown, self._on_show and self._on_show.film
+        if self._refusal or not (film and animation and animation.complete):
             return super()._poster()
-        return poster_scenes(film, reel)
+        return poster_scenes(film, animation)
 
     def _contents(self, ending: str) -> bytes:
         if ending in STILL_FORMATS:
             return super()._contents(ending)
-        with self._turn:
+        with self._lock:
             self._scene_to_save()
             shown, zoom, racing = self._on_show, self._zoom, self._race.value
-        assert shown and shown.film and shown.goal
-        reel = Projector(shown.film.finish(), shown.goal, zoom).reel(
+        assert shown and shown.film and shown.optimum
+        animation = FilmScenes(shown.film.finish(), shown.optimum, zoom).animation(
             dict(shown.rivals) if racing else {}
         )
         if ending == ".gif":
-            return gif(frames(reel))
-        return page(reel, wording.question(shown.problem)).encode()
+            return gif(frames(animation))
+        return page(animation, wording.question(shown.problem)).encode()
 
     # From the controls to a film.
 
@@ -163,7 +163,7 @@ class DescentDashboard(Dashboard):
         self._zoom = None
         if name == "example":
             doses = DOSE_STARTS if isinstance(self._controls.problem(), DilutionProblem) else ()
-            with self._hush():
+            with self._callbacks_off():
                 for control, options, given in (
                     (self._starts, [*STARTS, *doses], self._given_start),
                     (self._grids, [*GRIDS], self._given_grid),
@@ -180,11 +180,11 @@ class DescentDashboard(Dashboard):
         """Until a start is chosen, a method that cannot make atoms begins widely spread."""
         if self._start_is_chosen or self._starts.value == GIVEN:
             return self._starts.value
-        opens = self._is_opening and self._controls.from_home and method not in UNAIDED
+        opens = self._is_opening and self._controls.from_home and method not in NO_NEW_ATOMS
         return OPENING_START if opens else STARTS[0]
 
     def _rebuild(self) -> None:
-        self._production = None
+        self._films = None
         problem, only = self._controls.problem(), self._controls.grid
         step_mass = checks.positive("The step size", self._size.value) / 100 * problem.mass
         grid_name, starts = (
@@ -192,7 +192,7 @@ class DescentDashboard(Dashboard):
             {name: self._start_for(name) for name in METHOD_NAMES},
         )
         given_start, given_grid = self._given_start, self._given_grid
-        with self._hush():
+        with self._callbacks_off():
             self._starts.value = starts[self._method.value]
             self._grids.disabled = only is not None
 
@@ -214,47 +214,49 @@ class DescentDashboard(Dashboard):
                 start = nearest_feasible(problem, carried_over(problem, start), points)
             return Film(problem, start, grid, step_mass, method, stay=only is not None)
 
-        self._production = _Production(problem, self._method.value, make)
+        self._films = _Films(problem, self._method.value, make)
         self._redraw()
 
     def _redraw(self) -> None:
-        if (production := self._production) is not None:
-            self._start(self._work(production, self._race.value, self._zoom), production.problem)
+        if (films := self._films) is not None:
+            self._start(self._work(films, self._race.value, self._zoom), films.problem)
 
-    def _work(self, made: _Production, racing: bool, zoom: tuple[float, float] | None) -> Work:
-        if made.film is None or made.goal is None or self._refusal:
+    def _work(self, made: _Films, racing: bool, zoom: tuple[float, float] | None) -> Work:
+        if made.film is None or made.optimum is None or self._refusal:
             film = made.make(made.method)
             yield None
-            goal = sketch(made.problem, film.frames[0].measure, film.grid if film.stay else None)
+            optimum = rough_optimum(
+                made.problem, film.frames[0].measure, film.grid if film.stay else None
+            )
             yield None
-            made.film, made.goal = film, goal.measure
-        projector = Projector(made.film, made.goal, zoom)
+            made.film, made.optimum = film, optimum.measure
+        film_scenes = FilmScenes(made.film, made.optimum, zoom)
         others = [name for name in METHOD_NAMES if racing and name != made.method]
 
         def report(done: bool) -> Callable[[], None]:
-            reel = projector.reel(
+            animation = film_scenes.animation(
                 {name: made.rivals[name] for name in others if name in made.rivals}
             )
-            return partial(self._show_film, made, reel, done)
+            return partial(self._show_film, made, animation, done)
 
         began, due = time.monotonic(), _FIRST_REPORT
         if not (made.film.finished and all(map(partial(_has_run, made), others))):
             yield report(done=False)
-            yield _REST
-        for _ in _developing(made, others):
+            yield _FILM_DELAY
+        for _ in _advancing(made, others):
             if time.monotonic() - began > due:
                 yield report(done=False)
                 due = 1.5 * (time.monotonic() - began)
             yield None
         yield report(done=True)
 
-    def _show_film(self, made: _Production, reel: Reel, done: bool) -> None:
+    def _show_film(self, made: _Films, animation: Animation, done: bool) -> None:
         assert made.film is not None
         fresh = made is not self._on_show or bool(self._refusal)
         self._on_show, self._problem = made, made.problem
         self._show(
-            reel,
-            wording.gist(made.film.frames[0].certificate),
+            animation,
+            wording.summary(made.film.frames[0].certificate),
             position=0 if fresh else None,
             play=self._plays_at_once,
             working="" if done else "Working out the steps…",
@@ -263,21 +265,21 @@ class DescentDashboard(Dashboard):
         self._introduce(wording.question(made.problem))
 
 
-def _has_run(made: _Production, method: str) -> bool:
+def _has_run(made: _Films, method: str) -> bool:
     rival = made.rivals.get(method)
     return isinstance(rival, str) or (rival is not None and rival.descended)
 
 
-def _developing(made: _Production, others: list[str]) -> Work:
+def _advancing(made: _Films, others: list[str]) -> Work:
     """Work out the film, and then the other methods' steps. A method that refuses stays out."""
     while made.film and not made.film.finished:
-        made.film.develop()
+        made.film.advance()
         yield None
     for method in others:
         while not _has_run(made, method):
             try:
                 if isinstance(rival := made.rivals.get(method), Film):
-                    rival.develop()
+                    rival.advance()
                 else:
                     made.rivals[method] = made.make(method)
             except ValueError as error:

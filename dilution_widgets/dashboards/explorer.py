@@ -24,7 +24,7 @@ from ..measures.solver import Solution, search
 from ..scenes import wording
 from ..scenes.prior import prior_window
 from ..scenes.scales import Scale
-from ..scenes.scene import Reel
+from ..scenes.scene import Animation
 from ..scenes.sweep import TITLES, dose_scale, findings, sweep_scene
 from .base import Dashboard
 from .jobs import Work
@@ -33,7 +33,7 @@ from .problem_controls import ProblemControls, within_domain
 from .stage import Request
 
 _POINTS = 25
-_REST, _REDRAW = 0.15, 0.4
+_SWEEP_DELAY, _REDRAW = 0.15, 0.4
 """The seconds before a sweep goes on, as a slider may move again, and between its pictures."""
 _USUAL = {"Uniform": "high", "Log-uniform": "high", "Mixture of two": "chance"}
 _QUESTION = (
@@ -47,7 +47,7 @@ def _usual_parameter(recipe: Recipe) -> str:
 
 
 @dataclass(eq=False)
-class _Survey:
+class _Sweeps:
     """The three sweeps of one parameter, which take turns."""
 
     name: str
@@ -55,7 +55,7 @@ class _Survey:
     sweeps: dict[str, Sweep]
     priors: list[Prior]
     doses: Scale | None = None
-    _turn: threading.Lock = field(default_factory=threading.Lock)
+    _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def __post_init__(self) -> None:
         self._pieces = zip_longest(*(sweep.run() for sweep in self.sweeps.values()))
@@ -65,7 +65,7 @@ class _Survey:
         return all(sweep.finished for sweep in self.sweeps.values())
 
     def advance(self) -> None:
-        with self._turn:
+        with self._lock:
             next(self._pieces, None)
 
 
@@ -113,7 +113,7 @@ class DoseExplorer(Dashboard):
         sweep_values(low, high, _POINTS)
         doses = None if grid is None else problem.as_grid(grid)
         super().__init__(problem)
-        self._survey: _Survey | None = None
+        self._survey: _Sweeps | None = None
         self._sweeping = False
 
         self._run = classed(
@@ -121,7 +121,7 @@ class DoseExplorer(Dashboard):
         )
         self._progress = widgets.FloatProgress(max=1, tooltip="How much of the sweep is done")
         self._controls = ProblemControls(
-            problem, self._changed, self._watch, self._hush, doses, needs_doses=True
+            problem, self._changed, self._watch, self._callbacks_off, doses, needs_doses=True
         )
         self._parameter = menu("Vary", [parameter], "The parameter to vary", short=True)
         self._ends = [
@@ -147,7 +147,7 @@ class DoseExplorer(Dashboard):
         self._open(self._restart)
 
     def _offer(self, recipe: Recipe, parameter: str) -> None:
-        with self._hush():
+        with self._callbacks_off():
             options = [(KNOBS[name].label, name) for name in recipe.parameters]
             set_options(self._parameter, options, parameter)
 
@@ -159,7 +159,7 @@ class DoseExplorer(Dashboard):
             self._survey, self._zoom, recipe = None, None, self._controls.recipe
             if name != "parameter":
                 self._offer(recipe, _usual_parameter(recipe))
-            with self._hush():
+            with self._callbacks_off():
                 self._ends[0].value, self._ends[1].value = recipe.sweep_range(self._parameter.value)
         self._restart()
 
@@ -178,7 +178,7 @@ class DoseExplorer(Dashboard):
                 priors.append(recipe.prior(**{name: float(value)}))
         sweeps = {each: Sweep(partial(solved, each), values, name == "n") for each in TITLES}
         along = Scale(low, high, "log" if is_wide(low, high) else "linear")
-        self._survey = _Survey(name, along, sweeps, priors or [recipe.base.prior])
+        self._survey = _Sweeps(name, along, sweeps, priors or [recipe.base.prior])
         self._sweeping = True
         self._redraw()
 
@@ -239,7 +239,9 @@ class DoseExplorer(Dashboard):
             scene = sweep_scene(
                 survey.sweeps, along, survey.doses, criterion, value, design, prior, verdict
             )
-            return partial(self._present, survey, Reel((scene,)), None if cursor else problem, at)
+            return partial(
+                self._present, survey, Animation((scene,)), None if cursor else problem, at
+            )
 
         def work() -> Work:
             try:
@@ -249,7 +251,7 @@ class DoseExplorer(Dashboard):
             yield picture(at)
             if not sweeping or survey.finished:
                 return
-            yield _REST
+            yield _SWEEP_DELAY
             drawn = time.monotonic()
             while not survey.finished:
                 survey.advance()
@@ -262,18 +264,22 @@ class DoseExplorer(Dashboard):
         self._label()
         self._start(work(), problem)
         if follow and np.isfinite(value):
-            with self._hush():
+            with self._callbacks_off():
                 self._scrubber.value = round(100 * float(survey.along.share(value).clip(0, 1)))
 
     def _present(
-        self, survey: _Survey, reel: Reel, problem: DilutionProblem | None, at: Solution | str
+        self,
+        survey: _Sweeps,
+        animation: Animation,
+        problem: DilutionProblem | None,
+        at: Solution | str,
     ) -> None:
         if problem is not None:
             self._problem, self._measure = problem, None if isinstance(at, str) else at.measure
         if isinstance(at, str):
-            self._show(reel, f"No optimum at the cursor. {at.removesuffix('.')}")
+            self._show(animation, f"No optimum at the cursor. {at.removesuffix('.')}")
         else:
-            self._show(reel, f"{wording.gist(at.certificate)}, at the cursor")
+            self._show(animation, f"{wording.summary(at.certificate)}, at the cursor")
         self._progress.value = np.mean([sweep.progress for sweep in survey.sweeps.values()])
         self._label()
 

@@ -12,7 +12,7 @@ Work = Iterator[Update | float | None]
 """A generator that computes, and touches no widget. It yields an update to have it applied, some
 seconds to rest for, or None. At each yield it can be cancelled."""
 
-LANES = 3
+MAX_JOBS = 3
 """A call cannot be cancelled halfway, so it is left to end unheard. This many may run at once."""
 
 
@@ -27,21 +27,21 @@ def has_event_loop() -> bool:
 class Job:
     """Outside a kernel nobody is at the controls, and the work is done at once.
 
-    Updates are applied while holding `turn`, and never after `cancel`.
+    Updates are applied while holding `lock`, and never after `cancel`.
     """
 
     def __init__(
         self,
         work: Work,
         failed: Callable[[Exception], None],
-        turn: threading.RLock,
-        lanes: threading.Semaphore,
+        lock: threading.RLock,
+        slots: threading.Semaphore,
     ) -> None:
         self._cancelled = threading.Event()
         self.shown = threading.Event()
         """To be set when its first picture is on show. It is set too if there will be none."""
         self.ended = threading.Event()
-        self._parts: list[tuple] = [(work, failed, turn, lanes)]
+        self._parts: list[tuple] = [(work, failed, lock, slots)]
 
     def start(self) -> None:
         if has_event_loop():
@@ -56,21 +56,21 @@ class Job:
         self.shown.set()
 
     def _run(self, watched: bool) -> None:
-        work, failed, turn, lanes = self._parts.pop()  # an ended job holds on to no dashboard
+        work, failed, lock, slots = self._parts.pop()  # an ended job holds on to no dashboard
         try:
-            with lanes:
+            with slots:
                 while not self._cancelled.is_set() and (item := next(work, work)) is not work:
                     if isinstance(item, float):
                         self._cancelled.wait(item * watched)
                     elif item is not None:
-                        self._apply(item, turn)
+                        self._apply(item, lock)
         except Exception as error:
-            self._apply(partial(failed, error), turn)
+            self._apply(partial(failed, error), lock)
         finally:
             self.shown.set()
             self.ended.set()
 
-    def _apply(self, update: Update, turn: threading.RLock) -> None:
-        with turn:
+    def _apply(self, update: Update, lock: threading.RLock) -> None:
+        with lock:
             if not self._cancelled.is_set():
                 update()

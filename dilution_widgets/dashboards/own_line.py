@@ -10,7 +10,7 @@ from ..measures.certificate import Certificate
 from ..measures.checks import Array, vector
 from ..scenes import wording
 from ..scenes.numbers import multiplier
-from .parts import Dial, classed, even_stops, reveal, row
+from .parts import NumberSlider, classed, even_stops, reveal, row
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class OwnLine:
         self._watch, self._changed = watch, changed
         self.switch = widgets.Checkbox(description="Set the line myself", indent=False)
         self.panel = row(self.switch)
-        self._dials: list[Dial] = []
+        self._dials: list[NumberSlider] = []
         self._count = 0
         watch(self._switched, self.switch)
 
@@ -53,7 +53,7 @@ class OwnLine:
         self._count = len(ranges)
         self.switch.value &= not afresh
         while len(self._dials) < self._count:
-            dial = Dial(multiplier(len(self._dials)), "", [0, 1], 0)
+            dial = NumberSlider(multiplier(len(self._dials)), "", [0, 1], 0)
             self._dials.append(classed(dial, "dw-stretch"))
             self._watch(self._changed, dial)
         self.panel.children = [self.switch, *self._dials]

@@ -33,7 +33,7 @@ def even_stops(low: float, high: float, count: int = 100) -> Array:
     return _typed(step * np.arange(math.ceil(low / step), math.floor(high / step + 1e-9) + 1))
 
 
-class Dial(widgets.HBox):
+class NumberSlider(widgets.HBox):
     """A box that takes any number, and a slider over a list of round ones."""
 
     def __init__(self, label: str, meaning: str, stops: ArrayLike, value: float) -> None:
@@ -131,12 +131,12 @@ def reveal(widget: widgets.Widget, shown: bool) -> None:
 
 def watch(callback: Callable[[], None], *controls: widgets.Widget) -> None:
     for control in controls:
-        (control.box if isinstance(control, Dial) else control).observe(
+        (control.box if isinstance(control, NumberSlider) else control).observe(
             lambda _: callback(), "value"
         )
 
 
-def family(widget: widgets.Widget) -> Iterator[widgets.Widget]:
+def descendants(widget: widgets.Widget) -> Iterator[widgets.Widget]:
     """The widget, and all the children, layouts and styles that belong to it."""
     yield widget
     for part in (
@@ -144,4 +144,4 @@ def family(widget: widgets.Widget) -> Iterator[widgets.Widget]:
         *(getattr(widget, n, None) for n in ("layout", "style")),
     ):
         if isinstance(part, widgets.Widget):
-            yield from family(part)
+            yield from descendants(part)

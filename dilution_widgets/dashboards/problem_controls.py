@@ -15,17 +15,17 @@ from ..measures.checks import Array
 from ..measures.measure import Measure
 from ..measures.problem import Problem
 from ..scenes.sweep import TITLES
-from .parts import Dial, ListBox, geometric_stops, menu, reveal, row, set_options
+from .parts import ListBox, NumberSlider, geometric_stops, menu, reveal, row, set_options
 
 YOURS, EDITED = "Your problem", "Edited below"
 
 
-def _dial(name: str) -> Dial:
+def _dial(name: str) -> NumberSlider:
     knob = KNOBS[name]
     stops = geometric_stops(knob.low, knob.high)
     if name in EXTRAS:
         stops = np.append(0, stops)
-    return Dial(
+    return NumberSlider(
         knob.label, knob.meaning, np.unique(stops.round()) if name == "n" else stops, knob.default
     )
 
@@ -41,11 +41,11 @@ class ProblemControls:
         problem: Problem,
         changed: Callable[[str], None],
         watch: Callable[..., None],
-        hush: Callable[[], AbstractContextManager[None]],
+        callbacks_off: Callable[[], AbstractContextManager[None]],
         grid: Array | None = None,
         needs_doses: bool = False,
     ) -> None:
-        self._changed, self._hush, self._home_grid = changed, hush, grid
+        self._changed, self._callbacks_off, self._home_grid = changed, callbacks_off, grid
         offered = EXAMPLES if needs_doses else ALL_EXAMPLES
         known = [name for name, each in offered.items() if each == problem]
         self._examples: dict[str, Problem] = {**({} if known else {YOURS: problem}), **offered}
@@ -112,12 +112,12 @@ class ProblemControls:
         return self.recipe.problem() if self._edited else self._loaded
 
     def set_quietly(self, name: str, value: float) -> None:
-        with self._hush():
+        with self._callbacks_off():
             self.dials[name].value = value
             self._mark_edited()
 
     def keep_to(self, grid: Array | None) -> None:
-        with self._hush():
+        with self._callbacks_off():
             self._home_grid = self._grid.numbers = grid
 
     def _doses_done(self) -> Measure | None:
@@ -131,7 +131,7 @@ class ProblemControls:
 
     def _load(self, problem: Problem) -> None:
         self._loaded, self._edited = problem, False
-        with self._hush():
+        with self._callbacks_off():
             self._grid.numbers = self._home_grid if self.at_home else None
             if isinstance(problem, DilutionProblem):
                 recipe, done = Recipe.of(problem), problem.done
@@ -169,7 +169,7 @@ class ProblemControls:
 
     def _edit(self, name: str) -> None:
         if isinstance(self._loaded, DilutionProblem):
-            with self._hush():
+            with self._callbacks_off():
                 self._mark_edited()
             self._show_what_matters()
             self._changed(name)

@@ -19,22 +19,31 @@ from ..measures.checks import Array
 from ..measures.measure import Measure, as_measure
 from ..measures.problem import Problem, as_problem
 from ..scenes import wording
-from ..scenes.descent import sketch
-from ..scenes.sandbox import Table, View, hint_for
-from ..scenes.scene import Reel
+from ..scenes.descent import rough_optimum
+from ..scenes.sandbox import View, Workspace, hint_for
+from ..scenes.scene import Animation
 from ..scenes.window import window_for
 from .base import Dashboard
 from .descent import DescentDashboard
 from .draft import MAX_ATOMS, Draft
 from .jobs import Update, Work
 from .own_line import OwnLine, Range, ranges_for
-from .parts import Dial, classed, even_stops, geometric_stops, menu, reveal, row, set_options
+from .parts import (
+    NumberSlider,
+    classed,
+    even_stops,
+    geometric_stops,
+    menu,
+    reveal,
+    row,
+    set_options,
+)
 from .problem_controls import ProblemControls, within_domain
 from .stage import Request
 
 _UNDO_DEPTH = 200
 _EVERYONE = -1
-_ONE_SLIDE = 1.0
+_SAME_MOVE = 1.0
 """Changes from one slider that follow within this many seconds count as one move."""
 _HOW = "Drag an atom, pull its bar, click to add one, or take the line by its rings."
 
@@ -50,7 +59,7 @@ class _Move:
     """If it was the line that moved, the student's multipliers beforehand, in a list of one."""
 
 
-class _HandedOver(DescentDashboard):
+class _EmbeddedDescent(DescentDashboard):
     """A descent that begins from a button: it plays at once, and keeps no control waiting."""
 
     _plays_at_once = True
@@ -107,17 +116,19 @@ class TangentSandbox(Dashboard):
         super().__init__(problem)
         self._given, self._afresh = start, True
         self._history: list[_Move] = []
-        self._table: Table | None = None
+        self._workspace: Workspace | None = None
         self._view: View | None = None
         self._hinted: Draft | None = None
         self._slid = 0.0
-        self._descent: _HandedOver | None = None
+        self._descent: _EmbeddedDescent | None = None
 
-        self._controls = ProblemControls(problem, self._changed, self._watch, self._hush, points)
+        self._controls = ProblemControls(
+            problem, self._changed, self._watch, self._callbacks_off, points
+        )
         self._line = OwnLine(self._watch, self._redraw)
         self._atom = menu("Atom", [("A", 0)], "The atom that the two boxes change", short=True)
-        self._point = Dial("Position", "Where the atom is", [0, 1], 0)
-        self._mass = Dial("Mass", "The atom's mass", [0, 1], 0)
+        self._point = NumberSlider("Position", "Where the atom is", [0, 1], 0)
+        self._mass = NumberSlider("Mass", "The atom's mass", [0, 1], 0)
         self._partner = menu(
             "from", [("all", _EVERYONE)], "Who gives or takes the mass", short=True
         )
@@ -129,8 +140,8 @@ class TangentSandbox(Dashboard):
         self._take = self._button("Take the hint", "Make that move", self._take_hint)
         self._undo = self._button("Undo", "Take back the last move", self._back)
         self._watch(self._redraw, self._atom)
-        self._watch(partial(self._slide, "point", self._moved), self._point)
-        self._watch(partial(self._slide, "mass", self._weighed), self._mass)
+        self._watch(partial(self._slider_moved, "point", self._moved), self._point)
+        self._watch(partial(self._slider_moved, "mass", self._weighed), self._mass)
         descend = self._button("Descend", "Let steepest descent finish from here", self._descend)
         buttons = row(
             self._controls.example,
@@ -166,31 +177,31 @@ class TangentSandbox(Dashboard):
             design = self._given if self._controls.from_home else None
         problem = self._controls.problem()
         grid = within_domain(problem, self._controls.grid)
-        self._start(self._set_table(problem, grid, design), problem)
+        self._start(self._prepare(problem, grid, design), problem)
 
-    def _set_table(self, problem: Problem, grid: Array | None, design: Measure | None) -> Work:
-        optimum = sketch(problem, None, grid)
+    def _prepare(self, problem: Problem, grid: Array | None, design: Measure | None) -> Work:
+        optimum = rough_optimum(problem, None, grid)
         yield None
         design = poor_design(problem, grid) if design is None else carried_over(problem, design)
         design = design if grid is None else on_grid(design, grid)
-        table = Table(problem, grid, window_for(problem, [optimum.measure, design]))
-        move = _Move(Draft.of(design), certificate=table.judge(design))
-        yield partial(self._sit_down, table, move, ranges_for(optimum))
-        with self._turn:
+        workspace = Workspace(problem, grid, window_for(problem, [optimum.measure, design]))
+        move = _Move(Draft.of(design), certificate=workspace.judge(design))
+        yield partial(self._begin, workspace, move, ranges_for(optimum))
+        with self._lock:
             work = self._drawing(_HOW)
         yield from work
 
-    def _sit_down(self, table: Table, move: _Move, ranges: list[Range]) -> None:
-        problem, window = table.problem, table.window
+    def _begin(self, workspace: Workspace, move: _Move, ranges: list[Range]) -> None:
+        problem, window = workspace.problem, workspace.window
         dilution = isinstance(problem, DilutionProblem)
         stops = (geometric_stops if window.kind == "log" else even_stops)(window.low, window.high)
         if window.kind == "asinh":
             stops = np.unique(
                 [window.rounded(x, 200) for x in window.value(np.linspace(0, 1, 101))]
             )
-        with self._hush():
+        with self._callbacks_off():
             self._point.set_stops(
-                stops[problem.contains(stops)] if table.grid is None else table.grid
+                stops[problem.contains(stops)] if workspace.grid is None else workspace.grid
             )
             self._mass.set_stops(even_stops(0, problem.mass, 30 if dilution else 100))
             self._line.frame(ranges, self._afresh)
@@ -198,15 +209,15 @@ class TangentSandbox(Dashboard):
         self._mass.box.description = problem.words.mass.capitalize()
         reveal(self._fill, dilution)
         self._introduce(wording.question(problem))
-        self._table, self._view, self._history, self._afresh = table, None, [move], False
+        self._workspace, self._view, self._history, self._afresh = workspace, None, [move], False
         self._follow()
 
     # The edits. Each returns the new draft, or raises ValueError with the reason why not.
 
     @property
-    def _setting(self) -> Table:
-        assert self._table is not None
-        return self._table
+    def _setting(self) -> Workspace:
+        assert self._workspace is not None
+        return self._workspace
 
     @property
     def _trader(self) -> int | None:
@@ -268,8 +279,8 @@ class TangentSandbox(Dashboard):
             self._follow(len(draft.points) - 1, boxes=False)
         self._draw(remark, ended=ended)
 
-    def _slide(self, name: str, change: Callable[[Draft], Draft]) -> None:
-        if self._history and time.monotonic() - self._slid > _ONE_SLIDE:
+    def _slider_moved(self, name: str, change: Callable[[Draft], Draft]) -> None:
+        if self._history and time.monotonic() - self._slid > _SAME_MOVE:
             self._history[-1].gesture = ""
         self._slid = time.monotonic()
         self._edit(change, f"{name} {self._atom.value}")
@@ -281,7 +292,7 @@ class TangentSandbox(Dashboard):
     def _back(self) -> None:
         if len(self._history) > 1:
             if (before := self._history.pop().line_before) is not None:
-                with self._hush():
+                with self._callbacks_off():
                     self._line.multipliers = before[0]
             self._history[-1].gesture = ""
             self._draw()
@@ -309,14 +320,14 @@ class TangentSandbox(Dashboard):
                 self._draw()
 
     def _drag_atom(self, view: View, atom: int, request: Request) -> None:
-        table, ended, away = self._setting, request["ended"], request["away"]
+        workspace, ended, away = self._setting, request["ended"], request["away"]
         x, y = request.get("x"), request.get("y")
         mass = 0.0 if away else None if y is None else view.weighed_as(y)
         trader = None if self._trader == atom else self._trader
 
         def change(draft: Draft) -> Draft:
             if x is not None and not away:
-                draft = draft.moved(atom, table.pointed_at(x, view.window))
+                draft = draft.moved(atom, workspace.pointed_at(x, view.window))
                 if len(draft.points) == 1:
                     return draft
             if mass == 0 and ended:
@@ -334,7 +345,7 @@ class TangentSandbox(Dashboard):
         self._record(replace(last, gesture=gesture, line_before=before))
         line = view.line_through(ring, request["y"])
         if request["ended"] or not self._line.switch.value:
-            with self._hush():
+            with self._callbacks_off():
                 self._line.multipliers = line
         self._draw(line=line, ended=request["ended"])
 
@@ -354,22 +365,29 @@ class TangentSandbox(Dashboard):
         self, remark: str, hint: bool = False, line: Array | None = None, ended: bool = True
     ) -> Work:
         """Read the controls now, and return the work that draws them."""
-        table, history, previous, zoom = self._setting, list(self._history), self._view, self._zoom
+        workspace, history, previous, zoom = (
+            self._setting,
+            list(self._history),
+            self._view,
+            self._zoom,
+        )
         own, chosen = self._line.multipliers if line is None else line, self._atom.value
 
         def picture() -> Update:
             move = history[-1]
-            best = move.certificate = move.certificate or table.judge(move.draft.measure)
-            words, hinted = hint_for(best, table.grid) if hint else (remark, None)
+            best = move.certificate = move.certificate or workspace.judge(move.draft.measure)
+            words, hinted = hint_for(best, workspace.grid) if hint else (remark, None)
             gaps = [
                 each.certificate.relative_gap if each.certificate.feasible else np.nan
                 for each in history
                 if each.certificate and each.line_before is None
             ]
-            view = table.view(best, own, previous, zoom, dragged=not ended, held=line is not None)
+            view = workspace.view(
+                best, own, previous, zoom, dragged=not ended, held=line is not None
+            )
             placed = np.array([move.draft.points, move.draft.masses])
             scene = view.scene(placed, chosen, gaps, words, hinted)
-            return partial(self._present, view, Reel((scene,)), hinted, ended)
+            return partial(self._present, view, Animation((scene,)), hinted, ended)
 
         def work() -> Work:
             try:
@@ -388,9 +406,11 @@ class TangentSandbox(Dashboard):
             self._history.pop()
         self._draw(f"Not done. {error}")
 
-    def _present(self, view: View, reel: Reel, hinted: Measure | None, ended: bool) -> None:
+    def _present(
+        self, view: View, animation: Animation, hinted: Measure | None, ended: bool
+    ) -> None:
         self._view, self._problem, self._measure = view, view.best.problem, view.best.measure
-        self._show(reel, wording.gist(view.best))
+        self._show(animation, wording.summary(view.best))
         self._hinted = Draft.of(hinted) if hinted and len(hinted.points) <= MAX_ATOMS else None
         self._take.disabled, self._undo.disabled = not self._hinted, len(self._history) == 1
         if ended:  # in mid-drag, every further message would hold up the picture
@@ -400,7 +420,7 @@ class TangentSandbox(Dashboard):
         """Set the menus and boxes to the chosen atom."""
         draft = self._history[-1].draft
         atoms = [(name, index) for index, name in enumerate(draft.names)]
-        with self._hush():
+        with self._callbacks_off():
             set_options(self._atom, atoms, chosen)
             atom = self._atom.value
             others = [each for each in atoms if each[1] != atom]
@@ -419,7 +439,7 @@ class TangentSandbox(Dashboard):
             self._draw("The descent needs a feasible design with a finite value. Try a hint.")
             return
         self._come_back()
-        self._descent = _HandedOver(now.problem, now.measure)
+        self._descent = _EmbeddedDescent(now.problem, now.measure)
         self._descent._controls.keep_to(self._setting.grid)
         self._descent.begin()
         self.children = [*self._own, self._descent]

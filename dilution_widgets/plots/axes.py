@@ -17,7 +17,7 @@ from ..scenes.marks import COLOURS
 from ..scenes.numbers import number
 from ..scenes.scales import Scale
 from ..scenes.scene import Panel
-from ..scenes.tween import riding
+from ..scenes.tween import on_curves
 
 _POINTS = 0.8
 """Points for each pixel of a scene."""
@@ -70,7 +70,7 @@ def paint_panel(
     colours, marks = colours_of(ax), {mark.key: mark for mark in panel.marks}
     for name in axes:
         _set_scale(ax, name, getattr(panel, name))
-    artists = {key: _paint(ax, riding(mark, marks), colours) for key, mark in marks.items()}
+    artists = {key: _paint(ax, on_curves(mark, marks), colours) for key, mark in marks.items()}
     if legend:
         handles, labels = [artists[key] for key in legend], list(map(typeset, legend.values()))
         ax.legend(handles, labels, frameon=False, labelcolor=colours["ink"])

@@ -1,4 +1,4 @@
-"""Write scenes to files: a still as PNG, SVG or PDF, a reel as a GIF, and a poster of a reel."""
+"""Write scenes to files: a still as PNG, SVG or PDF, an animation as a GIF, and a poster."""
 
 import io
 import math
@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..scenes.marks import COLOURS, text
-from ..scenes.scene import Panel, Reel, Scene, Verdict
+from ..scenes.scene import Animation, Panel, Scene, Verdict
 from ..scenes.tween import Placed, at_position, place
 from .painter import Painting
 
@@ -119,15 +119,18 @@ def poster(scenes: Sequence[Scene]) -> bytes:
     return buffer.getvalue()
 
 
-def frames(reel: Reel) -> Iterator[tuple[Image.Image, float]]:
-    """Each picture of the reel, and the seconds for which it stays."""
-    lines = max(len(_caption(scene.verdict)) for scene in reel.scenes)
-    for index, (scene, seconds) in enumerate(zip(reel.scenes, reel.seconds, strict=True)):
+def frames(animation: Animation) -> Iterator[tuple[Image.Image, float]]:
+    """Each picture of the animation, and the seconds for which it stays."""
+    lines = max(len(_caption(scene.verdict)) for scene in animation.scenes)
+    for index, (scene, seconds) in enumerate(zip(animation.scenes, animation.seconds, strict=True)):
         # On the way the verdict is the last scene's, and the story is that of the move.
-        before = _headed(reel.scenes[max(index - 1, 0)], lines, scene.verdict)
-        move, count = Reel((before, _headed(scene, lines))), max(math.ceil(_GIF_RATE * seconds), 1)
+        before = _headed(animation.scenes[max(index - 1, 0)], lines, scene.verdict)
+        move, count = (
+            Animation((before, _headed(scene, lines))),
+            max(math.ceil(_GIF_RATE * seconds), 1),
+        )
         for done in range(1, count + 1):
-            pause = (done == count) * (1.5 * (index == 0) + 2.5 * (index == reel.last))
+            pause = (done == count) * (1.5 * (index == 0) + 2.5 * (index == animation.last))
             yield _image(at_position(move, done / count), before, 1), seconds / count + pause
 
 

@@ -17,7 +17,7 @@ from .legend import Entry, legend
 from .marks import Mark, band, bars, curve, dots, text, upright
 from .numbers import number, percentage
 from .scales import Scale
-from .scene import Move, Panel, Reel, Scene, Verdict
+from .scene import Animation, Move, Panel, Scene, Verdict
 
 _HEIGHT = 316
 _MOST_CELLS, _BINS = 7, 56
@@ -161,9 +161,9 @@ def estimates_window(results: list[Simulation]) -> Scale:
     return Scale(max(low - margin, 0), high + margin)
 
 
-def bench_reel(
+def bench_animation(
     results: Mapping[str, Simulation], name: str, trial: Trial, window: Scale, verdict: Verdict
-) -> Reel:
+) -> Animation:
     """Cells fall, mice repopulate or not, and the likelihood appears. `name` is the trial's."""
     axis = window.ticked("λ (log scale)" if window.kind == "log" else "λ", 6)
     many = [
@@ -184,7 +184,7 @@ def bench_reel(
         )
         for act in (_EMPTY, _FALLEN, _FATES, _ESTIMATED)
     )
-    return Reel(tuple(scenes), _SECONDS)
+    return Animation(tuple(scenes), _SECONDS)
 
 
 def _design_words(design: Measure) -> str:

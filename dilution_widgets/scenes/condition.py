@@ -151,7 +151,7 @@ def atom_marks(points: Array, shares: Array, many: bool, **look: Any) -> dict[st
     return {
         "gradient": [
             bars("shortfalls", "fault", short, "g", "line", **thickness, **look),
-            dots("atoms", "ink", points, "g", size, pinned=True, **faded),
+            dots("atoms", "ink", points, "g", size, clamped=True, **faded),
         ],
         "difference": [dots("atoms", "ink", points, "difference", np.minimum(size, 3.4), **faded)],
     }
@@ -162,7 +162,7 @@ def is_comb(*counts: int) -> bool:
 
 
 def mass_bars(key: str, role: str, x: Array, y: Any, y2: Any, many: bool, **look: Any) -> Mark:
-    return bars(key, role, x, y, y2, 2 if many else 8, pinned=True, **look)
+    return bars(key, role, x, y, y2, 2 if many else 8, clamped=True, **look)
 
 
 def pile_bases(window: Scale, points: Array, masses: Array) -> Array:
@@ -174,9 +174,9 @@ def pile_bases(window: Scale, points: Array, masses: Array) -> Array:
     return bases
 
 
-def feet(points: Array, many: bool, **look: Any) -> Mark:
+def stubs(points: Array, many: bool, **look: Any) -> Mark:
     """Even a sliver of mass gets a bar that can be seen."""
-    return mass_bars("feet", "ink", points, 0, 0.035 * (not many), many, across="y", **look)
+    return mass_bars("stubs", "ink", points, 0, 0.035 * (not many), many, across="y", **look)
 
 
 def shown_atoms(window: Scale, points: Array) -> Array:
@@ -253,9 +253,9 @@ def mass_panel(
     if grid is not None and window.holds(grid).sum() <= _MANY:
         marks.append(bars("grid", "main", grid, 0, 0.08, 1.5, across="y"))
     if isinstance(problem, DilutionProblem) and (done := problem.done) is not None:
-        look: dict[str, Any] = {"name": f"{word} done", "opacity": 0.6, "pinned": True}
+        look: dict[str, Any] = {"name": f"{word} done", "opacity": 0.6, "clamped": True}
         marks.append(bars("done", "sky", done.points, 0, done.masses, 16, **look))
-    marks.append(feet(np.where(masses > 0, points, np.nan), many, held_by=held_by))
+    marks.append(stubs(np.where(masses > 0, points, np.nan), many, held_by=held_by))
     base = pile_bases(window, points, masses) * piled
     marks.append(
         mass_bars("masses", "ink", points, base, base + masses, many, name=word, held_by=held_by)

@@ -1,4 +1,4 @@
-"""A film as a reel of scenes."""
+"""A film as an animation of scenes."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -16,15 +16,15 @@ from .condition import Curves, gradient_scale, mass_panel, mass_scale, pile_base
 from .film import METHOD_NAMES, Film, Frame, seconds_for
 from .gauges import GapChart, Run
 from .main_figure import gap_box, key_entries, main_scene
-from .passage import Manner, arriving, foreshadowed
 from .scales import Scale, settled
-from .scene import Panel, Reel, Scene
+from .scene import Animation, Panel, Scene
+from .transitions import Transition, with_step_arrows, with_transitions
 from .window import widened, window_for
 
 _RACERS = dict(zip(METHOD_NAMES, ("ink", "moving", "other", "sky"), strict=True))
 
 
-def sketch(problem: Problem, start: Measure | None, grid: Array | None) -> Certificate:
+def rough_optimum(problem: Problem, start: Measure | None, grid: Array | None) -> Certificate:
     """A design near enough to the optimum to choose axes by. It is never shown."""
     return search(problem, None if problem.concave else start, max_rounds=2, grid=grid).certificate
 
@@ -37,26 +37,28 @@ def _run(method: str, frames: Sequence[Frame], role: str) -> Run:
     return Run(METHOD_NAMES[method], role, moves, gaps)
 
 
-def _manner(method: str, frame: Frame) -> Manner:
+def _transition(method: str, frame: Frame) -> Transition:
     if frame.origins is not None:
         return "slide"
     return "merge" if frame.kind == "merge" else "reweigh" if method == "multiplicative" else "jump"
 
 
-class Projector:
-    """Turns the frames of a film into scenes, as they are developed.
+class FilmScenes:
+    """Turns the frames of a film into scenes, as they are worked out.
 
-    The axes are chosen with an eye on `goal`, a sketch of the optimum, and change only when a frame
-    no longer suits them. A reader's own `zoom` is kept throughout.
+    The axes are chosen with an eye on a rough `optimum`, and change only when a frame no longer
+    suits them. A reader's own `zoom` is kept throughout.
     """
 
-    def __init__(self, film: Film, goal: Measure, zoom: tuple[float, float] | None = None) -> None:
-        self._film, self._goal, self._zoom = film, goal, zoom
-        self._window = window_for(film.problem, [goal, film.frames[0].measure])
+    def __init__(
+        self, film: Film, optimum: Measure, zoom: tuple[float, float] | None = None
+    ) -> None:
+        self._film, self._optimum, self._zoom = film, optimum, zoom
+        self._window = window_for(film.problem, [optimum, film.frames[0].measure])
         self._conditions: list[tuple[Panel, ...]] = []
         self._scales: tuple[Scale | None, Scale | None] = None, None
 
-    def reel(self, rivals: Mapping[str, Film | str] | None = None) -> Reel:
+    def animation(self, rivals: Mapping[str, Film | str] | None = None) -> Animation:
         """The film so far. `rivals` has the other methods' films, or their reasons to refuse."""
         film = self._film
         finished, frames = film.finished, list(film.frames)
@@ -85,7 +87,7 @@ class Projector:
                 verdict = replace(verdict, headline=f"Stalled. {verdict.headline}")
             key, gap = entries[certificate.optimal], chart.panel(index, seeks=True)
             scenes.append(main_scene(certificate, self._conditions[index], key, gap, verdict))
-        return Reel(tuple(scenes), seconds_for(frames, film.step_mass), finished)
+        return Animation(tuple(scenes), seconds_for(frames, film.step_mass), finished)
 
     def _condition(self, frames: Sequence[Frame], index: int) -> tuple[Panel, ...]:
         film, frame = self._film, frames[index]
@@ -94,7 +96,7 @@ class Projector:
         curves = Curves.of(certificate, window.between(*self._zoom) if self._zoom else window)
         piled, mu = METHODS[film.method].leaves_grid, frame.measure
         tallest = (piled * pile_bases(curves.window, mu.points, mu.masses) + mu.masses).max()
-        tallest = max(tallest, min(self._goal.masses.max(), 5 * tallest))
+        tallest = max(tallest, min(self._optimum.masses.max(), 5 * tallest))
         heights = settled(self._scales[0], gradient_scale(curves))
         self._scales = heights, (masses := mass_scale(tallest, self._scales[1]))
         grid = None if frame.on_grid is None else film.grid
@@ -104,18 +106,20 @@ class Projector:
         )
         if not index:
             return panels
-        before, manner = frames[index - 1].measure, _manner(film.method, frame)
-        return arriving(panels, before, frame.measure, manner, frame.origins, piled)
+        before, transition = frames[index - 1].measure, _transition(film.method, frame)
+        return with_transitions(panels, before, frame.measure, transition, frame.origins, piled)
 
 
-def poster_scenes(film: Film, reel: Reel) -> list[Scene]:
+def poster_scenes(film: Film, animation: Animation) -> list[Scene]:
     """The start, with arrows for the first step if its mass jumps, above the end."""
-    first = reel.scenes[0]
-    if not reel.last:
+    first = animation.scenes[0]
+    if not animation.last:
         return [first]
-    if _manner(film.method, film.frames[1]) == "jump" and first.verdict:
-        masses = foreshadowed(first.panel("masses"), *(each.measure for each in film.frames[:2]))
+    if _transition(film.method, film.frames[1]) == "jump" and first.verdict:
+        masses = with_step_arrows(
+            first.panel("masses"), *(each.measure for each in film.frames[:2])
+        )
         panels = tuple(masses if panel.key == "masses" else panel for panel in first.panels)
         story = f"The start. {narration.story(film, 1)}"
         first = replace(first, panels=panels, verdict=replace(first.verdict, story=story))
-    return [first, reel.scenes[-1]]
+    return [first, animation.scenes[-1]]

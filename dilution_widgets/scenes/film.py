@@ -26,7 +26,7 @@ METHOD_NAMES = {
     "multiplicative": "Multiplicative",
     "particles": "Particles",
 }
-UNAIDED = tuple(name for name, method in METHODS.items() if not method.creates_atoms)
+NO_NEW_ATOMS = tuple(name for name, method in METHODS.items() if not method.creates_atoms)
 """These cannot create an atom. The solver does not finish for them: where they stop is a lesson."""
 _UNAIDED_STEPS = 300
 _SHOWN_SINGLY, _GROWTH = 20, 1.1
@@ -56,7 +56,7 @@ class Frame:
 
 
 class Film:
-    """The start is ready at once. `develop` adds the other frames, one at a time.
+    """The start is ready at once. `advance` adds the other frames, one at a time.
 
     When a method that can add atoms has exhausted its grid, or only crawls, the solver goes on from
     its last iterate, unless the film must `stay` on the grid.
@@ -83,28 +83,28 @@ class Film:
         self.cut_short = False
         """Whether the method could have gone on."""
         self.finished = False
-        self._coming, self._turn = self._all_frames(start), threading.Lock()
-        self.develop()
+        self._coming, self._lock = self._all_frames(start), threading.Lock()
+        self.advance()
 
-    def develop(self) -> None:
-        with self._turn:
+    def advance(self) -> None:
+        with self._lock:
             if (frame := next(self._coming, None)) is not None:
                 self.frames.append(frame)
             self.finished = frame is None
 
     def finish(self) -> "Film":
         while not self.finished:
-            self.develop()
+            self.advance()
         return self
 
     def _all_frames(self, start: Measure) -> Iterator[Frame]:
         yield from self._steps(start)
         self.descended = True
-        if not (self.frames[-1].certificate.optimal or self.stay or self.method in UNAIDED):
+        if not (self.frames[-1].certificate.optimal or self.stay or self.method in NO_NEW_ATOMS):
             yield from self._solver_stages()
 
     def _steps(self, start: Measure) -> Iterator[Frame]:
-        problem, unaided = self.problem, self.method in UNAIDED
+        problem, unaided = self.problem, self.method in NO_NEW_ATOMS
         # Enough to move all the mass a few times over. After that the descent only crawls.
         most = min(round(30 + 3 * problem.mass / self.step_mass), MAX_FRAMES * 3 // 4)
         most = _UNAIDED_STEPS if unaided or self.stay else most

@@ -59,11 +59,11 @@ class GapChart:
             text("title", "ink", 0.5, 1, "relative gap", across="xy", **_TITLE),
             level("tolerance", "met", 100 * TOLERANCE, 1.3, dash=(2, 3)),
             *(
-                curve(each.name, each.role, each.moves, 100 * each.gaps, 1.6, pinned=True)
+                curve(each.name, each.role, each.moves, 100 * each.gaps, 1.6, clamped=True)
                 for each in rivals
             ),
-            curve("whole", run.role if rivals else "pale", x[own], y[own], 1.6, pinned=True),
-            dots("stops", "pale", x, y, 0 if rivals else radius, pinned=True, name="gap in %"),
+            curve("whole", run.role if rivals else "pale", x[own], y[own], 1.6, clamped=True),
+            dots("stops", "pale", x, y, 0 if rivals else radius, clamped=True, name="gap in %"),
         ]
         self._solver = len(x) if taken_over is None else taken_over
 
@@ -74,14 +74,14 @@ class GapChart:
 
         def trace(x: Array, y: Array) -> list[Mark]:
             return [
-                curve("so far", run.role, x, y, 2.2, pinned=True),
-                dots("now", run.role, x[-1:], y[-1:], 4.5, pinned=True),
+                curve("so far", run.role, x, y, 2.2, clamped=True),
+                dots("now", run.role, x[-1:], y[-1:], 4.5, clamped=True),
             ]
 
         back = np.minimum(np.arange(index + 1), max(index - 1, 0))
         line, now = trace(x, y)
         helped = slice(self._solver, None)
-        solver = dots("solver", run.role, x[helped], y[helped], 3, pinned=True, hollow=True)
+        solver = dots("solver", run.role, x[helped], y[helped], 3, clamped=True, hollow=True)
         label = (
             f"{self._counted} {x[: self._solver][-1]:.0f}{' + solver' * (index >= self._solver)}"
         )

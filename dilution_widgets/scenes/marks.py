@@ -54,7 +54,7 @@ class Mark:
     opacity: float = 1.0
     hollow: bool = False
     clipped: bool = True
-    pinned: bool = False
+    clamped: bool = False
     """Whether items that are off the scale are drawn at its edge."""
     rise: Array | None = None
     """How far the middle of each arc stands above its chord, in pixels."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..measures.feasibility import on_points
-from .film import METHOD_NAMES, UNAIDED, Film, Frame
+from .film import METHOD_NAMES, NO_NEW_ATOMS, Film, Frame
 from .numbers import percentage
 from .wording import amount, design_words, line_word, listed, place_words, warning
 
@@ -24,7 +24,7 @@ def story(film: Film, index: int, ends: bool = False) -> str:
         return f"The start. {_ending(film)}" if ends else words
     before = film.frames[index - 1]
     words = _stage(film, before, frame) if frame.by_solver else _step(film, before, frame)
-    if ends and film.method in UNAIDED and not frame.certificate.optimal:
+    if ends and film.method in NO_NEW_ATOMS and not frame.certificate.optimal:
         return f"Step {frame.number} is the last. {_ending(film)}"
     return f"{words} {_ending(film)}" if ends else words
 
@@ -98,7 +98,7 @@ def _wanted_elsewhere(film: Film) -> np.ndarray:
 def has_stalled(film: Film) -> bool:
     """Whether a method that cannot create an atom has come to rest short of the condition."""
     last = film.frames[-1]
-    if film.method not in UNAIDED or last.certificate.optimal:
+    if film.method not in NO_NEW_ATOMS or last.certificate.optimal:
         return False
     if last.on_grid is not None and last.on_grid.optimal:
         return False

@@ -21,9 +21,9 @@ from .gauges import GapChart, Run
 from .main_figure import gap_box, key_entries, main_scene
 from .marks import text
 from .numbers import percentage
-from .passage import foreshadowed
 from .scales import Scale, settled
 from .scene import Checklist, Handle, Panel, Scene, Verdict
+from .transitions import with_step_arrows
 from .window import widened
 
 BY_EYE = 0.01
@@ -35,7 +35,7 @@ _LETTER = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Workspace:
     """What stays the same while a student plays: the problem, any grid, and the usual window."""
 
     problem: Problem
@@ -125,7 +125,7 @@ def _letters(panel: Panel, placed: Array, chosen: int) -> list[str]:
 class View:
     """A design as it is drawn."""
 
-    table: Table
+    workspace: Workspace
     best: Certificate
     attempt: Attempt | None
     curves: Curves
@@ -168,9 +168,9 @@ class View:
         met = best.optimal and all(holds for holds, _ in verdict.parts)
         keys = tuple(f"atom {index}" for index in range(placed.shape[1]))
         top, middle = upper_panels(self.curves, self.heights, met, keys, placed)
-        bottom = mass_panel(best, self.window, self.masses, self.table.grid, keys, placed)
+        bottom = mass_panel(best, self.window, self.masses, self.workspace.grid, keys, placed)
         if hint is not None:
-            bottom = foreshadowed(bottom, best.measure, hint)
+            bottom = with_step_arrows(bottom, best.measure, hint)
 
         names, atoms, rings = list(ascii_uppercase[: len(keys)]), [], []
         for key, name, point, mass in zip(keys, names, *placed, strict=True):
@@ -183,7 +183,7 @@ class View:
             rings.append(
                 Handle(f"line {index}", "ring", x, float(self.curves.certificate.line(x)), words)
             )
-        look: dict[str, Any] = {"anchor": "middle", "shift": (0, -14), "pinned": True}
+        look: dict[str, Any] = {"anchor": "middle", "shift": (0, -14), "clamped": True}
         letters = _letters(bottom, placed, chosen)
         labels = text("names", "ink", placed[0], placed[1], letters, held_by=keys, **look)
         condition = (
@@ -233,10 +233,10 @@ def hint_for(now: Certificate, grid: Array | None) -> tuple[str, Measure | None]
     if not np.isfinite(problem.trial_value(now.measure)):
         return "Hint: there is no gradient to follow yet. Add atoms, or move them.", None
     film = Film(problem, now.measure, grid, stay=grid is not None)
-    film.develop()
+    film.advance()
     # What the solver does next takes a whole round to pay off.
     while not film.finished and film.frames[-1].kind == "add":
-        film.develop()
+        film.advance()
     if len(film.frames) == 1:
         return "No step gains anything from here, though the condition is not met.", None
     words = narration.story(film, 1).replace("Step 1", "The steepest step")

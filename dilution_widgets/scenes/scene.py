@@ -1,4 +1,4 @@
-"""A scene is one picture: panels of marks, and a verdict. A reel is scenes in time."""
+"""A scene is one picture: panels of marks, and a verdict. An animation is scenes in time."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -100,10 +100,10 @@ class Scene:
 
 
 @dataclass(frozen=True, eq=False)
-class Reel:
+class Animation:
     """Scenes, and the seconds that it takes to get to each from the one before.
 
-    A position such as 2.5 is half way from scene 2 to scene 3. A still is a reel of one scene.
+    A position such as 2.5 is half way from scene 2 to scene 3. A still has one scene.
     """
 
     scenes: tuple[Scene, ...]

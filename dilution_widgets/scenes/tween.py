@@ -9,7 +9,7 @@ import numpy as np
 from ..measures.checks import Array
 from .marks import Mark
 from .scales import Scale
-from .scene import Panel, Reel, Scene
+from .scene import Animation, Panel, Scene
 
 _FAR = 20
 """A value further off than this many lengths of its axis is drawn at that distance."""
@@ -27,10 +27,10 @@ class Placed:
     y_ticks: list[tuple[float, str, float]]
 
 
-def at_position(reel: Reel, position: float) -> list[Placed]:
+def at_position(animation: Animation, position: float) -> list[Placed]:
     reached = math.floor(position)
     phase = (1 - math.cos(math.pi * min((position - reached) / _MOVING, 1))) / 2
-    return place(reel.scenes[reached], reel.scenes[math.ceil(position)], phase)
+    return place(animation.scenes[reached], animation.scenes[math.ceil(position)], phase)
 
 
 def place(scene: Scene, coming: Scene | None = None, phase: float = 0.0) -> list[Placed]:
@@ -51,7 +51,7 @@ def _placed(first: Panel, second: Panel, phase: float) -> Placed:
                 lift: Any = 4 * phase * (1 - phase) * move.hop
                 mark = replace(mark, y=mark.y - lift, y2=mark.y2 - lift)
             marks[mark.key] = mark
-    riders = [_pinned(riding(mark, marks), first) for mark in marks.values()]
+    riders = [_clamped(on_curves(mark, marks), first) for mark in marks.values()]
     return Placed(first, riders, *(_ticks(first, second, axis, phase) for axis in "xy"))
 
 
@@ -71,11 +71,11 @@ def _in_pixels(mark: Mark, panel: Panel) -> Mark:
     columns: dict[str, Any] = {
         name: _pixels(panel, name[0], each, mark.across) for name, each in _arrays(mark).items()
     }
-    return _pinned(replace(mark, **columns), panel)
+    return _clamped(replace(mark, **columns), panel)
 
 
-def _pinned(mark: Mark, panel: Panel) -> Mark:
-    if not mark.pinned:
+def _clamped(mark: Mark, panel: Panel) -> Mark:
+    if not mark.clamped:
         return mark
     left, top, width, height = panel.box
     ends = {"x": (left, left + width), "y": (top, top + height)}
@@ -109,7 +109,7 @@ def _mixed(first: Mark, second: Mark, phase: float) -> Mark:
     return replace(first, **mixed)
 
 
-def riding(mark: Mark, curves: dict[str, Mark]) -> Mark:
+def on_curves(mark: Mark, curves: dict[str, Mark]) -> Mark:
     """The mark, with each column that names a curve read off that curve."""
     x = _arrays(curves[mark.x])["x"] if isinstance(mark.x, str) else mark.x
     columns: dict[str, Any] = {"x": x}

@@ -51,7 +51,7 @@ def question(problem: Problem) -> str:
     )
 
 
-def gist(certificate: Certificate) -> str:
+def summary(certificate: Certificate) -> str:
     """The verdict with no figure in it, so that it is the same on every machine."""
     if certificate.optimal and certificate.on_grid:
         return certificate.message.removesuffix(".")
@@ -65,12 +65,12 @@ def gist(certificate: Certificate) -> str:
 
 def headline(certificate: Certificate, on_grid: Certificate | None = None) -> str:
     if certificate.optimal or not certificate.feasible or certificate.doubt:
-        return gist(certificate)
+        return summary(certificate)
     if certificate.obstacle:
         return f"Not optimal: no {line_word(certificate.problem)} fits"
     gap = f"relative gap {percentage(certificate.relative_gap)}"
     if on_grid is not None and on_grid.optimal:
-        return f"{gist(on_grid)}, but not off it: {gap}"
+        return f"{summary(on_grid)}, but not off it: {gap}"
     return f"Not optimal: {gap}"
 
 

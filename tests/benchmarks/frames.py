@@ -37,14 +37,14 @@ from dataclasses import replace
 import ipywidgets as w
 from dilution_widgets.dashboards.stage import Stage
 from dilution_widgets.dashboards.stage.wire import pack
-from dilution_widgets.scenes.scene import Reel
+from dilution_widgets.scenes.scene import Animation
 others = [DescentDashboard(replace(board.problem, n=n)) for n in (30, 35)]
-stills = [pack(Reel((each._stage.scene,))) for each in others]
+stills = [pack(Animation((each._stage.scene,))) for each in others]
 for each in (board, *others):
     each.close()
 slider, stage = w.IntSlider().add_class("dragged"), Stage(print)
-stage.reel = stills[0]
-slider.observe(lambda change: setattr(stage, "reel", stills[change.new]), "value")
+stage.animation = stills[0]
+slider.observe(lambda change: setattr(stage, "animation", stills[change.new]), "value")
 board = w.VBox([slider, stage])
 """
 BUSY = "import time\nuntil = time.time() + 14\nwhile time.time() < until:\n    pass"

@@ -227,12 +227,12 @@ def test_themes_names_as_text_and_reduced_motion(lab):
 @pytest.fixture
 def saved(browser, tmp_path):
     dashboard = DescentDashboard(example("Wide prior"))
-    path, reel = dashboard.save(tmp_path / "film.html"), dashboard._stage.shown
+    path, animation = dashboard.save(tmp_path / "film.html"), dashboard._stage.shown
     dashboard.close()
     page, requests = browser.new_page(), []
     page.on("request", lambda request: requests.append(request.url[:5]))
     page.goto(path.as_uri())
-    yield Board(page.locator("body")), reel
+    yield Board(page.locator("body")), animation
     assert set(requests) <= {"file:", "data:"}
     page.close()
 
@@ -252,13 +252,13 @@ def test_the_saved_page_plays_and_zooms_by_itself(saved):
 
 
 def test_the_browser_tweens_as_the_files_do(saved):
-    board, reel = saved
-    for position in (0.4, 5.25, reel.last - 0.5):
+    board, animation = saved
+    for position in (0.4, 5.25, animation.last - 0.5):
         board.control("Position in the descent").evaluate(
             "(range, value) => { range.value = value; range.dispatchEvent(new Event('input')) }",
             round(20 * position),
         )
-        for placed in at_position(reel, position)[:3]:
+        for placed in at_position(animation, position)[:3]:
             for mark in (each for each in placed.marks if each.kind == "bar"):
                 path = board.mark(f"{placed.panel.key}/{mark.key}").get_attribute("d")
                 ends = np.c_[mark.x, mark.y, mark.x2, mark.y2]

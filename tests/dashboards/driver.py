@@ -39,7 +39,7 @@ class Driver:
         return next(each for each in walk(self.board) if isinstance(each, Stage))
 
     @property
-    def reel(self):
+    def animation(self):
         return self.stage.shown
 
     @property
@@ -75,13 +75,15 @@ class Driver:
 
     def go(self, index):
         """Go to a scene of the film. The last is -1."""
-        position = index % len(self.reel.scenes)
-        self.stage.set_state({"cue": self.stage.cue | {"position": position, "play": False}})
+        position = index % len(self.animation.scenes)
+        self.stage.set_state(
+            {"playhead": self.stage.playhead | {"position": position, "play": False}}
+        )
 
     def ask(self, kind, **details):
-        ticket = next(_NAMES)
-        self.stage._hear(self.stage, {"kind": kind, "ticket": ticket, **details}, [])
-        assert self.stage.answered == ticket or self.stage.stale
+        request_id = next(_NAMES)
+        self.stage._receive(self.stage, {"kind": kind, "request_id": request_id, **details}, [])
+        assert self.stage.answered == request_id or self.stage.stale
 
     def drag(self, handle, *places, end=True):
         """Take a handle through places, each a dictionary with some of x, y and away."""

@@ -44,7 +44,7 @@ def test_a_design_of_ones_own(drive):
 def test_the_optimal_design_has_whole_mice_and_a_seed_repeats_the_picture(drive):
     first, second = (drive(BenchSimulator(example("Mixture"), seed=4)) for _ in range(2))
     assert first.board.measure.masses.tolist() == [19, 11]
-    assert first.stage.reel == second.stage.reel
+    assert first.stage.animation == second.stage.animation
     first.click("Repeat")
     assert first.verdict != second.verdict
 
@@ -52,8 +52,8 @@ def test_the_optimal_design_has_whole_mice_and_a_seed_repeats_the_picture(drive)
 def test_one_run_is_animated_whatever_the_number_of_mice(drive):
     d = drive(BenchSimulator(dw.DilutionProblem(dw.Fixed(1e9), n=10**9)))
     d.click("Run once")
-    assert d.stage.cue["play"]
-    first, last = (mark(d.reel.scenes[index], "mice", "cells") for index in (0, -1))
+    assert d.stage.playhead["play"]
+    first, last = (mark(d.animation.scenes[index], "mice", "cells") for index in (0, -1))
     scale = d.scene.panel("mice").y
     assert not scale.holds(first.y).any()
     assert scale.holds(last.y).all()

@@ -31,7 +31,7 @@ def test_every_reference_problem_plays_to_its_optimum(drive, case):
     first = problem.value(d.board.measure)
     assert d.verdict.startswith("Not optimal")
     assert "✗" in d.verdict
-    d.go(sum(scene.verdict.story.startswith("Step") for scene in d.reel.scenes))
+    d.go(sum(scene.verdict.story.startswith("Step") for scene in d.animation.scenes))
     descended = problem.value(d.board.measure)
     d.go(-1)
     assert descended - first > 0.9 * (problem.value(d.board.measure) - first) > 0
@@ -49,7 +49,7 @@ def test_the_opening_has_a_plain_fault_and_its_own_steps_mend_it(drive):
         d.board.problem.gradient(mu.points, mu),
     )
     assert (top.y.share(line) - top.y.share(g))[mu.masses.argmax()] > 0.4
-    d.go(sum(scene.verdict.story.startswith("Step") for scene in d.reel.scenes))
+    d.go(sum(scene.verdict.story.startswith("Step") for scene in d.animation.scenes))
     assert d.verdict.startswith("Optimal on the grid")
     d.go(-1)
     assert d.verdict.startswith("Condition met")
@@ -166,10 +166,10 @@ def test_a_slow_solve_leaves_the_controls_free_and_a_new_value_cancels_it(drive)
         d.set("Example", "Few cells")
         await d.until(lambda: not d.stage.working)
         assert d.board.problem == example("Few cells")
-        shown = d.reel
+        shown = d.animation
         gate.set()
         await d.rest()
-        assert d.reel is shown
+        assert d.animation is shown
 
     asyncio.run(session())
 
@@ -224,7 +224,7 @@ def test_a_bad_value_gives_a_sentence_and_loses_nothing(drive, label, bad, words
 
 def test_a_students_problem_has_neutral_words(drive):
     d = drive(DescentDashboard(dw.MeasureProblem(polynomial(2), (-1, 1), concave=True)))
-    said = " ".join(f"{scene.verdict} {scene.alt}" for scene in d.reel.scenes)
+    said = " ".join(f"{scene.verdict} {scene.alt}" for scene in d.animation.scenes)
     d.go(-1)
     assert "global maximum" in d.verdict
     assert not re.search("mice|mouse|dose|volume", said + d.verdict)
@@ -270,8 +270,11 @@ def test_the_wide_prior_is_saved_as_one_small_page(drive):
     page = d.board.save("film.html").read_text("utf-8")
     assert len(page.encode()) < 500_000
     assert not re.search(r"https?:(?!//www.w3.org/2000/svg)|src=", page)
-    saved, live = unpacked(re.search('data-reel="(.*?)"', page)[1]), unpacked(d.stage.reel)
-    assert saved | {"take": 0} == live | {"take": 0}
+    saved, live = (
+        unpacked(re.search('data-animation="(.*?)"', page)[1]),
+        unpacked(d.stage.animation),
+    )
+    assert saved | {"revision": 0} == live | {"revision": 0}
     assert saved["scenes"][-1]["verdict"]["headline"].startswith("Condition met")
 
 

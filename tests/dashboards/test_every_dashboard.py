@@ -45,7 +45,7 @@ def extremes(control):
 
 def assert_truthful(d):
     """The verdict is about the problem and the design that are on show now."""
-    with d.board._turn:
+    with d.board._lock:
         _assert_truthful(d)
 
 
@@ -198,7 +198,7 @@ def test_a_largest_dose_and_doses_done_are_shown_and_survive_an_edit(drive, kind
 def test_a_list_of_doses_is_kept_to(drive, kind):
     d = drive(kind(example("Many cells")))
     d.set("Only these doses", "0.005, 0.01, 0.02, 7")
-    for scene in range(len(d.reel.scenes)):
+    for scene in range(len(d.animation.scenes)):
         d.go(scene)
         assert set(d.board.measure.points) <= {0.005, 0.01, 0.02}
         assert "Condition met" not in d.verdict

@@ -113,7 +113,7 @@ def test_no_line_fits_a_poor_design_and_the_tangent_fits_the_best(d):
 
 def test_the_design_is_handed_to_the_descent_and_kept(d):
     d.click("Descend")
-    assert d.stage.cue["play"]
+    assert d.stage.playhead["play"]
     assert d.board.children[-1].measure == START
     d.go(-1)
     assert "Condition met" in d.verdict

@@ -8,7 +8,7 @@ import pytest
 
 import dilution_widgets as dw
 from dilution_widgets.course import example
-from dilution_widgets.scenes.descent import Projector, poster_scenes, sketch
+from dilution_widgets.scenes.descent import FilmScenes, poster_scenes, rough_optimum
 from dilution_widgets.scenes.film import Film
 from dilution_widgets.scenes.gauges import gauges
 from dilution_widgets.scenes.scales import Scale
@@ -23,18 +23,18 @@ NAMES = [*AWKWARD, "Mixture", "Wide prior", "Cost of spoiling", "Blurred spikes"
 def screened(name):
     problem = AWKWARD.get(name) or example(name)
     film = Film(problem).finish()
-    return film, Projector(film, sketch(problem, None, None).measure).reel()
+    return film, FilmScenes(film, rough_optimum(problem, None, None).measure).animation()
 
 
-def placed(reel, position, panel, key):
-    owner = next(each for each in at_position(reel, position) if each.panel.key == panel)
+def placed(animation, position, panel, key):
+    owner = next(each for each in at_position(animation, position) if each.panel.key == panel)
     return next(each for each in owner.marks if each.key == key)
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_in_every_scene_the_atoms_and_the_line_above_them_are_on_the_scale(name):
-    film, reel = screened(name)
-    for frame, scene in zip(film.frames, reel.scenes, strict=True):
+    film, animation = screened(name)
+    for frame, scene in zip(film.frames, animation.scenes, strict=True):
         top, measure = scene.panel("gradient"), frame.measure
         points = measure.points[measure.masses > 0.03 * film.problem.mass]
         assert top.x.holds(points).all()
@@ -49,18 +49,18 @@ def test_in_every_scene_the_atoms_and_the_line_above_them_are_on_the_scale(name)
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_curves_are_the_problems_own(name):
-    film, reel = screened(name)
+    film, animation = screened(name)
     for index in (0, -1):
-        g, frame = mark(reel.scenes[index], "gradient", "g"), film.frames[index]
+        g, frame = mark(animation.scenes[index], "gradient", "g"), film.frames[index]
         exact = film.problem.gradient(g.x, frame.measure)
         assert g.y == pytest.approx(exact.clip(-1e150, 1e150), rel=1e-9, abs=1e-14)
 
 
 def test_a_gradient_that_has_vanished_is_drawn_flat():
-    film, reel = screened("least squares")
+    film, animation = screened("least squares")
     assert film.problem.value(film.frames[-1].measure) > -1e-15
-    g = mark(reel.scenes[-1], "gradient", "g")
-    shares = reel.scenes[-1].panel("gradient").y.share(g.y)
+    g = mark(animation.scenes[-1], "gradient", "g")
+    shares = animation.scenes[-1].panel("gradient").y.share(g.y)
     assert np.abs(np.diff(shares)).sum() < 4  # stripes would cross the panel many times
 
 
@@ -82,7 +82,7 @@ def test_a_large_constant_does_not_flatten_g():
 def test_short_ticks_and_their_label_together_say_what_g_is(base, height, label, unit, subtracted):
     problem = dw.MeasureProblem(dw.Integral(lambda x: base + height * np.sin(6 * x)), (0, 1))
     film = Film(problem)
-    axis = Projector(film, film.frames[0].measure).reel().scenes[0].panel("gradient").y
+    axis = FilmScenes(film, film.frames[0].measure).animation().scenes[0].panel("gradient").y
     assert axis.label == label
     for value, words in axis.ticks:
         assert len(words) <= 7
@@ -117,23 +117,23 @@ def test_every_limit_has_a_gauge_with_the_digits_that_it_needs():
 
 
 def test_in_steepest_descent_atoms_on_g_only_shrink_and_grow_and_mass_flies_below():
-    film, reel = screened("Mixture")
+    film, animation = screened("Mixture")
     for step in range(3):
-        early, late = (placed(reel, step + phase, "gradient", "atoms") for phase in (0.2, 0.6))
+        early, late = (placed(animation, step + phase, "gradient", "atoms") for phase in (0.2, 0.6))
         assert np.array_equal(early.x, late.x)
         assert (late.size > early.size).any()
         assert (late.size < early.size).any()
-        early, late = (placed(reel, step + phase, "masses", "parcels") for phase in (0.2, 0.6))
+        early, late = (placed(animation, step + phase, "masses", "parcels") for phase in (0.2, 0.6))
         assert np.abs(late.x - early.x).max() > 20
         assert film.frames[step + 1].kind == "step"
 
 
 def test_in_a_slide_the_atoms_glide_along_g():
-    film, reel = screened("Wide prior")
+    film, animation = screened("Wide prior")
     index = [frame.kind for frame in film.frames].index("slide")
-    early, late = (placed(reel, index - phase, "gradient", "atoms") for phase in (0.8, 0.4))
+    early, late = (placed(animation, index - phase, "gradient", "atoms") for phase in (0.8, 0.4))
     assert np.nanmax(np.abs(late.x - early.x)) > 0.1
-    g = placed(reel, index - 0.4, "gradient", "g")
+    g = placed(animation, index - 0.4, "gradient", "g")
     assert late.y == pytest.approx(np.interp(late.x, g.x, g.y), nan_ok=True)
 
 
@@ -143,8 +143,8 @@ def test_the_axes_seldom_change():
 
 
 def test_a_poster_shows_real_iterates():
-    film, reel = screened("Mixture")
-    for scene, index in zip(poster_scenes(film, reel), (0, -1), strict=True):
+    film, animation = screened("Mixture")
+    for scene, index in zip(poster_scenes(film, animation), (0, -1), strict=True):
         bars, measure = mark(scene, "masses", "masses"), film.frames[index].measure
         assert dw.Measure(bars.x, bars.y2) == measure
 
@@ -166,7 +166,7 @@ def test_ticks(scale, words):
 
 def test_particles_that_have_met_are_drawn_as_one_pile_and_spoken_of_together():
     film = Film(example("Many cells"), method="particles").finish()
-    scene = Projector(film, film.frames[-1].measure).reel().scenes[-1]
+    scene = FilmScenes(film, film.frames[-1].measure).animation().scenes[-1]
     assert mark(scene, "masses", "masses").y2.max() == pytest.approx(30, rel=1e-3)
     assert scene.panel("masses").y.holds(30)
     assert "gathered near 0.0159" in scene.verdict.story

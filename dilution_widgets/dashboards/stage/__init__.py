@@ -9,7 +9,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from ...scenes.scene import Reel, Scene
+from ...scenes.scene import Animation, Scene
 from .sources import script, style
 from .wire import pack
 
@@ -18,13 +18,13 @@ Request = dict[str, Any]
 
 
 class Stage(anywidget.AnyWidget):
-    """Shows a reel. `respond` hears each request, and the browser then hears that it has."""
+    """Shows an animation. `respond` hears each request, and the browser then hears that it has."""
 
     _esm = script("widget.js")
     _css = style()
     transport = traitlets.Bool().tag(sync=True)
-    reel = traitlets.Unicode().tag(sync=True)
-    cue = traitlets.Dict({"take": 0, "position": 0, "play": False}).tag(
+    animation = traitlets.Unicode().tag(sync=True)
+    playhead = traitlets.Dict({"revision": 0, "position": 0, "play": False}).tag(
         sync=True, echo_update=False
     )
     """The position on show. The browser moves it."""
@@ -34,17 +34,17 @@ class Stage(anywidget.AnyWidget):
 
     def __init__(self, respond: Callable[[Request], None], transport: bool = False) -> None:
         super().__init__(transport=transport)
-        self.shown: Reel | None = None
-        self._take, self._asked = 0, ""
+        self.shown: Animation | None = None
+        self._revision, self._asked = 0, ""
         self._respond: Callable[[Request], None] | None = respond
-        self.on_msg(self._hear)
+        self.on_msg(self._receive)
 
     @property
     def index(self) -> int:
         """The number of the real scene on show."""
-        if self.shown is None or self.cue["take"] != self._take:
+        if self.shown is None or self.playhead["revision"] != self._revision:
             return 0
-        return min(int(self.cue["position"]), self.shown.last)
+        return min(int(self.playhead["position"]), self.shown.last)
 
     @property
     def scene(self) -> Scene | None:
@@ -52,20 +52,20 @@ class Stage(anywidget.AnyWidget):
 
     def show(
         self,
-        reel: Reel,
+        animation: Animation,
         position: int | None = 0,
         play: bool = False,
         zoomed: bool = False,
         working: str = "",
     ) -> None:
-        """With no `position`, the reel takes the place of the last, wherever that stands."""
-        take = self._take + (position is not None)
-        packed = pack(reel, take, zoomed)
+        """With no `position`, the animation takes the place of the last, wherever that stands."""
+        revision = self._revision + (position is not None)
+        packed = pack(animation, revision, zoomed)
         with self.hold_sync():  # one message, which also answers the request
-            self.shown, self._take, self.reel = reel, take, packed
+            self.shown, self._revision, self.animation = animation, revision, packed
             self.working, self.stale, self.answered = working, False, self._asked
             if position is not None:
-                self.cue = {"take": take, "position": position, "play": play}
+                self.playhead = {"revision": revision, "position": position, "play": play}
 
     def say_working(self, words: str, stale: bool = False) -> None:
         with self.hold_sync():
@@ -78,8 +78,8 @@ class Stage(anywidget.AnyWidget):
         self._respond = self.shown = None
         super().close()
 
-    def _hear(self, _: object, request: Request, buffers: object) -> None:
-        self._asked = request["ticket"]
+    def _receive(self, _: object, request: Request, buffers: object) -> None:
+        self._asked = request["request_id"]
         try:
             if self._respond is not None:
                 self._respond(request)

@@ -21,7 +21,7 @@ const ADVICE = {
   cursor: "Drag sideways.",
 };
 
-export const freshName = () => Math.random().toString(36).slice(2);
+export const uniqueId = () => Math.random().toString(36).slice(2);
 
 export class Handles {
   /** @type {Hold | undefined} It lasts until the kernel has answered the last move. */
@@ -115,7 +115,7 @@ export class Handles {
     const found = this.find(target);
     if (!found) return false;
     this.hold = { key: found.handle.key, panel: found.panel.key, away: false };
-    this.#drag = { from, start: found.at, x: false, y: false, gesture: freshName() };
+    this.#drag = { from, start: found.at, x: false, y: false, gesture: uniqueId() };
     return true;
   }
 
@@ -169,7 +169,7 @@ export class Handles {
       hold.away = true;
     } else return key in KEYS;
     if (!repeat || this.#keyed.key !== handle.key) {
-      this.#keyed = { key: handle.key, gesture: freshName() };
+      this.#keyed = { key: handle.key, gesture: uniqueId() };
     }
     this.hold = this.hold?.key === hold.key ? { ...this.hold, ...hold } : hold;
     this.#tell(this.hold, this.#keyed.gesture, true);

@@ -1,6 +1,6 @@
-// Play, step and scrub through a reel, by the browser's own clock.
+// Play, step and scrub through an animation, by the browser's own clock.
 
-/** @import {Reel} from "./types.js" */
+/** @import {Animation} from "./types.js" */
 import { assign, button, html, write } from "./dom.js";
 import { clamp } from "./scales.js";
 
@@ -13,9 +13,9 @@ export class Player {
   /** 2.5 is half way from scene 2 to scene 3. */
   position = 0;
   /** A reader who asks for less motion sees the scenes, and no tween between them. */
-  calm = matchMedia("(prefers-reduced-motion: reduce)");
-  /** @type {Pick<Reel, "seconds" | "complete">} */
-  #reel = { seconds: [0], complete: true };
+  reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
+  /** @type {Pick<Animation, "seconds" | "complete">} */
+  #animation = { seconds: [0], complete: true };
   /** @type {number | undefined} Where it is going: Infinity in play, or the end of one step. */
   #goal;
   #frame = 0;
@@ -53,12 +53,12 @@ export class Player {
   }
 
   get #last() {
-    return this.#reel.seconds.length - 1;
+    return this.#animation.seconds.length - 1;
   }
 
-  /** @param {Reel} reel */
-  load(reel) {
-    this.#reel = reel;
+  /** @param {Animation} animation */
+  load(animation) {
+    this.#animation = animation;
     this.position = Math.min(this.position, this.#last);
     this.#reflect();
   }
@@ -75,14 +75,14 @@ export class Player {
 
   /** If a step is under way already, it is finished at once. */
   step() {
-    if (this.calm.matches) return this.go(Math.floor(this.position) + 1);
+    if (this.reducedMotion.matches) return this.go(Math.floor(this.position) + 1);
     if (this.#goal !== undefined && this.#goal <= this.#last) this.position = this.#goal;
     this.#head(Math.floor(this.position) + 1);
   }
 
   toggle() {
     if (this.#goal === Infinity) return this.#head(undefined);
-    if (this.position === this.#last && this.#reel.complete) this.position = 0;
+    if (this.position === this.#last && this.#animation.complete) this.position = 0;
     this.#head(Infinity);
   }
 
@@ -114,7 +114,7 @@ export class Player {
     this.moved();
   }
 
-  /** At the end of a reel that is not complete, it waits for more. @param {number} now */
+  /** At the end of an animation that is not complete, it waits for more. @param {number} now */
   #tick(now) {
     const speed = SPEEDS[/** @type {keyof SPEEDS} */ (this.#speed.value)];
     const end = Math.min(this.#goal ?? 0, this.#last);
@@ -122,11 +122,11 @@ export class Player {
     this.#then = now;
     while (left > 0 && this.position < end) {
       const next = Math.floor(this.position) + 1;
-      const needed = (next - this.position) * this.#reel.seconds[next];
-      this.position = left >= needed ? next : this.position + left / this.#reel.seconds[next];
+      const needed = (next - this.position) * this.#animation.seconds[next];
+      this.position = left >= needed ? next : this.position + left / this.#animation.seconds[next];
       left -= needed;
     }
-    if (this.position === end && (this.#reel.complete || end === this.#goal)) this.stop();
+    if (this.position === end && (this.#animation.complete || end === this.#goal)) this.stop();
     else this.#frame = requestAnimationFrame((later) => this.#tick(later));
     this.#reflect();
     this.moved();

@@ -7,7 +7,7 @@ from importlib.resources import files
 from string import Template
 
 from ...scenes.marks import COLOURS
-from ...scenes.scene import Reel
+from ...scenes.scene import Animation
 from .wire import pack
 
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+\.js)";\n', re.MULTILINE)
@@ -52,7 +52,7 @@ def style() -> str:
     )
 
 
-def page(reel: Reel, question: str) -> str:
-    """One HTML file that plays the reel on the same stage, with no kernel and no network."""
+def page(animation: Animation, question: str) -> str:
+    """One HTML file that plays the animation on the same stage, with no kernel and no network."""
     parts = {"style": style(), "script": script("page.js"), "question": escape(question)}
-    return Template(_read("page.html")).substitute(parts, reel=escape(pack(reel)))
+    return Template(_read("page.html")).substitute(parts, animation=escape(pack(animation)))

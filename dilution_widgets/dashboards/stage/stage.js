@@ -1,6 +1,6 @@
 // The stage: a figure, its verdict, and the controls that need no kernel.
 
-/** @import {Cue, Reel, Request, Scene} from "./types.js" */
+/** @import {Playhead, Animation, Request, Scene} from "./types.js" */
 import { assign, html, svg, write } from "./dom.js";
 import { listen } from "./gestures.js";
 import { Handles } from "./handles.js";
@@ -16,7 +16,7 @@ import { Zoom } from "./zoom.js";
  * The kernel, as the stage sees it. A saved page has none.
  * @typedef {object} Kernel
  * @property {(request: Request) => void} ask
- * @property {(cue: Cue, settled: boolean) => void} hear Of the position on show.
+ * @property {(playhead: Playhead, settled: boolean) => void} report Of the position on show.
  */
 
 export class Stage {
@@ -25,8 +25,8 @@ export class Stage {
   /** @type {{panel: string, pixel: number} | undefined} Where the readout is. */
   probe;
   figure = svg("svg", { class: "dw-figure", tabindex: 0 });
-  /** @type {Reel | undefined} */
-  #reel;
+  /** @type {Animation | undefined} */
+  #animation;
   #kernel;
   #due = 0;
   #ending = new AbortController();
@@ -58,18 +58,18 @@ export class Stage {
   }
 
   /**
-   * @param {Reel} reel
-   * @param {Cue} cue Where a new take begins.
+   * @param {Animation} animation
+   * @param {Playhead} playhead Where a new revision begins.
    */
-  load(reel, cue) {
-    const fresh = reel.take !== this.#reel?.take;
-    this.#reel = reel;
-    this.player.load(reel);
+  load(animation, playhead) {
+    const fresh = animation.revision !== this.#animation?.revision;
+    this.#animation = animation;
+    this.player.load(animation);
     if (fresh) {
       this.player.stop();
-      this.player.position = cue.take === reel.take ? cue.position : 0;
-      this.player.load(reel);
-      if (cue.take === reel.take && cue.play) this.player.toggle();
+      this.player.position = playhead.revision === animation.revision ? playhead.position : 0;
+      this.player.load(animation);
+      if (playhead.revision === animation.revision && playhead.play) this.player.toggle();
     }
     this.#draw();
   }
@@ -106,13 +106,14 @@ export class Stage {
     this.player.stop();
     cancelAnimationFrame(this.#due);
     this.#ending.abort();
-    this.#reel = undefined;
+    this.#animation = undefined;
   }
 
   #moved() {
     this.#draw();
     const { position, running } = this.player;
-    if (this.#reel) this.#kernel?.hear({ take: this.#reel.take, position, play: false }, !running);
+    if (this.#animation)
+      this.#kernel?.report({ revision: this.#animation.revision, position, play: false }, !running);
   }
 
   /** What a zoom closes in on: the readout, the chosen handle, or the tallest named bar. */
@@ -131,10 +132,10 @@ export class Stage {
   #draw() {
     cancelAnimationFrame(this.#due);
     this.#due = 0;
-    if (!this.#reel) return;
-    const [{ scenes, zoomed }, { position, running }] = [this.#reel, this.player];
+    if (!this.#animation) return;
+    const [{ scenes, zoomed }, { position, running }] = [this.#animation, this.player];
     const reached = Math.floor(position);
-    const next = this.player.calm.matches ? reached : Math.ceil(position);
+    const next = this.player.reducedMotion.matches ? reached : Math.ceil(position);
     this.zoom.follow(scenes[reached], Boolean(this.#kernel));
     const scene = (this.scene = this.zoom.applied(scenes[reached]));
     const coming = next === reached ? scene : this.zoom.applied(scenes[next]);

@@ -42,8 +42,8 @@ function changed(mark, change) {
 }
 
 /** @type {(mark: Mark, panel: Panel) => Mark} */
-function pinned(mark, { box: [left, top, width, height] }) {
-  if (!mark.pinned) return mark;
+function clamped(mark, { box: [left, top, width, height] }) {
+  if (!mark.clamped) return mark;
   return changed(mark, (values, axis) =>
     values.map((v) => (axis === "x" ? clamp(v, left, left + width) : clamp(v, top, top + height))),
   );
@@ -67,7 +67,7 @@ function inPixels(mark, panel) {
   const placed = changed(mark, (values, axis) =>
     values.map((value) => toPixel(panel, axis, value, mark.across)),
   );
-  return pinned(placed, panel);
+  return clamped(placed, panel);
 }
 
 /** @type {(first: Mark, second: Mark, phase: number) => Mark} */
@@ -101,7 +101,7 @@ function toward(first, second, phase) {
  * The mark, with each column that names a curve read off that curve.
  * @type {(mark: Mark, curves: Map<string, Mark>) => Mark}
  */
-function riding(mark, curves) {
+function on_curves(mark, curves) {
   const ridden = (/** @type {string} */ key) => /** @type {Mark<number[]>} */ (curves.get(key));
   const x = typeof mark.x === "string" ? ridden(mark.x).x : mark.x;
   const result = { ...mark, x };
@@ -135,7 +135,7 @@ function placedTicks(first, second, axis, phase) {
 
 /** @type {(marks: Map<string, Mark>, first: Panel, second: Panel, phase: number) => Placed} */
 function settled(marks, first, second, phase) {
-  const riders = [...marks.values()].map((mark) => pinned(riding(mark, marks), first));
+  const riders = [...marks.values()].map((mark) => clamped(on_curves(mark, marks), first));
   return {
     panel: first,
     marks: /** @type {Mark<number[]>[]} */ (riders),
@@ -177,8 +177,8 @@ function atRest(panel, hold) {
   if (!hold) return still;
   const marks = new Map(still.marks.map((mark) => [mark.key, mark]));
   for (const mark of panel.marks.filter((each) => each.held_by.includes(hold.key))) {
-    const moved = riding(inPixels(following(mark, panel, hold), panel), marks);
-    marks.set(mark.key, /** @type {Mark<number[]>} */ (pinned(moved, panel)));
+    const moved = on_curves(inPixels(following(mark, panel, hold), panel), marks);
+    marks.set(mark.key, /** @type {Mark<number[]>} */ (clamped(moved, panel)));
   }
   return { ...still, marks: [...marks.values()] };
 }

@@ -33,7 +33,7 @@
  * @property {number} opacity
  * @property {boolean} hollow
  * @property {boolean} clipped
- * @property {boolean} pinned
+ * @property {boolean} clamped
  * @property {number[]} [rise]
  * @property {string[]} words
  * @property {string} anchor
@@ -88,15 +88,15 @@
  */
 
 /**
- * @typedef {object} Reel
- * @property {number} take A reel with the same take goes on from where the last one stood.
+ * @typedef {object} Animation
+ * @property {number} revision An animation with the same revision goes on from where the last one stood.
  * @property {Scene[]} scenes
  * @property {number[]} seconds
  * @property {boolean} complete
  * @property {boolean} zoomed
  */
 
-/** @typedef {{take: number, position: number, play: boolean}} Cue */
+/** @typedef {{revision: number, position: number, play: boolean}} Playhead */
 
 /** @typedef {[pixel: number, words: string, opacity: number]} Tick */
 

@@ -2,7 +2,7 @@
 
 /** @import {Model} from "./types.js" */
 import { html } from "./dom.js";
-import { Link } from "./link.js";
+import { RequestQueue } from "./requests.js";
 import { Stage } from "./stage.js";
 import { unpack } from "./wire.js";
 
@@ -21,32 +21,34 @@ function initialize({ model }) {
 
 /** @param {{model: Model, el: HTMLElement}} context */
 async function render({ model, el }) {
-  const link = new Link(model, showWork);
-  const stage = new Stage(el, model.get("transport"), link);
+  const requests = new RequestQueue(model, showWork);
+  const stage = new Stage(el, model.get("transport"), requests);
   let [loaded, turn] = ["", Promise.resolve()];
 
   function showWork() {
-    const words = model.get("working") || (link.slow ? "Waiting for the kernel…" : "");
+    const words = model.get("working") || (requests.slow ? "Waiting for the kernel…" : "");
     stage.working(words, model.get("stale"));
   }
 
   async function update() {
-    const [packed, cue, ticket] = ["reel", "cue", "answered"].map((name) => model.get(name));
-    const reel = packed && packed !== loaded ? await unpack(packed) : undefined;
+    const [packed, playhead, request_id] = ["animation", "playhead", "answered"].map((name) =>
+      model.get(name),
+    );
+    const animation = packed && packed !== loaded ? await unpack(packed) : undefined;
     loaded = packed;
-    link.answered(ticket);
-    if (link.idle && !model.get("stale")) stage.catchUp();
-    if (reel) stage.load(reel, cue);
+    requests.answered(request_id);
+    if (requests.idle && !model.get("stale")) stage.catchUp();
+    if (animation) stage.load(animation, playhead);
     showWork();
   }
 
   const queue = () => (turn = turn.then(update).catch(console.error));
-  const events = ["reel", "answered", "working", "stale"].map((name) => `change:${name}`);
+  const events = ["animation", "answered", "working", "stale"].map((name) => `change:${name}`);
   for (const event of events) model.on(event, queue);
   await queue();
   return () => {
     for (const event of events) model.off(event, queue);
-    link.close();
+    requests.close();
     stage.close();
   };
 }

@@ -1,6 +1,6 @@
 // Unpack what stage/wire.py has packed.
 
-/** @import {Reel} from "./types.js" */
+/** @import {Animation} from "./types.js" */
 
 /** @param {string} packed */
 async function inflated(packed) {
@@ -18,11 +18,11 @@ async function inflated(packed) {
 
 /**
  * @param {string} packed JSON, as it is or deflated and in base 64.
- * @returns {Promise<Reel>}
+ * @returns {Promise<Animation>}
  */
 export async function unpack(packed) {
   const json = packed.startsWith("{") ? packed : await inflated(packed);
-  const { usual, marks: sent, arrays: numerals, ...reel } = JSON.parse(json);
+  const { usual, marks: sent, arrays: numerals, ...animation } = JSON.parse(json);
   const arrays = numerals.map((/** @type {number[]} */ each) => each.map((value) => value ?? NaN));
   const marks = sent.map((/** @type {any} */ unusual) => {
     const mark = { ...usual, ...unusual };
@@ -31,11 +31,11 @@ export async function unpack(packed) {
     }
     return mark;
   });
-  for (const panel of reel.scenes.flatMap((/** @type {any} */ scene) => scene.panels)) {
+  for (const panel of animation.scenes.flatMap((/** @type {any} */ scene) => scene.panels)) {
     panel.marks = panel.marks.map((/** @type {number} */ index) => marks[index]);
     for (const move of panel.moves) {
       [move.start, move.end, move.hop] = [marks[move.start], marks[move.end], arrays[move.hop]];
     }
   }
-  return reel;
+  return animation;
 }

@@ -1,4 +1,4 @@
-"""Pack a reel for the browser: as JSON, and a film deflated too, in base 64. wire.js unpacks it."""
+"""Pack an animation as JSON, and a film deflated too, in base 64. wire.js unpacks it."""
 
 import base64
 import json
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...scenes.marks import Mark
-from ...scenes.scene import Panel, Reel
+from ...scenes.scene import Animation, Panel
 
 _LARGEST = "1e300"
 """JSON has no infinity, so this stands in for it. NaN travels as null."""
@@ -20,7 +20,7 @@ _SPARE_DIGITS = 2
 _USUAL = {each.name: each.default for each in fields(Mark) if each.default not in (MISSING, None)}
 
 
-def pack(reel: Reel, take: int = 0, zoomed: bool = False) -> str:
+def pack(animation: Animation, revision: int = 0, zoomed: bool = False) -> str:
     """Each mark and each array is sent once, and is referred to by its number in a list.
 
     A mark leaves out whatever is `usual`. An array keeps only the digits that its panel can show.
@@ -59,11 +59,13 @@ def pack(reel: Reel, take: int = 0, zoomed: bool = False) -> str:
         return {key: value for key, value in vars(thing).items() if value is not None}
 
     write = partial(json.dumps, default=plain, separators=(",", ":"), check_circular=False)
-    opening = write(vars(reel) | {"take": take, "zoomed": zoomed, "usual": _USUAL})[:-1]
+    opening = write(vars(animation) | {"revision": revision, "zoomed": zoomed, "usual": _USUAL})[
+        :-1
+    ]
     table = "],[".join(arrays).replace("nan", "null").replace("inf", _LARGEST)
     text = _lawful(f'{opening},"marks":{write(marks)},"arrays":[[{table}]]}}')
     # A still answers a drag or a slider, and the browser would take a frame's time to inflate it.
-    return base64.b64encode(zlib.compress(text.encode())).decode() if reel.last else text
+    return base64.b64encode(zlib.compress(text.encode())).decode() if animation.last else text
 
 
 def _lawful(text: str) -> str:

@@ -11,36 +11,36 @@ import numpy as np
 from ..measures.checks import Array
 from ..measures.feasibility import on_points
 from ..measures.measure import Measure, parcels
-from .condition import atom_marks, feet, is_comb, mass_bars, pile_bases, shown_atoms
+from .condition import atom_marks, is_comb, mass_bars, pile_bases, shown_atoms, stubs
 from .marks import Mark, arcs, bars
 from .scene import Move, Panel
 
-Manner = Literal["jump", "reweigh", "slide", "merge"]
+Transition = Literal["jump", "reweigh", "slide", "merge"]
 _ARROWS = 6
 """Only the largest parcels get an arrow."""
 
 
-def arriving(
+def with_transitions(
     panels: tuple[Panel, ...],
     before: Measure,
     after: Measure,
-    manner: Manner,
+    transition: Transition,
     origins: Array | None = None,
     piled: bool = False,
 ) -> tuple[Panel, ...]:
     """The condition's three panels for `after`, with the moves that lead there from `before`."""
-    ends = _paired(before, after, manner, origins)
+    ends = _paired(before, after, transition, origins)
     many, total = is_comb(len(before.points), len(after.points)), after.total_mass
     window = panels[0].x
     start, end = (atom_marks(shown_atoms(window, x), m / total, many) for x, m in ends)
     moves = {key: list(map(Move, start[key], end[key])) for key in start}
-    if manner == "jump":
+    if transition == "jump":
         moves["masses"] = _jumps(before, after, panels[-1], many)
     else:
         lasts = (ends[0][1] > 0) & (ends[1][1] > 0)
         old, new = (
             [
-                feet(np.where(lasts, x, np.nan), many),
+                stubs(np.where(lasts, x, np.nan), many),
                 mass_bars("masses", "ink", x, base, base + m, many),
             ]
             for x, m in ends
@@ -55,10 +55,10 @@ def _nearest(points: Array, among: Array) -> np.ndarray:
 
 
 def _paired(
-    before: Measure, after: Measure, manner: Manner, origins: Array | None
+    before: Measure, after: Measure, transition: Transition, origins: Array | None
 ) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
     """The points and masses at the two ends of the move, atom by atom. Some masses are 0."""
-    if manner == "merge":  # each atom goes to the nearest that is left, and becomes part of it
+    if transition == "merge":  # each atom goes to the nearest that is left, and becomes part of it
         into = _nearest(before.points, after.points)
         return (before.points, before.masses), (after.points[into], after.masses[into])
     if origins is None:
@@ -92,19 +92,19 @@ def _jumps(before: Measure, after: Measure, panel: Panel, many: bool) -> list[Mo
     largest = np.argsort(-sizes)[:_ARROWS]
     tops = (each[largest] for each in (sources, lifted + heights, targets, landed + heights, hop))
     still = (
-        feet(np.where(kept > 0, points, np.nan), many),
+        stubs(np.where(kept > 0, points, np.nan), many),
         mass_bars("masses", "ink", points, 0, kept, many),
         mass_bars("emptied", "pale", points, kept, had, many),
-        arcs("ways", "faint", *tops, pinned=True),
+        arcs("ways", "faint", *tops, clamped=True),
     )
     start, end = (
-        bars("parcels", "moving", x, y, y + heights, 4 if many else 10, pinned=True)
+        bars("parcels", "moving", x, y, y + heights, 4 if many else 10, clamped=True)
         for x, y in ((sources, lifted), (targets, landed))
     )
     return [*(Move(mark, mark) for mark in still), Move(start, end, hop)]
 
 
-def foreshadowed(masses: Panel, before: Measure, after: Measure) -> Panel:
+def with_step_arrows(masses: Panel, before: Measure, after: Measure) -> Panel:
     """The bottom panel for `before`, with the mass that would leave marked, and arrows to where."""
     *_, ways, flight = _jumps(before, after, masses, is_comb(len(before.points)))
     marks: tuple[Mark, ...] = (*masses.marks, flight.start, ways.start)

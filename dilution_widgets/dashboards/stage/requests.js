@@ -1,7 +1,7 @@
 // Talk to the kernel: one request in flight, and of those that wait the latest position wins.
 
-/** @import {Cue, Model, Request} from "./types.js" */
-import { freshName } from "./handles.js";
+/** @import {Playhead, Model, Request} from "./types.js" */
+import { uniqueId } from "./handles.js";
 
 /**
  * During play the kernel hears of the position at most this often, in milliseconds. Each report
@@ -11,13 +11,13 @@ const REPORT_EVERY = 1000;
 /** After this long without an answer the reader is told. After the longer time it counts as lost. */
 const [SLOW, LOST] = [600, 10_000];
 
-export class Link {
+export class RequestQueue {
   /** @type {Request[]} */
   #waiting = [];
   #flying = "";
   #sent = 0;
   #timer = 0;
-  #heard = { take: -1, scene: -1, at: 0 };
+  #reported = { revision: -1, scene: -1, at: 0 };
   slow = false;
 
   /**
@@ -40,22 +40,22 @@ export class Link {
     if (!this.#flying || performance.now() - this.#sent > LOST) this.#sendNext();
   }
 
-  /** @param {string} ticket */
-  answered(ticket) {
-    if (ticket === this.#flying) this.#sendNext();
+  /** @param {string} request_id */
+  answered(request_id) {
+    if (request_id === this.#flying) this.#sendNext();
   }
 
   /**
    * Only the scene matters to the kernel, and not the phase of the tween.
-   * @param {Cue} cue
+   * @param {Playhead} playhead
    * @param {boolean} settled
    */
-  hear(cue, settled) {
-    const [scene, heard] = [Math.floor(cue.position), this.#heard];
-    if (scene === heard.scene && cue.take === heard.take) return;
-    if (!settled && performance.now() - heard.at < REPORT_EVERY) return;
-    this.#heard = { take: cue.take, scene, at: performance.now() };
-    this.model.set("cue", { ...cue, position: scene });
+  report(playhead, settled) {
+    const [scene, reported] = [Math.floor(playhead.position), this.#reported];
+    if (scene === reported.scene && playhead.revision === reported.revision) return;
+    if (!settled && performance.now() - reported.at < REPORT_EVERY) return;
+    this.#reported = { revision: playhead.revision, scene, at: performance.now() };
+    this.model.set("playhead", { ...playhead, position: scene });
     this.model.save_changes();
   }
 
@@ -67,13 +67,13 @@ export class Link {
     this.close();
     this.slow = false;
     const request = this.#waiting.shift();
-    this.#flying = request ? freshName() : "";
+    this.#flying = request ? uniqueId() : "";
     if (!request) return;
     this.#timer = setTimeout(() => {
       this.slow = true;
       this.changed();
     }, SLOW);
     this.#sent = performance.now();
-    this.model.send({ ...request, ticket: this.#flying });
+    this.model.send({ ...request, request_id: this.#flying });
   }
 }

@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from html import escape
@@ -15,14 +15,17 @@ from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
+from IPython.display import display
 
 from ..measures.measure import Measure
 from ..measures.problem import Problem
 from ..plots.files import STILL_FORMATS, as_path, poster, still
 from ..scenes.notice import notice
 from ..scenes.scene import Animation, Scene
+from .fallback import fallback_html, hiding_css
 from .jobs import MAX_JOBS, Job, Work
-from .parts import classed, descendants, menu, row, watch
+from .parts import classed, descendants, menu, reveal, row, watch
 from .stage import Request, Stage
 
 CONTROL_WAIT = 0.25
@@ -32,11 +35,35 @@ FIRST_WAIT = 5.0
 REFUSED = "These settings do not work"
 
 
+def as_prompts(prompts: str | Iterable[str] | None) -> list[str]:
+    """One text counts as one prompt. Line breaks and indentation count as spaces."""
+    if isinstance(prompts, str):
+        prompts = [prompts]
+    if prompts is not None and not isinstance(prompts, Iterable):
+        raise TypeError(f"prompts must be a list of texts, not a {type(prompts).__name__}.")
+    texts = [] if prompts is None else list(prompts)
+    for index, words in enumerate(texts):
+        if not isinstance(words, str):
+            raise TypeError(f"prompts[{index}] must be a text, not a {type(words).__name__}.")
+        if not words.strip():
+            raise ValueError(f"prompts[{index}] is empty.")
+    return [" ".join(words.split()) for words in texts]
+
+
+def as_switch(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
 class Dashboard(widgets.VBox):
     _formats: tuple[str, ...] = STILL_FORMATS
     _stem = "figure"
 
-    def __init__(self, problem: Problem, transport: bool = False) -> None:
+    def __init__(
+        self, problem: Problem, prompts: Iterable[str] | None, transport: bool = False
+    ) -> None:
+        prompts = as_prompts(prompts)
         # Callbacks, jobs and cells may each be on a thread of their own.
         self._lock, self._job_slots = threading.RLock(), threading.Semaphore(MAX_JOBS)
         self._job: Job | None = None
@@ -47,8 +74,9 @@ class Dashboard(widgets.VBox):
         self._problem = problem
         self._measure: Measure | None = None
         self._zoom: tuple[float, float] | None = None
-        self._stage = Stage(self._receive, transport)
+        self._stage = Stage(self._receive, transport, prompts)
         self._intro = classed(widgets.HTML(), "dw-intro", "mathjax_ignore", "tex2jax_ignore")
+        reveal(self._intro, not prompts)
 
     @property
     def problem(self) -> Problem:
@@ -103,6 +131,15 @@ class Dashboard(widgets.VBox):
             scenes = self._poster() if self._stage.shown else []
         return bundle | ({"image/png": base64.b64encode(poster(scenes)).decode()} if scenes else {})
 
+    def _ipython_display_(self) -> None:
+        """The picture is an output of its own: see `fallback`."""
+        bundle = self._repr_mimebundle_()
+        png = bundle.pop("image/png", None)
+        display(bundle, raw=True)
+        if png is not None:
+            page = fallback_html(self.model_id, png, self._poster()[0].alt)
+            display({"text/html": page, "image/png": png}, raw=True)
+
     # For subclasses.
 
     def _poster(self) -> list[Scene]:
@@ -127,21 +164,22 @@ class Dashboard(widgets.VBox):
         self, above: list[widgets.Widget], below: list[widgets.Widget], folds: dict[str, Any]
     ) -> None:
         css = files(__package__).joinpath("style.css").read_text(encoding="utf-8")
+        css += hiding_css(self.model_id)
         folds = folds | {"Save": self._save_row()}
+        below = [*below, widgets.Accordion(list(folds.values()), titles=list(folds))]
         self.children = [
             classed(widgets.HTML(f"<style>{css}</style>"), "dw-style"),
-            *above,
+            *(classed(each, "dw-controls") for each in above),
             self._stage,
-            *below,
-            widgets.Accordion(list(folds.values()), titles=list(folds)),
+            *(classed(each, "dw-controls", "dw-settings") for each in below),
         ]
 
-    def _open(self, action: Callable[[], None]) -> None:
+    def _open(self, action: Callable[[], None], wait: float | None = FIRST_WAIT) -> None:
         """Make the first picture. A cell may take its time, and can be interrupted."""
         try:
             self._guard(action, patience=None)
             if self._job is not None:
-                self._job.ended.wait(FIRST_WAIT)
+                self._job.ended.wait(wait)
         except BaseException:
             self.close()
             raise

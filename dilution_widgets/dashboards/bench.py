@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -31,7 +31,7 @@ _RIVALS: dict[str, Callable[[DilutionProblem], Measure]] = {
 }
 _QUESTION = (
     "Does the optimal design really estimate λ better than a rival? "
-    "On the left the experiment is run once, mouse by mouse, and on the right many times over."
+    "The experiment is run once, mouse by mouse, and then many times over, for the histograms."
 )
 
 
@@ -64,6 +64,8 @@ class BenchSimulator(Dashboard):
         Makes the simulations repeatable.
     grid : array, optional
         The only doses that the optimal design and the named rivals may use.
+    prompts : list of str, optional
+        Things to do, in plain text. They are shown one at a time, just above the figure.
 
     Examples
     --------
@@ -83,6 +85,7 @@ class BenchSimulator(Dashboard):
         seed: Any = None,
         *,
         grid: ArrayLike | None = None,
+        prompts: Iterable[str] | None = None,
     ) -> None:
         problem = example("Many cells") if problem is None else as_dilution_problem(problem)
         if rival is not None:
@@ -91,7 +94,7 @@ class BenchSimulator(Dashboard):
             concentration = checks.positive("concentration", concentration)
         self._rng, self._given_truth = generator(seed), concentration
         doses = None if grid is None else problem.as_grid(grid)
-        super().__init__(problem)
+        super().__init__(problem, prompts)
         self._bench: _Bench | None = None
 
         self._controls = ProblemControls(

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import partial
 
 import ipywidgets as widgets
@@ -21,7 +21,6 @@ from ..course.examples import (
     starting_design,
 )
 from ..course.recipes import GIVEN
-from ..dilution.problem import DilutionProblem
 from ..measures import checks
 from ..measures.feasibility import breaches, require_feasible
 from ..measures.measure import Measure
@@ -31,8 +30,11 @@ from ..plots.files import STILL_FORMATS, frames, gif
 from ..scenes import wording
 from ..scenes.descent import FilmScenes, poster_scenes, rough_optimum
 from ..scenes.film import METHOD_NAMES, NO_NEW_ATOMS, Film
+from ..scenes.race import Race, race_animation
 from ..scenes.scene import Animation, Scene
-from .base import Dashboard
+from ..scenes.subject import subject_of
+from ..scenes.tour import invitation, make_tour
+from .base import FIRST_WAIT, Dashboard, as_switch
 from .jobs import Work
 from .parts import NumberSlider, geometric_stops, menu, row, set_options
 from .problem_controls import ProblemControls, within_domain
@@ -45,15 +47,28 @@ _FIRST_REPORT = 1.5
 
 
 @dataclass(eq=False)
-class _Films:
-    """The films for one setting of the controls, each made when it is first wanted."""
+class _Show:
+    """The film or the race for one setting of the controls. It is made when it is first wanted."""
 
     problem: Problem
-    method: str
-    make: Callable[[str], Film]
-    film: Film | None = None
+    make: Callable[[], Film | Race]
+    descent: Film | Race | None = None
     optimum: Measure | None = None
-    rivals: dict[str, Film | str] = field(default_factory=dict)
+
+    def prepare(self) -> Work:
+        descent = self.make()
+        yield None
+        grid = descent.grid if descent.stay else None
+        rough = rough_optimum(self.problem, descent.frames[0].measure, grid)
+        yield None
+        self.descent, self.optimum = descent, rough.measure
+
+    def animator(self, zoom: tuple[float, float] | None) -> Callable[[], Animation]:
+        """A function that gives the animation as far as it has been worked out."""
+        assert self.descent and self.optimum
+        if isinstance(self.descent, Race):
+            return partial(race_animation, self.descent, self.optimum, zoom)
+        return FilmScenes(self.descent, self.optimum, zoom).animation
 
 
 class DescentDashboard(Dashboard):
@@ -71,6 +86,10 @@ class DescentDashboard(Dashboard):
         The most mass that a steepest step moves. By default 15% of it.
     method : {"steepest", "frank_wolfe", "multiplicative", "particles"}
         The way downhill, as in `descend`. The solver does not finish for the last two.
+    tour : bool
+        Begin with a guided tour, which adds one thing at a time and ends on the whole dashboard.
+    prompts : list of str, optional
+        Things to do, in plain text. They are shown one at a time, just above the figure.
 
     Examples
     --------
@@ -91,6 +110,9 @@ class DescentDashboard(Dashboard):
         grid: ArrayLike | None = None,
         step_mass: float | None = None,
         method: str = "steepest",
+        *,
+        tour: bool = False,
+        prompts: Iterable[str] | None = None,
     ) -> None:
         self._is_opening = problem is None
         problem = example("Mixture") if problem is None else as_problem(problem)
@@ -100,16 +122,20 @@ class DescentDashboard(Dashboard):
         share = (
             0.15 if step_mass is None else checks.positive("step_mass", step_mass) / problem.mass
         )
-        self._films: _Films | None = None
-        self._on_show: _Films | None = None
-        super().__init__(problem, transport=True)
+        tour = as_switch("tour", tour)
+        self._wanted: _Show | None = None
+        self._on_show: _Show | None = None
+        self._invitation: Scene | None = None
+        super().__init__(problem, prompts, transport=True)
 
         self._controls = ProblemControls(problem, self._changed, self._watch, self._callbacks_off)
         methods = [(words, name) for name, words in METHOD_NAMES.items()]
         self._method = menu("Method", methods, "The way downhill", short=True)
         self._method.value = method
         self._race = widgets.Checkbox(
-            description="Race all four", indent=False, tooltip="Chart the gap of every method"
+            description="Race all four",
+            indent=False,
+            tooltip="Run every method from one start, and chart their gaps",
         )
         self._starts = menu("Start", STARTS, "The starting design")
         self._start_is_chosen = False
@@ -119,50 +145,64 @@ class DescentDashboard(Dashboard):
             "Step size %", meaning, geometric_stops(1, 100), float(f"{100 * share:.12g}")
         )
         self._watch(self._choose_start, self._starts)
-        self._watch(self._rebuild, self._grids, self._size, self._method)
-        self._watch(self._redraw, self._race)
+        self._watch(self._rebuild, self._grids, self._size, self._method, self._race)
         folds = {
             "Start, grid and step size": row(self._starts, self._grids, self._size),
             "Costs and limits": self._controls.fold,
         }
         above = [self._intro, row(self._controls.example, self._method, self._race)]
         self._lay_out(above, [self._controls.panel], folds)
-        self._open(lambda: self._changed("example"))
+        self._open(lambda: self._changed("example"), None if tour else FIRST_WAIT)
+        if (
+            tour
+            and not self._refusal
+            and self._on_show
+            and isinstance(film := self._on_show.descent, Film)
+        ):
+            self._invitation = invitation(guided := make_tour(film))
+            self._stage.begin_tour(guided)
+            self.add_class("dw-has-tour")
 
     @property
     def measure(self) -> Measure | None:
         """The design on show, or None if the problem has none. In mid-move, the one just left."""
         with self._lock:
-            if self._refusal or self._closed or not (self._on_show and self._on_show.film):
+            descent = self._on_show.descent if self._on_show else None
+            if self._refusal or self._closed or descent is None:
                 return self._measure
-            return self._on_show.film.frames[self._stage.index].measure
+            return descent.measure_in(self._stage.index)
 
     def _poster(self) -> list[Scene]:
-        animation, film = self._stage.shown, self._on_show and self._on_show.film
-        if self._refusal or not (film and animation and animation.complete):
+        animation, descent = self._stage.shown, self._on_show and self._on_show.descent
+        if self._stage.touring and self._invitation:
+            return [self._invitation]
+        if self._refusal or not (isinstance(descent, Film) and animation and animation.complete):
             return super()._poster()
-        return poster_scenes(film, animation)
+        return poster_scenes(descent, animation)
 
     def _contents(self, ending: str) -> bytes:
         if ending in STILL_FORMATS:
             return super()._contents(ending)
-        with self._lock:
-            self._scene_to_save()
-            shown, zoom, racing = self._on_show, self._zoom, self._race.value
-        assert shown and shown.film and shown.optimum
-        animation = FilmScenes(shown.film.finish(), shown.optimum, zoom).animation(
-            dict(shown.rivals) if racing else {}
-        )
+        animation = self._whole_animation()
         if ending == ".gif":
             return gif(frames(animation))
-        return page(animation, wording.question(shown.problem)).encode()
+        return page(animation, wording.question(self._problem)).encode()
+
+    def _whole_animation(self) -> Animation:
+        with self._lock:
+            self._scene_to_save()
+            shown, zoom = self._on_show, self._zoom
+        assert shown and shown.descent
+        while not shown.descent.finished:
+            shown.descent.advance()
+        return shown.animator(zoom)()
 
     # From the controls to a film.
 
     def _changed(self, name: str) -> None:
         self._zoom = None
         if name == "example":
-            doses = DOSE_STARTS if isinstance(self._controls.problem(), DilutionProblem) else ()
+            doses = DOSE_STARTS if subject_of(self._controls.problem()).assay else ()
             with self._callbacks_off():
                 for control, options, given in (
                     (self._starts, [*STARTS, *doses], self._given_start),
@@ -176,35 +216,37 @@ class DescentDashboard(Dashboard):
         self._start_is_chosen = True
         self._rebuild()
 
-    def _start_for(self, method: str) -> str:
+    def _start_name(self) -> str:
         """Until a start is chosen, a method that cannot make atoms begins widely spread."""
         if self._start_is_chosen or self._starts.value == GIVEN:
             return self._starts.value
-        opens = self._is_opening and self._controls.from_home and method not in NO_NEW_ATOMS
-        return OPENING_START if opens else STARTS[0]
+        spreads = self._race.value or self._method.value in NO_NEW_ATOMS
+        return (
+            OPENING_START
+            if self._is_opening and self._controls.from_home and not spreads
+            else STARTS[0]
+        )
 
     def _rebuild(self) -> None:
-        self._films = None
+        self._wanted = None
         problem, only = self._controls.problem(), self._controls.grid
         step_mass = checks.positive("The step size", self._size.value) / 100 * problem.mass
-        grid_name, starts = (
-            self._grids.value,
-            {name: self._start_for(name) for name in METHOD_NAMES},
-        )
+        grid_name, start_name = self._grids.value, self._start_name()
+        method, racing = self._method.value, self._race.value
         given_start, given_grid = self._given_start, self._given_grid
         with self._callbacks_off():
-            self._starts.value = starts[self._method.value]
+            self._starts.value = start_name
             self._grids.disabled = only is not None
 
-        def make(method: str) -> Film:
+        def make() -> Film | Race:
             problem.require_maximum()
             grid = within_domain(problem, only)
             if grid is None:
                 grid = given_grid if grid_name == GIVEN else GRIDS[grid_name](problem)
             if grid is not None and problem.contains(grid).any():
                 grid = grid[problem.contains(grid)]
-            if starts[method] != GIVEN or given_start is None:
-                start = starting_design(problem, starts[method], grid)
+            if start_name != GIVEN or given_start is None:
+                start = starting_design(problem, start_name, grid)
             else:
                 start = given_start
             if start is not None and grid is not None and only is not None:
@@ -212,76 +254,43 @@ class DescentDashboard(Dashboard):
             if start is not None and breaches(problem, start):
                 points = problem.default_grid() if grid is None else grid
                 start = nearest_feasible(problem, carried_over(problem, start), points)
-            return Film(problem, start, grid, step_mass, method, stay=only is not None)
+            kind = Race if racing else Film
+            return kind(problem, start, grid, step_mass, method, stay=only is not None)
 
-        self._films = _Films(problem, self._method.value, make)
+        self._wanted = _Show(problem, make)
         self._redraw()
 
     def _redraw(self) -> None:
-        if (films := self._films) is not None:
-            self._start(self._work(films, self._race.value, self._zoom), films.problem)
+        if (wanted := self._wanted) is not None:
+            self._start(self._work(wanted, self._zoom), wanted.problem)
 
-    def _work(self, made: _Films, racing: bool, zoom: tuple[float, float] | None) -> Work:
-        if made.film is None or made.optimum is None or self._refusal:
-            film = made.make(made.method)
-            yield None
-            optimum = rough_optimum(
-                made.problem, film.frames[0].measure, film.grid if film.stay else None
-            )
-            yield None
-            made.film, made.optimum = film, optimum.measure
-        film_scenes = FilmScenes(made.film, made.optimum, zoom)
-        others = [name for name in METHOD_NAMES if racing and name != made.method]
-
-        def report(done: bool) -> Callable[[], None]:
-            animation = film_scenes.animation(
-                {name: made.rivals[name] for name in others if name in made.rivals}
-            )
-            return partial(self._show_film, made, animation, done)
-
+    def _work(self, show: _Show, zoom: tuple[float, float] | None) -> Work:
+        if show.descent is None or self._refusal:
+            yield from show.prepare()
+        descent, animation = show.descent, show.animator(zoom)
+        assert descent is not None
         began, due = time.monotonic(), _FIRST_REPORT
-        if not (made.film.finished and all(map(partial(_has_run, made), others))):
-            yield report(done=False)
+        if not descent.finished:
+            yield partial(self._present, show, animation())
             yield _FILM_DELAY
-        for _ in _advancing(made, others):
+        while not descent.finished:
+            descent.advance()
             if time.monotonic() - began > due:
-                yield report(done=False)
+                yield partial(self._present, show, animation())
                 due = 1.5 * (time.monotonic() - began)
             yield None
-        yield report(done=True)
+        yield partial(self._present, show, animation())
 
-    def _show_film(self, made: _Films, animation: Animation, done: bool) -> None:
-        assert made.film is not None
-        fresh = made is not self._on_show or bool(self._refusal)
-        self._on_show, self._problem = made, made.problem
+    def _present(self, show: _Show, animation: Animation) -> None:
+        assert show.descent is not None
+        fresh = show is not self._on_show or bool(self._refusal)
+        self._on_show, self._problem = show, show.problem
         self._show(
             animation,
-            wording.summary(made.film.frames[0].certificate),
+            wording.summary(show.descent.frames[0].certificate),
             position=0 if fresh else None,
             play=self._plays_at_once,
-            working="" if done else "Working out the steps…",
+            working="" if animation.complete else "Working out the steps…",
         )
         self._plays_at_once = False
-        self._introduce(wording.question(made.problem))
-
-
-def _has_run(made: _Films, method: str) -> bool:
-    rival = made.rivals.get(method)
-    return isinstance(rival, str) or (rival is not None and rival.descended)
-
-
-def _advancing(made: _Films, others: list[str]) -> Work:
-    """Work out the film, and then the other methods' steps. A method that refuses stays out."""
-    while made.film and not made.film.finished:
-        made.film.advance()
-        yield None
-    for method in others:
-        while not _has_run(made, method):
-            try:
-                if isinstance(rival := made.rivals.get(method), Film):
-                    rival.advance()
-                else:
-                    made.rivals[method] = made.make(method)
-            except ValueError as error:
-                made.rivals[method] = str(error)
-            yield None
+        self._introduce(wording.question(show.problem))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import threading
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import zip_longest
@@ -85,6 +86,8 @@ class DoseExplorer(Dashboard):
         The range. By default, one in which something is likely to happen.
     grid : array, optional
         The only doses that a design may use.
+    prompts : list of str, optional
+        Things to do, in plain text. They are shown one at a time, just above the figure.
 
     Examples
     --------
@@ -104,6 +107,7 @@ class DoseExplorer(Dashboard):
         high: float | None = None,
         *,
         grid: ArrayLike | None = None,
+        prompts: Iterable[str] | None = None,
     ) -> None:
         problem = example("Uniform 120") if problem is None else as_dilution_problem(problem)
         recipe = Recipe.of(problem)
@@ -112,7 +116,7 @@ class DoseExplorer(Dashboard):
         low, high = usual[0] if low is None else low, usual[1] if high is None else high
         sweep_values(low, high, _POINTS)
         doses = None if grid is None else problem.as_grid(grid)
-        super().__init__(problem)
+        super().__init__(problem, prompts)
         self._survey: _Sweeps | None = None
         self._sweeping = False
 
@@ -125,7 +129,7 @@ class DoseExplorer(Dashboard):
         )
         self._parameter = menu("Vary", [parameter], "The parameter to vary", short=True)
         self._ends = [
-            widgets.FloatText(value, description=label, step=None, layout={"width": "120px"})
+            widgets.FloatText(value, description=label, step=None, layout={"width": "9.3em"})
             for label, value in (("from", low), ("to", high))
         ]
         self._scrubber = widgets.IntSlider(max=100, readout=False, description="Cursor")

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
+import contextvars
 import threading
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -25,7 +27,7 @@ def has_event_loop() -> bool:
 
 
 class Job:
-    """Outside a kernel nobody is at the controls, and the work is done at once.
+    """The work is done at once outside a kernel, and where there are no threads, as in Pyodide.
 
     Updates are applied while holding `lock`, and never after `cancel`.
     """
@@ -45,11 +47,11 @@ class Job:
 
     def start(self) -> None:
         if has_event_loop():
-            threading.Thread(
-                target=self._run, args=(True,), name="dashboard job", daemon=True
-            ).start()
-        else:
-            self._run(False)
+            # In ipykernel 7.0 a thread can send nothing unless it has the cell's context.
+            run = partial(contextvars.copy_context().run, self._run, True)
+            with contextlib.suppress(RuntimeError):
+                return threading.Thread(target=run, name="dashboard job", daemon=True).start()
+        self._run(False)
 
     def cancel(self) -> None:
         self._cancelled.set()

@@ -9,13 +9,13 @@ import numpy as np
 
 from ..course.examples import ALL_EXAMPLES, EXAMPLES
 from ..course.recipes import EXTRAS, FAMILIES, GIVEN, KNOBS, Recipe
-from ..dilution.problem import DilutionProblem
 from ..measures import checks
 from ..measures.checks import Array
 from ..measures.measure import Measure
 from ..measures.problem import Problem
+from ..scenes.subject import subject_of
 from ..scenes.sweep import TITLES
-from .parts import ListBox, NumberSlider, geometric_stops, menu, reveal, row, set_options
+from .parts import ListBox, NumberSlider, classed, geometric_stops, menu, reveal, row, set_options
 
 YOURS, EDITED = "Your problem", "Edited below"
 
@@ -53,7 +53,8 @@ class ProblemControls:
         self._examples[self._home] = problem
         self.example = menu("Example", [*self._examples, EDITED], short=True)
         self.example.value = self._home
-        self.criterion = menu("Criterion", [(title, name) for name, title in TITLES.items()])
+        criteria = [(title, name) for name, title in TITLES.items()]
+        self.criterion = classed(menu("Criterion", criteria), "dw-whole")
         self.prior = menu("Prior", list(FAMILIES), "What is believed about λ")
         self.dials = {name: _dial(name) for name in KNOBS}
         beliefs = [
@@ -93,10 +94,10 @@ class ProblemControls:
 
     @property
     def recipe(self) -> Recipe:
-        assert isinstance(self._loaded, DilutionProblem)
+        assert self._assay is not None
         values = {name: dial.value for name, dial in self.dials.items()}
         return replace(
-            Recipe.of(self._loaded),
+            Recipe.of(self._assay),
             family=self.prior.value,
             criterion=self.criterion.value,
             values=values,
@@ -130,11 +131,11 @@ class ProblemControls:
         return Measure(doses, mice)
 
     def _load(self, problem: Problem) -> None:
-        self._loaded, self._edited = problem, False
+        self._loaded, self._assay, self._edited = problem, subject_of(problem).assay, False
         with self._callbacks_off():
             self._grid.numbers = self._home_grid if self.at_home else None
-            if isinstance(problem, DilutionProblem):
-                recipe, done = Recipe.of(problem), problem.done
+            if self._assay is not None:
+                recipe, done = Recipe.of(self._assay), self._assay.done
                 given = [GIVEN] if recipe.family == GIVEN else []
                 set_options(self.prior, [*given, *FAMILIES], recipe.family)
                 self.criterion.value = recipe.criterion
@@ -145,7 +146,7 @@ class ProblemControls:
         self._show_what_matters()
 
     def _show_what_matters(self) -> None:
-        dilution = isinstance(self._loaded, DilutionProblem)
+        dilution = self._assay is not None
         for part in (self.panel, self._extras, *self._done):
             reveal(part, dilution)
         self._grid.description = f"Only these {'doses' if dilution else 'points'}"
@@ -168,7 +169,7 @@ class ProblemControls:
         self.example.value = EDITED
 
     def _edit(self, name: str) -> None:
-        if isinstance(self._loaded, DilutionProblem):
+        if self._assay is not None:
             with self._callbacks_off():
                 self._mark_edited()
             self._show_what_matters()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..course.examples import carried_over, example, on_grid, poor_design
-from ..dilution.problem import DilutionProblem
 from ..measures import checks
 from ..measures.certificate import Certificate
 from ..measures.checks import Array
@@ -20,10 +19,11 @@ from ..measures.measure import Measure, as_measure
 from ..measures.problem import Problem, as_problem
 from ..scenes import wording
 from ..scenes.descent import rough_optimum
-from ..scenes.sandbox import View, Workspace, hint_for
+from ..scenes.sandbox import View, Workspace, hint_for, record_after
 from ..scenes.scene import Animation
+from ..scenes.subject import subject_of
 from ..scenes.window import window_for
-from .base import Dashboard
+from .base import Dashboard, as_switch
 from .descent import DescentDashboard
 from .draft import MAX_ATOMS, Draft
 from .jobs import Update, Work
@@ -45,7 +45,9 @@ _UNDO_DEPTH = 200
 _EVERYONE = -1
 _SAME_MOVE = 1.0
 """Changes from one slider that follow within this many seconds count as one move."""
-_HOW = "Drag an atom, pull its bar, click to add one, or take the line by its rings."
+_HOW = "Drag an atom sideways, pull its bar up or down, or click to add one."
+_RINGS = " The line can be taken by its rings."
+_SHOW, _HIDE = "Show the line", "Hide the line"
 
 
 @dataclass(eq=False)
@@ -64,7 +66,7 @@ class _EmbeddedDescent(DescentDashboard):
 
     _plays_at_once = True
 
-    def _open(self, action: Callable[[], None]) -> None:
+    def _open(self, action: Callable[[], None], wait: float | None = None) -> None:
         self.begin = partial(self._guard, action)
 
 
@@ -81,6 +83,11 @@ class TangentSandbox(Dashboard):
         The first design, of at most 26 atoms. It may break a limit.
     grid : array, optional
         The only points at which atoms may stand. The verdict is then for these points.
+    puzzle : bool
+        Show the value and the best so far, and hide the line and all that follows from it (the
+        verdict, the prices, the gap and the hints) until Show the line is pressed.
+    prompts : list of str, optional
+        Things to do, in plain text. They are shown one at a time, just above the figure.
 
     Examples
     --------
@@ -99,6 +106,8 @@ class TangentSandbox(Dashboard):
         start: Measure | None = None,
         *,
         grid: ArrayLike | None = None,
+        puzzle: bool = False,
+        prompts: Iterable[str] | None = None,
     ) -> None:
         problem = example("Few cells") if problem is None else as_problem(problem)
         if start is not None:
@@ -113,7 +122,9 @@ class TangentSandbox(Dashboard):
                     f"start must have total mass {problem.mass:g} and lie in {problem.domain_text}."
                 )
         points = None if grid is None else problem.as_grid(grid)
-        super().__init__(problem)
+        self._is_puzzle = as_switch("puzzle", puzzle)
+        super().__init__(problem, prompts)
+        self._has_line, self._best_value = not puzzle, np.nan
         self._given, self._afresh = start, True
         self._history: list[_Move] = []
         self._workspace: Workspace | None = None
@@ -138,20 +149,24 @@ class TangentSandbox(Dashboard):
 
         self._fill = button("Use all volume", "Scale every dose alike", self._filled)
         self._take = self._button("Take the hint", "Make that move", self._take_hint)
-        self._undo = self._button("Undo", "Take back the last move", self._back)
+        self._undo = self._button("Undo", "Take back the last move (Ctrl+Z)", self._back)
         self._watch(self._redraw, self._atom)
         self._watch(partial(self._slider_moved, "point", self._moved), self._point)
         self._watch(partial(self._slider_moved, "mass", self._weighed), self._mass)
         descend = self._button("Descend", "Let steepest descent finish from here", self._descend)
+        hint = self._button("Hint", "Show the steepest move", partial(self._draw, hint=True))
+        self._unveil = self._button(_SHOW, "The line says whether a design is best", self._toggle)
+        self._giveaways = [hint, self._take, descend, self._line.panel]
         buttons = row(
             self._controls.example,
             button("Add atom", "A new atom, with a fifth of the mass", self._added),
             button("Remove atom", "Remove the chosen atom", self._removed),
             self._fill,
             self._undo,
-            self._button("Hint", "Show the steepest move", partial(self._draw, hint=True)),
+            hint,
             self._take,
             classed(descend, "dw-play"),
+            self._unveil,
         )
         dials = row(
             self._atom,
@@ -164,7 +179,21 @@ class TangentSandbox(Dashboard):
         self._return = row(self._button("Back to the sandbox", "", self._come_back))
         self._own, self._hidden = [*self.children, self._return], list[widgets.Widget]()
         self._come_back()
+        self._offer_answers()
         self._open(lambda: self._changed("example"))
+
+    # A puzzle.
+
+    def _offer_answers(self) -> None:
+        reveal(self._unveil, self._is_puzzle)
+        self._unveil.description = _HIDE if self._has_line else _SHOW
+        for control in self._giveaways:
+            reveal(control, self._has_line)
+
+    def _toggle(self) -> None:
+        self._has_line, self._view = not self._has_line, None
+        self._offer_answers()
+        self._draw()
 
     # A new problem.
 
@@ -172,6 +201,9 @@ class TangentSandbox(Dashboard):
         """A new example starts afresh. Any other change of the problem keeps the design."""
         self._history, self._zoom = [], None
         self._afresh |= name == "example"
+        if self._is_puzzle and name == "example":
+            self._has_line = False
+            self._offer_answers()
         design = self._view.best.measure if self._view else self._measure
         if self._afresh:
             design = self._given if self._controls.from_home else None
@@ -188,12 +220,12 @@ class TangentSandbox(Dashboard):
         move = _Move(Draft.of(design), certificate=workspace.judge(design))
         yield partial(self._begin, workspace, move, ranges_for(optimum))
         with self._lock:
-            work = self._drawing(_HOW)
+            work = self._drawing(_HOW + _RINGS * self._has_line)
         yield from work
 
     def _begin(self, workspace: Workspace, move: _Move, ranges: list[Range]) -> None:
         problem, window = workspace.problem, workspace.window
-        dilution = isinstance(problem, DilutionProblem)
+        subject, self._best_value = subject_of(problem), np.nan
         stops = (geometric_stops if window.kind == "log" else even_stops)(window.low, window.high)
         if window.kind == "asinh":
             stops = np.unique(
@@ -203,12 +235,12 @@ class TangentSandbox(Dashboard):
             self._point.set_stops(
                 stops[problem.contains(stops)] if workspace.grid is None else workspace.grid
             )
-            self._mass.set_stops(even_stops(0, problem.mass, 30 if dilution else 100))
+            self._mass.set_stops(even_stops(0, problem.mass, subject.mass_stops))
             self._line.frame(ranges, self._afresh)
-        self._point.box.description = "Dose" if dilution else "Position"
+        self._point.box.description = subject.point_label
         self._mass.box.description = problem.words.mass.capitalize()
-        reveal(self._fill, dilution)
-        self._introduce(wording.question(problem))
+        reveal(self._fill, subject.assay is not None)
+        self._introduce(wording.question(problem, self._has_line))
         self._workspace, self._view, self._history, self._afresh = workspace, None, [move], False
         self._follow()
 
@@ -245,7 +277,7 @@ class TangentSandbox(Dashboard):
         return draft.added(self._setting.pointed_at(point, window))
 
     def _filled(self, draft: Draft) -> Draft:
-        if not isinstance(problem := self._setting.problem, DilutionProblem):
+        if (problem := subject_of(self._setting.problem).assay) is None:
             return draft
         points = draft.points * problem.volume / (draft.points @ draft.masses)
         return Draft(np.array([self._setting.allowed(x) for x in points]), draft.masses)
@@ -303,7 +335,9 @@ class TangentSandbox(Dashboard):
         if not (self._history and self._view):
             return
         kind, _, place = request.get("handle", "").partition(" ")
-        if request["kind"] == "add":
+        if request["kind"] == "undo":
+            self._back()
+        elif request["kind"] == "add":
             self._edit(partial(self._added, point=request["x"]))
         elif request["kind"] == "cancel" and self._history[-1].gesture == request["gesture"]:
             self._back()
@@ -372,22 +406,20 @@ class TangentSandbox(Dashboard):
             self._zoom,
         )
         own, chosen = self._line.multipliers if line is None else line, self._atom.value
+        has_line, record = self._has_line, self._best_value
 
         def picture() -> Update:
             move = history[-1]
             best = move.certificate = move.certificate or workspace.judge(move.draft.measure)
             words, hinted = hint_for(best, workspace.grid) if hint else (remark, None)
-            gaps = [
-                each.certificate.relative_gap if each.certificate.feasible else np.nan
-                for each in history
-                if each.certificate and each.line_before is None
-            ]
-            view = workspace.view(
-                best, own, previous, zoom, dragged=not ended, held=line is not None
-            )
+            judged = [m.certificate for m in history if m.certificate and m.line_before is None]
+            view = workspace.view(best, own, previous, zoom, not ended, line is not None, has_line)
             placed = np.array([move.draft.points, move.draft.masses])
-            scene = view.scene(placed, chosen, gaps, words, hinted)
-            return partial(self._present, view, Animation((scene,)), hinted, ended)
+            so_far = record_after(record, best) if self._is_puzzle else record
+            scene = view.scene(
+                placed, chosen, judged, words, hinted, so_far if self._is_puzzle else None
+            )
+            return partial(self._present, view, Animation((scene,)), hinted, ended, so_far)
 
         def work() -> Work:
             try:
@@ -407,10 +439,11 @@ class TangentSandbox(Dashboard):
         self._draw(f"Not done. {error}")
 
     def _present(
-        self, view: View, animation: Animation, hinted: Measure | None, ended: bool
+        self, view: View, animation: Animation, hinted: Measure | None, ended: bool, record: float
     ) -> None:
         self._view, self._problem, self._measure = view, view.best.problem, view.best.measure
-        self._show(animation, wording.summary(view.best))
+        self._best_value = record
+        self._show(animation, wording.summary(view.best) if view.has_line else "A puzzle")
         self._hinted = Draft.of(hinted) if hinted and len(hinted.points) <= MAX_ATOMS else None
         self._take.disabled, self._undo.disabled = not self._hinted, len(self._history) == 1
         if ended:  # in mid-drag, every further message would hold up the picture

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ..measures import checks
 from ..measures.certificate import Certificate
 from ..measures.measure import Measure, as_measure
-from ..scenes.condition import Curves, gradient_scale, main_axis, upper_panels
+from ..scenes.condition import Curves, gradient_panel, gradient_scale, main_axis
 from ..scenes.window import window_for
 from ..scenes.wording import line_formula
 from .axes import as_axes, colours_of, paint_panel, ticks_for
@@ -41,7 +41,7 @@ def draw_condition(ax: Axes, certificate: Certificate) -> None:
         raise ValueError(f"certificate has nothing to draw. {certificate.message}")
     touches = [certificate.target] if certificate.target and not certificate.obstacle else []
     curves = Curves.of(certificate, window_for(problem, [measure, *touches]))
-    panel, _ = upper_panels(curves, gradient_scale(curves, close_up=False), certificate.optimal)
+    panel = gradient_panel(curves, gradient_scale(curves, close_up=False), certificate.optimal)
     panel = replace(panel, x=main_axis(certificate, curves.window, ticks_for(ax)))
     paint_panel(ax, panel, {"g": "gradient g", "line": line_formula(problem)})
 

@@ -17,8 +17,9 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ..scenes.layout import cell, column
 from ..scenes.marks import COLOURS, text
-from ..scenes.scene import Animation, Panel, Scene, Verdict
+from ..scenes.scene import WIDTH, Animation, Panel, Scene, Verdict
 from ..scenes.tween import Placed, at_position, place
 from .painter import Painting
 
@@ -50,28 +51,28 @@ def _headed(scene: Scene, lines: int | None = None, caption: Verdict | None = No
     if (verdict := scene.verdict) is None:
         return scene
     story = _caption(caption or verdict)
-    height = _HEAD + scene.height + _LINE * (len(story) if lines is None else lines) + 6
-    rows = 1 - (_HEAD + scene.height + _LINE * (np.arange(len(story)) + 0.5)) / height
-    role, left = {"met": "met", "refused": "fault"}.get(verdict.tone, "ink"), 12 / scene.width
+    figure, below = scene.layout(), _LINE * (len(story) if lines is None else lines) + 6
+    role = {"met": "met", "refused": "fault"}.get(verdict.tone, "ink")
+    headline = "   ".join(filter(None, (verdict.headline, verdict.value)))
+    rows = 1 - _LINE * (np.arange(len(story)) + 0.5) / below
     words = (
-        text("headline", role, left, 1 - 15 / height, verdict.headline, 16, bold=True),
-        text("story", "ink", left, rows, story, 13),
+        Panel("headline", (text("headline", role, 0, 0.46, headline, 16, bold=True),)),
+        Panel("story", (text("story", "ink", 0, rows, story, 13),)),
     )
-    panels = [replace(p, box=(p.box[0], p.box[1] + _HEAD, *p.box[2:])) for p in scene.panels]
-    page = Panel("words", (0, 0, scene.width, height), words)
-    return replace(scene, panels=(*panels, page), height=height)
+    layout = column(cell("headline", _HEAD, left=12), figure, cell("story", below, left=12))
+    return replace(scene, panels=(*scene.panels, *words), layouts=(layout,))
 
 
 def _figure(panels: Sequence[Placed], scene: Scene, dpi: float = 100) -> Figure:
-    size = scene.width / 100, scene.height / 100
+    size = WIDTH / 100, scene.layout().height / 100
     figure = Figure(size, dpi, frameon=False)
     figure.set_layout_engine("none")
-    figure.add_artist(Painting(panels, scene.width))
+    figure.add_artist(Painting(panels, WIDTH))
     return figure
 
 
 def _image(panels: Sequence[Placed], scene: Scene, zoom: float) -> Image.Image:
-    renderer = RendererAgg(round(zoom * scene.width), round(zoom * scene.height), 100 * zoom)
+    renderer = RendererAgg(round(zoom * WIDTH), round(zoom * scene.layout().height), 100 * zoom)
     _figure(panels, scene, 100 * zoom).artists[0].draw(renderer)
     return Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
 

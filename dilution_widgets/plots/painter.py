@@ -27,6 +27,8 @@ _FONTS = File(matplotlib.get_data_path(), "fonts", "ttf")
 _NARROWER = 0.92
 """DejaVu Sans is wide. At this share of a size it takes the room that a browser's font does."""
 _EM = 100
+_LEAST_MARGIN = 20
+"""An axis with a narrower margin shares its neighbour's words, and has none of its own."""
 
 
 class Painting(Artist):
@@ -67,14 +69,16 @@ class _Brush:
             marks.append(text("", "faint", x, bottom + 13, words, 12, **look))
         if panel.y.drawn:
             marks.append(bars("", "faint", left, top, bottom, 1))
+        has_words = bool(left - panel.room[0] > _LEAST_MARGIN)
         for y, words, opacity in placed.y_ticks:
             marks.append(bars("", "faint", left - 4, y, y, 1, x2=left, opacity=opacity))
-            marks.append(text("", "faint", left - 7, y, words, 12, anchor="end", opacity=opacity))
+            look = {"anchor": "end", "opacity": opacity}
+            marks.append(text("", "faint", left - 7, y, words * has_words, 12, **look))
         for mark in marks:
             self.mark(mark, None)
-        lines = panel.y.label.split("\n")
+        lines = panel.y.label.split("\n") * has_words
         for row, words in enumerate(lines):
-            x = max(left - 74, 0) + 8 + 14 * row
+            x = panel.room[0] + 8 + 14 * row
             self.fill(lettering(words, x, top + height / 2, 12.5, "middle", turned=True), "ink")
 
     def mark(self, mark: Any, box: Box | None) -> None:

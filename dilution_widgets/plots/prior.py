@@ -29,4 +29,4 @@ def draw_prior(ax: Axes, prior: Prior) -> None:
     'log'
     """
     checks.instance("prior", prior, Prior, "a prior, such as Uniform(1, 120)")
-    paint_panel(as_axes(ax), prior_panel(prior, prior_window(prior), (0, 0, 1, 1), ticks_for(ax)))
+    paint_panel(as_axes(ax), prior_panel(prior, prior_window(prior), ticks_for(ax)))

@@ -9,19 +9,21 @@ import numpy as np
 from ..dilution.estimation import Estimate, estimate, log_likelihood
 from ..dilution.problem import DilutionProblem
 from ..dilution.simulation import Simulation, Trial
+from ..measures.certificate import examine
 from ..measures.feasibility import breaches
 from ..measures.measure import Measure
 from ..measures.printing import as_printed
 from ..measures.tables import precise
-from .legend import Entry, legend
-from .marks import Mark, band, bars, curve, dots, text, upright
+from .dishes import MOST_CELLS, crosses, nested
+from .layout import Layout, cell, column, row, space
+from .legend import Entry, legend, legend_cell
+from .marks import band, bars, curve, dots, text, title, upright
 from .numbers import number, percentage
 from .scales import Scale
 from .scene import Animation, Move, Panel, Scene, Verdict
+from .wording import breach_words
 
-_HEIGHT = 316
-_MOST_CELLS, _BINS = 7, 56
-_NESTS = np.append(0, np.exp(1j * np.pi / 3 * np.arange(6)))
+_BINS = 56
 _TRUTH: dict[str, Any] = {"width": 1.5, "dash": (6, 4)}
 _KEY: list[Entry] = [
     ("true λ", "stroke", "faint", _TRUTH),
@@ -32,40 +34,55 @@ _EMPTY, _FALLEN, _FATES, _ESTIMATED = range(4)
 _SECONDS = (0.0, 1.5, 0.7, 0.9)
 
 
-def _title(key: str, words: str, x: float = 0, **look: Any) -> Mark:
-    return text(key, "ink", x, 1, words, 13, across="xy", shift=(0, -12), clipped=False, **look)
+def _layout(is_narrow: bool) -> tuple[Layout, Layout]:
+    """One experiment, and many. Where it is narrow, titles have room for two lines."""
+    title_room = 42 if is_narrow else 24
+    once = column(
+        cell("mice", 150 + 2 * (title_room - 24), left=4, top=title_room, right=4, bottom=2),
+        cell("mice key", title_room - 2),
+        cell("likelihood", 136 + title_room, left=46, top=title_room + 6, right=12, bottom=38),
+    )
+    ends: dict[str, Any] = {"top": 24, "bottom": 34}
+    histograms = (
+        row(
+            cell(f"at 0 {place}", 146, **ends),
+            cell(f"many {place}", 146, left=12, right=12, **ends),
+            cell(f"at ∞ {place}", 146, **ends),
+            pixels=(44, 0, 44),
+        )
+        for place in range(2)
+    )
+    return once, column(*histograms, legend_cell(2, centred=True))
+
+
+_LAYOUTS = (
+    row(_layout(False)[0], space(), _layout(False)[1], pixels=(0, 30, 0)).from_width(740),
+    column(*_layout(False)).from_width(380),
+    column(*_layout(True)),
+)
 
 
 def _mice(name: str, trial: Trial, act: int) -> Panel:
-    """Each circle is a dose. Cells fall in, and each mouse's fate shows. Units are pixels."""
+    """Each circle is a dose. Cells fall in, and each mouse's fate shows."""
     count, total = len(trial.doses), trial.measure.total_mass
-    columns, pitch = (10, 40) if count <= 30 else (15, 27)
-    row, column = np.divmod(np.arange(count), columns)
-    x, y = pitch * (column + 0.5), 62 - pitch * (row - row.max() / 2)
+    columns, pitch = (10, 40) if count <= 30 else (15, 26.6)
+    down, across = np.divmod(np.arange(count), columns)
+    x, y = pitch * (across + 0.5), 62 - pitch * (down - down.max() / 2)
     ranks = np.searchsorted(trial.measure.points, trial.doses) + 1
     radius = pitch * (0.28 + 0.17 * ranks / len(trial.measure.points))
-    mouse, place = np.nonzero(np.arange(_MOST_CELLS) < trial.cells[:, None])
-    nest = 0.54 * radius[mouse] * _NESTS[place]
-    above = 130 + 260 * ((0.618 * np.arange(len(mouse))) % 1)
-    falling, cells = (
-        dots("cells", "ink", x[mouse] + nest.real, height, pitch / 17)
-        for height in (above, y[mouse] + nest.imag)
-    )
+    cx, cy = nested(x, y, 0.54 * radius, trial.cells)
+    above = 130 + 260 * ((0.618 * np.arange(len(cx))) % 1)
     known, lost = act >= _FATES, trial.cells == 0
-    arm = 0.45 * np.tile(radius[lost], 2) * known
-    cx, cy, slant = np.tile(x[lost], 2), np.tile(y[lost], 2), arm * np.repeat([1, -1], lost.sum())
-    some = f"   ({count} of {total:,.0f} shown)" if count < total else ""
+    some = f" ({count} shown)" if count < total else ""
     tally = f": {trial.positive.sum():,.0f} of {total:,.0f} repopulate" if known else ""
-    key = f"○ dose    • cell (up to {_MOST_CELLS})    × not repopulated{some}"
     marks = (
         dots("doses", "faint", x, y, radius, hollow=True),
         dots("alive", "met", x[~lost], y[~lost], (radius[~lost] - 2) * known, opacity=0.35),
-        bars("lost", "fault", cx - arm, cy - slant, cy + slant, 2.2, x2=cx + arm),
-        cells if act >= _FALLEN else falling,
-        _title("title", f"{name}, run once{tally}", bold=True),
-        text("key", "faint", 4, -10, key, 12, clipped=False),
+        crosses(x[lost], y[lost], 0.45 * radius[lost] * known),
+        dots("cells", "ink", cx, cy if act >= _FALLEN else above, pitch / 17),
+        title(f"{name}, run once{tally}{some}", bold=True),
     )
-    return Panel("mice", (12, 24, 410, 124), marks, Scale(0, 410), Scale(0, 124))
+    return Panel("mice", marks, Scale(0, 400), Scale(0, 124), to_scale=True)
 
 
 def estimate_words(result: Estimate) -> str:
@@ -93,43 +110,43 @@ def _likelihood(axis: Scale, trial: Trial, result: Estimate, act: int) -> Panel:
             likelihood,
             bars("interval", "moving", low, 0.1, 0.1, 6, x2=high),
             dots("best", "ink", best, 0.1, 5),
-            _title("result", estimate_words(result), -0.09),
+            title(estimate_words(result)),
         ]
         moves.append(Move(replace(likelihood, y=0 * heights), likelihood))
     y = Scale(0, 1.1).marked("likelihood", ((0.0, "0"), (1.0, "1")))
-    box = (46, 200, 372, 78)
-    return Panel("likelihood", box, tuple(marks), axis, y, tuple(moves), reads="λ", zooms=True)
+    return Panel("likelihood", tuple(marks), axis, y, tuple(moves), reads="λ", zooms=True)
 
 
-def _estimates(axis: Scale, name: str, result: Simulation, top: float) -> Panel:
+def _spoilt(place: int, end: str, count: int, runs: int, y: Scale) -> Panel:
+    """A bar for the runs whose estimate is 0 or ∞, on the scale of the histogram beside it."""
+    look: dict[str, Any] = {"across": "y", "anchor": "middle", "clipped": False}
+    marks = (
+        bars("spoilt", "fault", 0.5, 0, max(count, y.high / 60 * (count > 0)), 10),
+        text("share", "faint", 0.5, 0, percentage(count / runs), 12, shift=(0, -6), **look),
+        text("end", "faint", 0.5, 0, f"at {end}", 12, shift=(0, 13), **look),
+    )
+    return Panel(f"at {end} {place}", marks, y=y)
+
+
+def _estimates(place: int, axis: Scale, name: str, result: Simulation) -> list[Panel]:
     """A histogram of the estimates. The spoilt runs have a bar at each end, outside the axis."""
     runs, truth = len(result.estimates), result.concentration
     counts = np.histogram(result.usable, axis.value(np.linspace(0, 1, _BINS + 1)))[0]
-    spoilt = np.array([(result.estimates == end).sum() for end in (0, np.inf)])
-    tallest = max(counts.max(), spoilt.max(), 1)
-    middles, ends = axis.value((np.arange(_BINS) + 0.5) / _BINS), [-0.1, 1.1]
-    outside: dict[str, Any] = {"across": "x", "clipped": False}
+    spoilt = {end: int((result.estimates == at).sum()) for end, at in (("0", 0), ("∞", np.inf))}
+    tallest = max(counts.max(), *spoilt.values(), 1)
     marks = [
-        _title("title", f"{name}: {runs:,} runs", -0.14, bold=True),
-        bars("counts", "main", middles, 0, counts, 5, name="runs"),
-        upright("truth", "faint", truth, **_TRUTH),
+        title(f"{name}: {runs:,} runs", bold=True),
         bars(
-            "spoilt",
-            "fault",
-            ends,
+            "counts",
+            "main",
+            axis.value((np.arange(_BINS) + 0.5) / _BINS),
             0,
-            np.maximum(spoilt, tallest / 60 * (spoilt > 0)),
-            10,
-            **outside,
+            counts,
+            5,
+            name="runs",
         ),
+        upright("truth", "faint", truth, **_TRUTH),
     ]
-    for key, words, drop in (
-        ("shares", [percentage(each / runs) for each in spoilt], 10),
-        ("ends", ["at 0", "at ∞"], 23),
-    ):
-        marks.append(
-            text(key, "faint", ends, 0, words, 12, anchor="middle", shift=(0, drop), **outside)
-        )
     for key, role, middle, reach, depth in (
         ("seen", "ink", truth + result.bias, result.spread, -0.1),
         ("theory", "met", truth, result.predicted_spread, -0.22),
@@ -141,7 +158,8 @@ def _estimates(axis: Scale, name: str, result: Simulation, top: float) -> Panel:
         marks.append(text("beyond", "faint", 1, 0.9, words, 12, across="xy", anchor="end"))
     y = Scale(-0.32 * tallest, 1.05 * tallest)
     x = replace(axis, label="")
-    return Panel(f"many {top}", (516, top, 356, 102), tuple(marks), x, y, reads="λ", zooms=True)
+    histogram = Panel(f"many {place}", tuple(marks), x, y, reads="λ", column="many", zooms=True)
+    return [histogram, *(_spoilt(place, *each, runs, y) for each in spoilt.items())]
 
 
 def estimates_window(results: list[Simulation]) -> Scale:
@@ -167,9 +185,13 @@ def bench_animation(
     """Cells fall, mice repopulate or not, and the likelihood appears. `name` is the trial's."""
     axis = window.ticked("λ (log scale)" if window.kind == "log" else "λ", 6)
     many = [
-        _estimates(axis, *each, top) for each, top in zip(results.items(), (24, 172), strict=True)
+        panel
+        for place, each in enumerate(results.items())
+        for panel in _estimates(place, axis, *each)
     ]
-    key = legend((500, 298, 420, 18), _KEY, columns=3)
+    words = f"○ dose   • cell (up to {MOST_CELLS})   × not\u00a0repopulated"
+    look: dict[str, Any] = {"anchor": "middle", "shift": (0, -10), "clipped": False}
+    keys = Panel("mice key", (text("words", "faint", 0.5, 0, words, 12, **look),)), legend(_KEY, 2)
     result = estimate(trial.measure.points, trial.measure.masses, trial.positive)
     alt = (
         f"{name}, run once: {trial.positive.sum():,.0f} mice repopulate. {estimate_words(result)}. "
@@ -177,10 +199,10 @@ def bench_animation(
     )
     scenes = (
         Scene(
-            (_mice(name, trial, act), _likelihood(axis, trial, result, act), *many, key),
+            (_mice(name, trial, act), _likelihood(axis, trial, result, act), *many, *keys),
+            _LAYOUTS,
             alt,
             verdict,
-            height=_HEIGHT,
         )
         for act in (_EMPTY, _FALLEN, _FATES, _ESTIMATED)
     )
@@ -215,8 +237,9 @@ def contest(
             )
         )
     story = []
-    if broken := breaches(problem, list(designs.values())[-1]):
-        story.append(f"Not a fair contest: for the rival, {'; '.join(broken)}.")
+    if breaches(problem, rival := list(designs.values())[-1]):
+        broken = "; ".join(breach_words(examine(problem, rival)))
+        story.append(f"Not a fair contest, since the rival is not feasible ({broken}).")
     if caution := problem.remark(designs[next(iter(designs))]):
         story.append(caution)
     if problem.done is not None:

@@ -1,22 +1,24 @@
 """The three panels of the optimality condition: g and its line, their difference, the masses."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
-from ..dilution.problem import DilutionProblem
 from ..measures.certificate import Certificate
 from ..measures.checks import Array
+from ..measures.problem import Problem
 from .marks import Mark, band, bars, curve, dots, level, text
-from .numbers import number, power_of_ten
+from .notation import gradient_axes
+from .numbers import power_of_ten
 from .scales import Scale, settled
 from .scene import Panel
+from .subject import subject_of
 from .window import axis_words, samples
 from .wording import amount, line_word
 
-LEFT, WIDE = 84, 610
 DASHES = (7, 4)
 _HUGE = 1e150
 """An infinite g is drawn at this height, which is off every scale."""
@@ -26,8 +28,6 @@ _PILED = 0.004
 """Particles closer than this share of the axis are drawn as one pile."""
 _MAGNIFIED = 1e-4
 """The middle panel shows a difference down to this share of the top panel's height."""
-_TICK_ROOM = 7
-"""The characters that fit between the axis of g and its label."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +53,9 @@ class Curves:
             x, order = np.unique(np.append(x, extra), return_index=True)
             heights = np.hstack([heights, _heights(certificate, extra)])[:, order]
         return cls(certificate, window, x, *heights)
+
+    def without_line(self) -> Self:
+        return replace(self, line=np.full(len(self.x), np.nan))
 
     def at_atoms(self, heights: Array) -> Array:
         return np.interp(self.certificate.measure.points, self.x, heights)
@@ -118,26 +121,6 @@ def gradient_scale(curves: Curves, close_up: bool = True) -> Scale:
     return scale.between(*scale.value([-0.07, 1.1]))
 
 
-def _with_ticks(scale: Scale) -> Scale:
-    """If ticks are too long for the margin, the label takes a round base or a power of ten."""
-    ticked = scale.ticked("gradient g", 4)
-    if scale.kind != "linear" or _fits(ticked):
-        return ticked
-    base = scale.rounded(scale.value(0.5), steps=1) if scale.digits >= 6 else 0.0
-    shifted, unit = Scale(scale.low - base, scale.high - base).ticked("", 4), 1.0
-    label = f"g {'−' if base > 0 else '+'} {number(abs(base), scale.digits)}" if base else "g"
-    if not _fits(shifted):
-        power = math.floor(math.log10(max(-shifted.low, shifted.high)))
-        unit, label = 10.0**power, f"{f'({label})' if base else label} / {power_of_ten(power)}"
-        shifted = Scale(shifted.low / unit, shifted.high / unit).ticked("", 4)
-    ticks = tuple((base + unit * value, words) for value, words in shifted.ticks)
-    return scale.marked(label if len(label) > 16 else f"gradient {label}", ticks)
-
-
-def _fits(scale: Scale) -> bool:
-    return all(len(words) <= _TICK_ROOM for _, words in scale.ticks)
-
-
 def radii(shares: Array) -> Array:
     """A dot's area grows with its share of the mass. A trace is still seen, but not a ghost."""
     return 7 * np.sqrt(shares) + 2.2 * np.minimum(shares / 1e-4, 1) ** 0.25
@@ -190,47 +173,64 @@ def _atoms(curves: Curves, held_by: tuple[str, ...], placed: Array | None) -> di
     return atom_marks(points, shares, is_comb(len(points)), held_by=held_by)
 
 
-def upper_panels(
+def _panel(key: str, problem: Problem, marks: Sequence[Mark], x: Scale, y: Scale) -> Panel:
+    return Panel(key, tuple(marks), x, y, reads=problem.words.point, column="main", zooms=True)
+
+
+def gradient_panel(
     curves: Curves,
     scale: Scale,
     met: bool,
     held_by: tuple[str, ...] = (),
     placed: Array | None = None,
-) -> tuple[Panel, Panel]:
-    """g with the line and the atoms; and below it line − g, magnified near 0.
+) -> Panel:
+    """g with the line and the atoms.
 
     `placed` lists the points and masses in the order of the handles that they are `held_by`.
     """
-    problem, atoms = curves.certificate.problem, _atoms(curves, held_by, placed)
-    word, role = line_word(problem), "met" if met else "fault"
-    x = curves.window.ticked(count=8).unlabelled()
-    shared: dict[str, Any] = {"reads": problem.words.point, "zooms": True}
-    breaks = (curves.g > curves.line + 1e-3 * (scale.high - scale.low)).any()
+    problem, role = curves.certificate.problem, "met" if met else "fault"
+    name = line_word(problem) if np.isfinite(curves.line).any() else ""
     through = [band("through", "fault", "g", "line", np.fmax(curves.g, curves.line), opacity=0.45)]
-    gradient = (
+    marks = (
         band("under", "main", "g", "g", -_HUGE, opacity=0.07),
-        *through[: int(breaks)],
+        *through[: int(_breaks_through(curves, scale))],
         curve("g", "main", curves.x, curves.g, 2.6, name="g"),
-        curve("line", role, curves.x, curves.line, 2, dash=() if met else DASHES, name=word),
-        *atoms["gradient"],
+        curve("line", role, curves.x, curves.line, 2, dash=() if met else DASHES, name=name),
+        *_atoms(curves, held_by, placed)["gradient"],
     )
-    height = float(scale.high - scale.low)
+    x = curves.window.ticked(count=8).unlabelled()
+    return _panel("gradient", problem, marks, x, *gradient_axes([scale]))
+
+
+def _breaks_through(curves: Curves, scale: Scale) -> bool:
+    """Whether g rises above the line by enough to be seen."""
+    return bool((curves.g > curves.line + 1e-3 * (scale.high - scale.low)).any())
+
+
+def difference_panel(
+    curves: Curves,
+    scale: Scale,
+    met: bool,
+    held_by: tuple[str, ...] = (),
+    placed: Array | None = None,
+) -> Panel:
+    """line − g, magnified near 0. The arguments are those of the panel above it."""
+    problem, height = curves.certificate.problem, float(scale.high - scale.low)
+    name, role = f"{line_word(problem)} − g", "met" if met else "fault"
     unit = _MAGNIFIED * (scale.unit if scale.kind == "asinh" else height)
     deepest = np.nan_to_num(curves.line - curves.g)[curves.window.holds(curves.x)].max(initial=0)
     top = math.ceil(math.log10(np.clip(deepest, height / 2, 100 * height)))
-    magnified = Scale(-unit * (40 if breaks else 1.5), 1.5 * 10.0**top, "asinh", unit)
+    low = -unit * (40 if _breaks_through(curves, scale) else 1.5)
+    magnified = Scale(low, 1.5 * 10.0**top, "asinh", unit)
     halfway = round(math.log10(magnified.value((magnified.share(0) + 1) / 2)))
     ticks = (0.0, "0"), *((10.0**power, power_of_ten(power)) for power in (halfway, top))
-    difference = (
+    marks = (
         level("zero", "pale", 0),
-        curve("difference", role, curves.x, curves.line - curves.g, 1.8, name=f"{word} − g"),
-        *atoms["difference"],
+        curve("difference", role, curves.x, curves.line - curves.g, 1.8, name=name),
+        *_atoms(curves, held_by, placed)["difference"],
     )
-    y = magnified.marked(f"{word} − g\nmagnified", ticks)
-    return (
-        Panel("gradient", (LEFT, 8, WIDE, 148), gradient, x, _with_ticks(scale), **shared),
-        Panel("difference", (LEFT, 166, WIDE, 50), difference, x, y, **shared),
-    )
+    x = curves.window.ticked(count=8).unlabelled()
+    return _panel("difference", problem, marks, x, magnified.marked(f"{name}\nmagnified", ticks))
 
 
 def mass_scale(tallest: float, previous: Scale | None = None) -> Scale:
@@ -252,7 +252,7 @@ def mass_panel(
     many, word, marks = is_comb(len(points)), problem.words.mass, []
     if grid is not None and window.holds(grid).sum() <= _MANY:
         marks.append(bars("grid", "main", grid, 0, 0.08, 1.5, across="y"))
-    if isinstance(problem, DilutionProblem) and (done := problem.done) is not None:
+    if (done := subject_of(problem).done) is not None:
         look: dict[str, Any] = {"name": f"{word} done", "opacity": 0.6, "clamped": True}
         marks.append(bars("done", "sky", done.points, 0, done.masses, 16, **look))
     marks.append(stubs(np.where(masses > 0, points, np.nan), many, held_by=held_by))
@@ -263,9 +263,7 @@ def mass_panel(
     if (beyond := masses[~window.holds(points)].sum()) > 1e-4 * problem.mass:
         words = f"{amount(problem, beyond)} beyond the axis"
         marks.append(text("beyond", "faint", 0.98, 0.9, words, 12, across="xy", anchor="end"))
-    x = main_axis(certificate, window)
-    panel = Panel("masses", (LEFT, 226, WIDE, 72), tuple(marks), x, scale.ticked(word, 3))
-    return replace(panel, reads=problem.words.point, zooms=True)
+    return _panel("masses", problem, marks, main_axis(certificate, window), scale.ticked(word, 3))
 
 
 def main_axis(certificate: Certificate, window: Scale, count: int = 8) -> Scale:

@@ -1,6 +1,6 @@
-"""A film as an animation of scenes."""
+"""A film as an animation: the condition at each of its frames."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,16 +12,23 @@ from ..measures.methods import METHODS
 from ..measures.problem import Problem
 from ..measures.solver import search
 from . import narration, wording
-from .condition import Curves, gradient_scale, mass_panel, mass_scale, pile_bases, upper_panels
-from .film import METHOD_NAMES, Film, Frame, seconds_for
-from .gauges import GapChart, Run
-from .main_figure import gap_box, key_entries, main_scene
+from .condition import (
+    Curves,
+    difference_panel,
+    gradient_panel,
+    gradient_scale,
+    mass_panel,
+    mass_scale,
+    pile_bases,
+)
+from .film import Film, Frame, seconds_for
+from .main_figure import key_entries, main_scene
+from .notation import gradient_axes
+from .progress import GapChart
 from .scales import Scale, settled
 from .scene import Animation, Panel, Scene
 from .transitions import Transition, with_step_arrows, with_transitions
 from .window import widened, window_for
-
-_RACERS = dict(zip(METHOD_NAMES, ("ink", "moving", "other", "sky"), strict=True))
 
 
 def rough_optimum(problem: Problem, start: Measure | None, grid: Array | None) -> Certificate:
@@ -29,18 +36,39 @@ def rough_optimum(problem: Problem, start: Measure | None, grid: Array | None) -
     return search(problem, None if problem.concave else start, max_rounds=2, grid=grid).certificate
 
 
-def _run(method: str, frames: Sequence[Frame], role: str) -> Run:
+def transition_to(film: Film, frame: Frame) -> Transition:
+    if frame.origins is not None:
+        return "slide"
+    if frame.kind == "merge":
+        return "merge"
+    return "reweigh" if film.method == "multiplicative" else "jump"
+
+
+def is_piled(film: Film) -> bool:
+    """Particles that have met are drawn one on another."""
+    return METHODS[film.method].leaves_grid
+
+
+def tallest_bar(film: Film, measure: Measure, window: Scale) -> float:
+    bases = is_piled(film) * pile_bases(window, measure.points, measure.masses)
+    return float((bases + measure.masses).max())
+
+
+def reached_by_move(film: Film, index: int, panels: tuple[Panel, ...]) -> tuple[Panel, ...]:
+    """A frame's panels, with the moves that lead there from the frame before."""
+    if not index:
+        return panels
+    before, frame = film.frames[index - 1].measure, film.frames[index]
+    how = transition_to(film, frame)
+    return with_transitions(panels, before, frame.measure, how, frame.origins, is_piled(film))
+
+
+def _gap_chart(film: Film, frames: Sequence[Frame]) -> GapChart:
     """The solver's moves are counted on from the method's last step."""
     steps = np.array([frame.number for frame in frames if not frame.by_solver], float)
     moves = np.append(steps, steps[-1] + np.arange(1, len(frames) - len(steps) + 1))
-    gaps = np.array([frame.certificate.relative_gap for frame in frames])
-    return Run(METHOD_NAMES[method], role, moves, gaps)
-
-
-def _transition(method: str, frame: Frame) -> Transition:
-    if frame.origins is not None:
-        return "slide"
-    return "merge" if frame.kind == "merge" else "reweigh" if method == "multiplicative" else "jump"
+    gaps = np.array([film.judged(frame).relative_gap for frame in frames])
+    return GapChart(moves, gaps, "step", len(steps))
 
 
 class FilmScenes:
@@ -56,58 +84,45 @@ class FilmScenes:
         self._film, self._optimum, self._zoom = film, optimum, zoom
         self._window = window_for(film.problem, [optimum, film.frames[0].measure])
         self._conditions: list[tuple[Panel, ...]] = []
-        self._scales: tuple[Scale | None, Scale | None] = None, None
+        self._heights: list[Scale] = []
+        self._masses: Scale | None = None
 
-    def animation(self, rivals: Mapping[str, Film | str] | None = None) -> Animation:
-        """The film so far. `rivals` has the other methods' films, or their reasons to refuse."""
+    def animation(self) -> Animation:
+        """The film so far."""
         film = self._film
         finished, frames = film.finished, list(film.frames)
-        for index in range(len(self._conditions), len(frames)):
-            self._conditions.append(self._condition(frames, index))
-        run = _run(film.method, frames, _RACERS[film.method] if rivals else "ink")
-        others = [
-            _run(method, [each for each in rival.frames if not each.by_solver], _RACERS[method])
-            for method, rival in (rivals or {}).items()
-            if isinstance(rival, Film)
-        ]
-        runs = sorted([run, *others], key=lambda r: list(_RACERS.values()).index(r.role))
-        entries = [key_entries(film.problem, met, runs if rivals else ()) for met in (False, True)]
-        own = sum(not frame.by_solver for frame in frames)
-        chart = GapChart(run, "step", gap_box(film.problem, len(entries[0])), others, own)
-        scenes = []
-        for index, frame in enumerate(frames):
-            story = narration.story(film, index, ends=finished and index == len(frames) - 1)
-            if not index and rivals:
-                story += narration.absentees(rivals)
-            certificate = frame.certificate
-            verdict = wording.verdict(certificate, story, frame.on_grid)
-            if film.stay and frame.on_grid is not None:
-                verdict = wording.verdict(frame.on_grid, story)
-            elif finished and index == len(frames) - 1 and narration.has_stalled(film):
+        self._conditions += map(self._condition, range(len(self._conditions), len(frames)))
+        entries = [key_entries(film.problem, met) for met in (False, True)]
+        chart, scenes = _gap_chart(film, frames), []
+        axes = gradient_axes(self._heights)
+        for index, (frame, (top, *rest)) in enumerate(zip(frames, self._conditions, strict=True)):
+            ends = finished and index == len(frames) - 1
+            story, certificate = narration.story(film, index, ends), film.judged(frame)
+            verdict = wording.verdict(certificate, story, None if film.stay else frame.on_grid)
+            if ends and not film.stay and narration.has_stalled(film):
                 verdict = replace(verdict, headline=f"Stalled. {verdict.headline}")
-            key, gap = entries[certificate.optimal], chart.panel(index, seeks=True)
-            scenes.append(main_scene(certificate, self._conditions[index], key, gap, verdict))
+            condition, gap = (replace(top, y=axes[index]), *rest), chart.panel(index, in_film=True)
+            key, alt = entries[certificate.optimal], wording.description(certificate)
+            scenes.append(main_scene(certificate, condition, key, gap, verdict, alt))
         return Animation(tuple(scenes), seconds_for(frames, film.step_mass), finished)
 
-    def _condition(self, frames: Sequence[Frame], index: int) -> tuple[Panel, ...]:
-        film, frame = self._film, frames[index]
-        certificate = frame.on_grid if film.stay and frame.on_grid else frame.certificate
+    def _condition(self, index: int) -> tuple[Panel, ...]:
+        film, frame = self._film, self._film.frames[index]
+        certificate = film.judged(frame)
         window = self._window = widened(self._window, film.problem, frame.measure)
         curves = Curves.of(certificate, window.between(*self._zoom) if self._zoom else window)
-        piled, mu = METHODS[film.method].leaves_grid, frame.measure
-        tallest = (piled * pile_bases(curves.window, mu.points, mu.masses) + mu.masses).max()
+        tallest = tallest_bar(film, frame.measure, curves.window)
         tallest = max(tallest, min(self._optimum.masses.max(), 5 * tallest))
-        heights = settled(self._scales[0], gradient_scale(curves))
-        self._scales = heights, (masses := mass_scale(tallest, self._scales[1]))
+        heights = settled(self._heights[-1] if index else None, gradient_scale(curves))
+        self._heights.append(heights)
+        self._masses = mass_scale(tallest, self._masses)
         grid = None if frame.on_grid is None else film.grid
-        panels: tuple[Panel, ...] = (
-            *upper_panels(curves, heights, certificate.optimal),
-            mass_panel(certificate, curves.window, masses, grid, piled=piled),
+        panels = (
+            gradient_panel(curves, heights, certificate.optimal),
+            difference_panel(curves, heights, certificate.optimal),
+            mass_panel(certificate, curves.window, self._masses, grid, piled=is_piled(film)),
         )
-        if not index:
-            return panels
-        before, transition = frames[index - 1].measure, _transition(film.method, frame)
-        return with_transitions(panels, before, frame.measure, transition, frame.origins, piled)
+        return reached_by_move(film, index, panels)
 
 
 def poster_scenes(film: Film, animation: Animation) -> list[Scene]:
@@ -115,7 +130,7 @@ def poster_scenes(film: Film, animation: Animation) -> list[Scene]:
     first = animation.scenes[0]
     if not animation.last:
         return [first]
-    if _transition(film.method, film.frames[1]) == "jump" and first.verdict:
+    if transition_to(film, film.frames[1]) == "jump" and first.verdict:
         masses = with_step_arrows(
             first.panel("masses"), *(each.measure for each in film.frames[:2])
         )

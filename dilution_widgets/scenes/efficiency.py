@@ -49,4 +49,4 @@ def efficiency_panel(
         top = max(top, min(y.max(), 2))
     across = Scale(low, high, "log").padded(0.02).ticked("true λ", ticks)
     up = Scale(0, 1.05 * top).ticked("efficiency")
-    return Panel("efficiency", (84, 10, 600, 280), tuple(marks), across, up, reads="λ"), legend
+    return Panel("efficiency", tuple(marks), across, up, reads="λ"), legend

@@ -28,7 +28,8 @@ METHOD_NAMES = {
 }
 NO_NEW_ATOMS = tuple(name for name, method in METHODS.items() if not method.creates_atoms)
 """These cannot create an atom. The solver does not finish for them: where they stop is a lesson."""
-_UNAIDED_STEPS = 300
+BUDGET = 300
+"""The steps that they are given, and that every method is given in a race."""
 _SHOWN_SINGLY, _GROWTH = 20, 1.1
 """They take many small steps. After the first few, each frame is a tenth further on."""
 
@@ -59,7 +60,7 @@ class Film:
     """The start is ready at once. `advance` adds the other frames, one at a time.
 
     When a method that can add atoms has exhausted its grid, or only crawls, the solver goes on from
-    its last iterate, unless the film must `stay` on the grid.
+    its last iterate, unless the film must `stay` on the grid, or is `racing`.
     """
 
     def __init__(
@@ -70,6 +71,7 @@ class Film:
         step_mass: float | None = None,
         method: str = "steepest",
         stay: bool = False,
+        racing: bool = False,
     ) -> None:
         if stay and METHODS[method].leaves_grid:
             raise ValueError("Particles leave the grid. Choose another method, or allow any dose.")
@@ -77,9 +79,8 @@ class Film:
             problem, start, grid, step_mass, method
         )
         self.method, self.stay = method, stay
+        self._unaided = racing or method in NO_NEW_ATOMS
         self.frames: list[Frame] = []
-        self.descended = False
-        """Whether the method's own steps are all here."""
         self.cut_short = False
         """Whether the method could have gone on."""
         self.finished = False
@@ -92,6 +93,13 @@ class Film:
                 self.frames.append(frame)
             self.finished = frame is None
 
+    def judged(self, frame: Frame) -> Certificate:
+        """The frame's certificate on the points that this film may use."""
+        return frame.on_grid if self.stay and frame.on_grid else frame.certificate
+
+    def measure_in(self, scene: int) -> Measure:
+        return self.frames[scene].measure
+
     def finish(self) -> "Film":
         while not self.finished:
             self.advance()
@@ -99,15 +107,14 @@ class Film:
 
     def _all_frames(self, start: Measure) -> Iterator[Frame]:
         yield from self._steps(start)
-        self.descended = True
-        if not (self.frames[-1].certificate.optimal or self.stay or self.method in NO_NEW_ATOMS):
+        if not (self.frames[-1].certificate.optimal or self.stay or self._unaided):
             yield from self._solver_stages()
 
     def _steps(self, start: Measure) -> Iterator[Frame]:
-        problem, unaided = self.problem, self.method in NO_NEW_ATOMS
+        problem, unaided = self.problem, self._unaided
         # Enough to move all the mass a few times over. After that the descent only crawls.
         most = min(round(30 + 3 * problem.mass / self.step_mass), MAX_FRAMES * 3 // 4)
-        most = _UNAIDED_STEPS if unaided or self.stay else most
+        most = BUDGET if unaided or self.stay else most
         due, origins, previous = 0, None, start
 
         def frame() -> Frame:

@@ -3,26 +3,37 @@
 from collections.abc import Sequence
 from typing import Any
 
+from .layout import Layout, cell, row, space
 from .marks import Mark, bars, dots, text
 from .scales import Scale
-from .scene import Box, Panel
+from .scene import Panel
 
 Entry = tuple[str, str, str, dict[str, Any]]
-"""The words, the sample's shape ("stroke", "dot" or "bar"), its role, and its look."""
+"""The words, the sample's shape ("stroke", "dot", "cross" or "bar"), its role, and its look."""
+KEY_WIDTH, _ROW = 236, 17
 
 
-def legend(box: Box, entries: Sequence[Entry], columns: int = 1) -> Panel:
-    """The entries in rows, spread evenly over the box."""
+def legend(entries: Sequence[Entry], columns: int = 1) -> Panel:
     rows = -(-len(entries) // columns)
     marks: list[Mark] = []
     for index, (words, shape, role, look) in enumerate(entries):
-        row, column = divmod(index, columns)
-        x, y, key = column * box[2] / columns, (rows - row - 0.5) * box[3] / rows, f"sample {index}"
+        line, column = divmod(index, columns)
+        x, y, key = column * KEY_WIDTH / columns, rows - line - 0.5, f"sample {index}"
         if shape == "dot":
-            marks.append(dots(key, role, x + 13, y, **look))
+            marks.append(dots(key, role, x + 11, y, **look))
+        elif shape == "cross":
+            marks.append(
+                bars(key, role, x + 6, [y - 0.3, y + 0.3], [y + 0.3, y - 0.3], 2, x2=x + 16)
+            )
         elif shape == "bar":
-            marks.append(bars(key, role, x + 13, y - 5.5, y + 5.5, **look))
+            marks.append(bars(key, role, x + 11, y - 0.32, y + 0.32, **look))
         else:
-            marks.append(bars(key, role, x + 1, y, y, x2=x + 25, **({"width": 2.2} | look)))
-        marks.append(text(f"words {index}", "ink", x + 33, y, words))
-    return Panel("key", box, tuple(marks), Scale(0, box[2]), Scale(0, box[3]))
+            marks.append(bars(key, role, x + 1, y, y, x2=x + 21, **({"width": 2.2} | look)))
+        marks.append(text(f"words {index}", "ink", x + 27, y, words))
+    return Panel("key", tuple(marks), Scale(0, KEY_WIDTH), Scale(0, rows))
+
+
+def legend_cell(rows: int, centred: bool = False) -> Layout:
+    """The room for a key of so many rows. Its width does not stretch."""
+    key = cell("key", _ROW * rows + 8, top=4, bottom=4)
+    return row(space(), key, space(), pixels=(0, KEY_WIDTH, 0), shares=(centred, 0, 1))

@@ -35,8 +35,8 @@ as `y` or `y2` it stands for that curve's height at `x`, and as `x` for the curv
 class Mark:
     """Some items of one kind. Make one with `curve`, `band`, `dots`, `bars`, `arcs` or `text`.
 
-    Places are in the units of the panel's scales. Sizes are in the scene's pixels. A mark keeps
-    its `key` from scene to scene, and that is how it is tweened.
+    Places are in the units of the panel's scales. Sizes are in pixels. A mark keeps its
+    `key` from scene to scene, and that is how it is tweened.
     """
 
     kind: Literal["curve", "band", "dot", "bar", "arc", "text"]
@@ -54,10 +54,11 @@ class Mark:
     opacity: float = 1.0
     hollow: bool = False
     clipped: bool = True
+    """Words that are not clipped may use the margins, where the stage wraps them to fit."""
     clamped: bool = False
     """Whether items that are off the scale are drawn at its edge."""
     rise: Array | None = None
-    """How far the middle of each arc stands above its chord, in pixels."""
+    """How far the middle of each arc stands above its chord, in panel heights."""
     words: tuple[str, ...] = ()
     anchor: Literal["start", "middle", "end"] = "start"
     bold: bool = False
@@ -128,3 +129,9 @@ def text(
     """A line of plain words at each place, centred on it in height."""
     look["words"] = (words,) if isinstance(words, str) else tuple(words)
     return _mark("text", key, role, size, look, x=x, y=y)
+
+
+def title(words: str, role: str = "ink", **look: Any) -> Mark:
+    """Words above the middle of a panel."""
+    look = {"across": "xy", "anchor": "middle", "shift": (0, -12), "clipped": False} | look
+    return text("title", role, 0.5, 1, words, 13, **look)

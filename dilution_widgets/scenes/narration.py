@@ -1,19 +1,17 @@
 """The story of a film: what each move does, and why it ends where it does."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from ..measures.feasibility import on_points
-from .film import METHOD_NAMES, NO_NEW_ATOMS, Film, Frame
+from .film import NO_NEW_ATOMS, Film, Frame
 from .numbers import percentage
-from .wording import amount, design_words, line_word, listed, place_words, warning
+from .wording import Place, amount, design_words, line_word, listed, place_words, warning
 
 _NEAR = 0.02
 """Within this length of the problem's ruler, an atom counts as standing at a point."""
 
 
-def story(film: Film, index: int, ends: bool = False) -> str:
+def story(film: Film, index: int, ends: bool = False, place: Place | None = None) -> str:
     """What the move that leads to a frame does. The last frame also says why the film `ends`."""
     frame = film.frames[index]
     if frame.kind == "start":
@@ -23,13 +21,13 @@ def story(film: Film, index: int, ends: bool = False) -> str:
         words = "The start. Which atom falls furthest short, and where would its mass do better?"
         return f"The start. {_ending(film)}" if ends else words
     before = film.frames[index - 1]
-    words = _stage(film, before, frame) if frame.by_solver else _step(film, before, frame)
+    words = _stage(film, before, frame) if frame.by_solver else _step(film, before, frame, place)
     if ends and film.method in NO_NEW_ATOMS and not frame.certificate.optimal:
         return f"Step {frame.number} is the last. {_ending(film)}"
     return f"{words} {_ending(film)}" if ends else words
 
 
-def _step(film: Film, before: Frame, frame: Frame) -> str:
+def _step(film: Film, before: Frame, frame: Frame, place: Place | None) -> str:
     problem, move = film.problem, frame.measure - before.measure
     several = frame.number > before.number + 1
     steps = f"Steps {before.number + 1} to {frame.number}" if several else f"Step {frame.number}"
@@ -45,23 +43,24 @@ def _step(film: Film, before: Frame, frame: Frame) -> str:
     sources, targets = move.points[move.masses < 0], move.points[move.masses > 0]
     if not (len(sources) and len(targets)):
         return f"{steps} move{s} too little mass to see."
-    start = f"{steps} move{s} {moved} from {listed(problem, sources)}"
+    to = listed(problem, targets, place=place)
+    start = f"{steps} move{s} {moved} from {listed(problem, sources, place=place)}"
     if several:
-        return f"{start} to {listed(problem, targets)}."
+        return f"{start} to {to}."
     if film.method == "frank_wolfe":
         points = np.union1d(before.measure.points, frame.measure.points)
         old, new = on_points(before.measure, points), on_points(frame.measure, points)
         share = 1 - (new[old > 0] / old[old > 0]).min()
         return (
             f"{steps} takes {percentage(share)} from every atom, and gives it to the best design "
-            f"for this g, which adds mass at {listed(problem, targets)}."
+            f"for this g, which adds mass at {to}."
         )
     g = problem.f.gradient(np.append(targets, film.grid), before.measure)
     if len(targets) == 1 and g[0] >= g.max():
-        return f"{start}, where g is lowest, to {listed(problem, targets)}, where g is highest."
+        return f"{start}, where g is lowest, to {to}, where g is highest."
     limit = "volume allows" if line == "line" else "limits allow"
     why = f"the largest gain in g that the {limit}" if problem.limits else "g is high there"
-    return f"{start} to {listed(problem, targets)}: {why}."
+    return f"{start} to {to}: {why}."
 
 
 def _stage(film: Film, before: Frame, frame: Frame) -> str:
@@ -129,11 +128,3 @@ def _ending(film: Film) -> str:
     if not film.cut_short:
         return "No step on the grid gains any more."
     return "The method is still creeping on, but too slowly to watch."
-
-
-def absentees(rivals: Mapping[str, Film | str]) -> str:
-    """A sentence on the methods that are missing from a race, if any are."""
-    missing = {METHOD_NAMES[name]: why for name, why in rivals.items() if isinstance(why, str)}
-    if not missing:
-        return ""
-    return f" Not in the race: {' and '.join(missing)}. {next(iter(missing.values()))}"

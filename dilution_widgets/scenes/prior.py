@@ -5,7 +5,7 @@ import numpy as np
 from ..dilution.priors import Discrete, Fixed, Prior
 from .marks import Mark, band, bars, curve
 from .scales import Scale
-from .scene import Box, Panel
+from .scene import Panel
 
 
 def prior_window(*priors: Prior) -> Scale:
@@ -13,7 +13,7 @@ def prior_window(*priors: Prior) -> Scale:
     return Scale(low / 2, 2 * high, "log") if high > 400 * low else Scale(0, 1.25 * high)
 
 
-def prior_panel(prior: Prior, window: Scale, box: Box, ticks: int = 3) -> Panel:
+def prior_panel(prior: Prior, window: Scale, ticks: int = 3) -> Panel:
     """A density, or a bar for each value. On a log axis it is the density of log λ."""
     log, marks = window.kind == "log", list[Mark]()
     if isinstance(prior, Fixed | Discrete):
@@ -32,4 +32,4 @@ def prior_panel(prior: Prior, window: Scale, box: Box, ticks: int = 3) -> Panel:
         marks.append(curve("density", "main", [low, *x, high], [0, *heights, 0], 2.2))
         top = 1.0
     axis = window.ticked("λ (log scale)" if log else "λ", ticks)
-    return Panel("prior", box, tuple(marks), axis, Scale(0, 1.1 * top))
+    return Panel("prior", tuple(marks), axis, Scale(0, 1.1 * top))

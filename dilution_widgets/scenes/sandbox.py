@@ -1,5 +1,6 @@
 """The sandbox's scene: the condition, with handles on the atoms and on the line."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from string import ascii_uppercase
@@ -15,23 +16,25 @@ from ..measures.numerics.repair import nearest_feasible
 from ..measures.problem import Problem
 from ..measures.solver import search
 from . import narration, wording
-from .condition import Curves, gradient_scale, mass_panel, upper_panels
+from .condition import Curves, difference_panel, gradient_panel, gradient_scale, mass_panel
 from .film import Film
-from .gauges import GapChart, Run
-from .main_figure import gap_box, key_entries, main_scene
+from .main_figure import key_entries, main_scene
 from .marks import text
-from .numbers import percentage
+from .numbers import number, percentage, told_apart
+from .progress import GapChart, value_chart
 from .scales import Scale, settled
 from .scene import Checklist, Handle, Panel, Scene, Verdict
+from .subject import subject_of
 from .transitions import with_step_arrows
 from .window import widened
 
 BY_EYE = 0.01
 """A line that is set by hand counts as touching within this share of g's height."""
+_DIGITS = 5
 _POINTER = 250
 """A pointer is good to one part in this many of the main axis. A round number so near is meant."""
-_LETTER = 12
-"""The pixels that an atom's name needs, each way."""
+_LETTER = np.array([0.03, 0.12])
+"""The share of its panel that an atom's name needs, across and up."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,26 +76,29 @@ class Workspace:
         zoom: tuple[float, float] | None,
         dragged: bool = False,
         held: bool = False,
+        has_line: bool = True,
     ) -> "View":
         """The design with its best line, or with the student's `own` multipliers.
 
         The window and the scale of mass do not move under an atom that is being `dragged`. While
-        the line is `held`, its rings and the scale of g stay where they are.
+        the line is `held`, its rings and the scale of g stay where they are. A puzzle is
+        drawn without `has_line`, and then nothing depends on the line, not even a scale.
         """
         window = widened(self.window, self.problem, best.measure, spare=0)
         if previous and not previous.zoomed and previous.window.holds(best.measure.points).all():
             window = previous.window if dragged or held else settled(previous.window, window)
         window = window.between(*zoom) if zoom else window
-        has_line = best.feasible and not best.obstacle
-        attempt = try_line(best, own, self.grid) if own is not None and has_line else None
+        fits = has_line and best.feasible and not best.obstacle
+        attempt = try_line(best, own, self.grid) if own is not None and fits else None
         curves = Curves.of(attempt.drawn if attempt else best, window)
+        curves = curves if has_line else curves.without_line()
         if held and previous:
             return replace(previous, curves=curves, attempt=attempt)
         wanted = gradient_scale(replace(curves, line=curves.g) if attempt else curves, False)
         heights = settled(previous.heights if previous else None, wanted)
-        rings = _rings(curves, heights) if has_line else np.zeros(0)
+        rings = _rings(curves, heights) if fits else np.zeros(0)
         masses = previous.masses if dragged and previous else _mass_scale(best.measure)
-        return View(self, best, attempt, curves, heights, masses, rings, zoom is not None)
+        return View(self, best, attempt, curves, heights, masses, rings, zoom is not None, has_line)
 
 
 def _mass_scale(measure: Measure) -> Scale:
@@ -113,10 +119,10 @@ def _rings(curves: Curves, heights: Scale) -> Array:
 def _letters(panel: Panel, placed: Array, chosen: int) -> list[str]:
     """The atoms' names. In a crowd only those that have room are written, the chosen one first."""
     x, y = panel.x.share(placed[0]).clip(0, 1), panel.y.share(placed[1]).clip(0, 1)
-    pixels, letters = np.column_stack([x, y]) * panel.box[2:], [""] * len(x)
+    places, letters = np.column_stack([x, y]), [""] * len(x)
     for atom in sorted(range(len(x)), key=lambda each: (each != chosen, -y[each])):
-        taken = pixels[[bool(each) for each in letters]]
-        if (np.abs(taken - pixels[atom]) >= _LETTER).any(axis=1).all():
+        taken = places[[bool(each) for each in letters]]
+        if (np.abs(taken - places[atom]) >= _LETTER).any(axis=1).all():
             letters[atom] = ascii_uppercase[atom]
     return letters
 
@@ -133,6 +139,7 @@ class View:
     masses: Scale
     anchors: Array
     zoomed: bool
+    has_line: bool
 
     @property
     def window(self) -> Scale:
@@ -150,24 +157,43 @@ class View:
             [float(f"{u:.{digits}g}") for u in pulled(drawn, self.anchors, ring, height)]
         )
 
-    def verdict(self, remark: str) -> Verdict:
-        best, verdict = self.best, wording.verdict(self.best, remark)
-        if self.attempt:
+    def verdict(self, remark: str, record: float | None) -> Verdict:
+        """`record` is a puzzle's best value so far."""
+        best, verdict = self.best, wording.verdict(self.best, remark or self._story())
+        if not self.has_line:
+            words = "Feasible" if best.feasible else "Not feasible"
+            verdict = Verdict(
+                words, parts=() if best.feasible else verdict.parts, story=verdict.story
+            )
+        elif self.attempt:
             parts, story = judgement(self.attempt, best)
-            return replace(verdict, aside="", parts=parts, story=remark or story)
-        if remark:
-            return verdict
-        caution = wording.warning(best.problem, best.measure)
-        return replace(verdict, story=f"Your design: {wording.design_words(best)}.{caution}")
+            verdict = replace(verdict, aside="", parts=parts, story=remark or story)
+        return replace(verdict, value=_value_words(best, record))
+
+    def _story(self) -> str:
+        best, problem = self.best, self.best.problem
+        words = f"Your design: {wording.design_words(best)}."
+        if best.feasible:
+            return words + wording.warning(problem, best.measure)
+        if subject_of(problem).assay and wording.is_broken(best, 0):
+            return f"{words} Press Use all volume to shrink every dose until it fits, or Undo."
+        return f"{words} Move an atom or its mass until it keeps the limits, or Undo."
 
     def scene(
-        self, placed: Array, chosen: int, gaps: Sequence[float], remark: str, hint: Measure | None
+        self,
+        placed: Array,
+        chosen: int,
+        history: Sequence[Certificate],
+        remark: str,
+        hint: Measure | None,
+        record: float | None = None,
     ) -> Scene:
         """`placed` has the atoms' points and masses in the order of their names, A, B, C, …"""
-        best, problem, verdict = self.best, self.best.problem, self.verdict(remark)
-        met = best.optimal and all(holds for holds, _ in verdict.parts)
+        best, problem, verdict = self.best, self.best.problem, self.verdict(remark, record)
+        met = self.has_line and best.optimal and all(holds for holds, _ in verdict.parts)
         keys = tuple(f"atom {index}" for index in range(placed.shape[1]))
-        top, middle = upper_panels(self.curves, self.heights, met, keys, placed)
+        makers = (gradient_panel, difference_panel)[: 1 + self.has_line]
+        top, *middle = (make(self.curves, self.heights, met, keys, placed) for make in makers)
         bottom = mass_panel(best, self.window, self.masses, self.workspace.grid, keys, placed)
         if hint is not None:
             bottom = with_step_arrows(bottom, best.measure, hint)
@@ -188,13 +214,37 @@ class View:
         labels = text("names", "ink", placed[0], placed[1], letters, held_by=keys, **look)
         condition = (
             replace(top, click="add", handles=tuple(rings)),
-            replace(middle, click="add"),
+            *(replace(each, click="add") for each in middle),
             replace(bottom, click="add", handles=tuple(atoms), marks=(*bottom.marks, labels)),
         )
-        entries = key_entries(problem, met)
-        run = Run("", "ink", np.arange(len(gaps), dtype=float), np.array(gaps))
-        gap = GapChart(run, "move", gap_box(problem, len(entries))).panel(len(gaps) - 1)
-        return main_scene(best, condition, entries, replace(gap, moves=()), verdict)
+        if self.has_line:
+            gaps = np.array([each.relative_gap if each.feasible else np.nan for each in history])
+            chart = GapChart(np.arange(len(gaps), dtype=float), gaps, "move").panel(len(gaps) - 1)
+        else:
+            values = [value_of(each) if each.feasible else np.nan for each in history]
+            chart = value_chart(values, np.nan if record is None else record)
+        entries = key_entries(problem, met, self.has_line)
+        alt = wording.description(best, self.has_line)
+        return main_scene(best, condition, entries, chart, verdict, alt)
+
+
+def value_of(certificate: Certificate) -> float:
+    return certificate.problem.trial_value(certificate.measure)
+
+
+def record_after(record: float, certificate: Certificate) -> float:
+    """The best value of a feasible design so far, now that this one has been seen. Or NaN."""
+    return float(np.fmax(record, value_of(certificate))) if certificate.feasible else record
+
+
+def _value_words(certificate: Certificate, record: float | None) -> str:
+    value = value_of(certificate)
+    if record is None:
+        return f"Value {number(value, _DIGITS)}"
+    if np.isnan(record):
+        return f"Value {number(value, _DIGITS)}. No design has been feasible so far."
+    value = record if math.isclose(value, record) else value
+    return "Value {}, best so far {}".format(*told_apart(value, record, _DIGITS))
 
 
 def judgement(attempt: Attempt, best: Certificate) -> tuple[Checklist, str]:

@@ -1,16 +1,17 @@
 """A scene is one picture: panels of marks, and a verdict. An animation is scenes in time."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from ..measures.checks import Array
+from .layout import Layout
 from .marks import Mark
 from .scales import Scale
 
-WIDTH, HEIGHT = 940, 336
-"""The usual size of a scene, in its own pixels. A painter scales it to any size."""
+WIDTH = 940
+"""The width of a scene in a file, in its own pixels. The stage uses the width that it has."""
 
 Box = tuple[float, float, float, float]
 """Left, top, width and height, in pixels from the scene's top left corner."""
@@ -27,7 +28,7 @@ class Move:
     start: Mark
     end: Mark
     hop: Array | None = None
-    """How far each item has risen above the straight way at half time, in pixels."""
+    """How far each item has risen above the straight way at half time, in panel heights."""
 
 
 @dataclass(frozen=True)
@@ -51,19 +52,36 @@ class Panel:
     """A rectangle with two scales. Its marks are painted in order."""
 
     key: str
-    box: Box
     marks: tuple[Mark, ...]
     x: Scale = field(default_factory=Scale)
     y: Scale = field(default_factory=Scale)
     moves: tuple[Move, ...] = ()
     handles: tuple[Handle, ...] = ()
     reads: str = ""
-    """What x is called in the readout. Panels with the same left edge are read off together."""
+    """What x is called in the readout. Without a name, the panel is not read off."""
+    column: str = ""
+    """Panels that name the same column stand one above another, and are read off together."""
     zooms: bool = False
     """Whether x is the scene's main axis, which a reader may zoom."""
-    click: Literal["", "seek", "add", "cursor"] = ""
+    click: Literal["", "seek", "guess", "add", "cursor"] = ""
     """What a click does. To "seek" is to go to the scene whose dot, of the mark "stops", is
-    nearest. Of the others the dashboard is told."""
+    nearest, and to "guess" is to pick the tour's nearest choice. Of the others the dashboard is
+    told."""
+    to_scale: bool = False
+    """Whether it is a drawing: it keeps its shape, and its dots and strokes are sized in its own
+    units, so that they grow and shrink with it."""
+    box: Box = (0, 0, 1, 1)
+    """Where it stands, once its scene has been arranged."""
+    room: tuple[float, float] = (0, 1)
+    """The left and right of its margins, likewise."""
+
+    def placed_in(self, left: float, top: float, width: float, height: float) -> "Panel":
+        if self.to_scale:
+            across, up = self.x.high - self.x.low, self.y.high - self.y.low
+            unit = min(width / across, height / up)
+            left, top = left + (width - unit * across) / 2, top + (height - unit * up) / 2
+            width, height = unit * across, unit * up
+        return replace(self, box=(left, top, width, height))
 
 
 @dataclass(frozen=True)
@@ -76,11 +94,14 @@ class Verdict:
     story: str = ""
     table: tuple[tuple[str, ...], ...] = ()
     tone: Literal["plain", "met", "refused"] = "plain"
+    value: str = ""
+    """The objective's value, in words."""
 
     def __str__(self) -> str:
         parts = (f"{'✓' if holds else '✗'} {words}" for holds, words in self.parts)
         cells = (cell for row in self.table for cell in row)
-        return " ".join(filter(None, (self.headline, self.aside, *parts, *cells, self.story)))
+        words = (self.headline, self.value, self.aside, *parts, *cells, self.story)
+        return " ".join(filter(None, words))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,15 +109,53 @@ class Scene:
     """`alt` says what the picture shows, for a reader who cannot see it."""
 
     panels: tuple[Panel, ...]
+    layouts: tuple[Layout, ...]
+    """The widest first. A layout leaves out any panel that has no cell in it."""
     alt: str
     verdict: Verdict | None = None
-    width: float = WIDTH
-    height: float = HEIGHT
     reach: tuple[float, float] | None = None
     """How far the main axis may be zoomed out, if further than it stands."""
 
     def panel(self, key: str) -> Panel:
         return next(panel for panel in self.panels if panel.key == key)
+
+    def layout(self, width: float = WIDTH) -> Layout:
+        return next(each for each in self.layouts if each.least_width <= width)
+
+    def arranged(self, width: float = WIDTH) -> list[Panel]:
+        """The panels in their places. The stage's layout.js does the same."""
+        panels = []
+        for cell in self.layout(width).cells:
+            start, end = (share * width + pixels for share, pixels in (cell.left, cell.right))
+            left, top, right, bottom = cell.margins
+            size = end - start - left - right, cell.height - top - bottom
+            panel = self.panel(cell.key).placed_in(start + left, cell.top + top, *size)
+            panels.append(replace(panel, room=(start, end)))
+        return panels
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One answer to a guess: its button's words, its place on the main axis, and the reply."""
+
+    label: str
+    x: float
+    reply: str
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A stretch of a tour's scenes, and the plain words that stand beside it."""
+
+    title: str
+    words: str
+    action: str
+    """What the button that leads on says."""
+    steps: tuple[int, ...]
+    """For each of its scenes, the frame of the film that it shows."""
+    choices: tuple[Choice, ...] = ()
+    waits: bool = False
+    """Whether it waits for Play. Any other chapter plays as soon as it is reached."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +169,8 @@ class Animation:
     seconds: tuple[float, ...] = (0.0,)
     complete: bool = True
     """False while more scenes are being worked out."""
+    chapters: tuple[Chapter, ...] = ()
+    """A tour's chapters, which take up its scenes in turn."""
 
     @property
     def last(self) -> int:

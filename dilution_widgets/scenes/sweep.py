@@ -11,8 +11,9 @@ from ..dilution.sweeps import Sweep, volume_share
 from ..measures.measure import Measure
 from ..measures.solver import Solution
 from . import wording
-from .legend import Entry, legend
-from .marks import Mark, band, bars, curve, dots, text, upright
+from .layout import Layout, cell, column, row, space
+from .legend import KEY_WIDTH, Entry, legend, legend_cell
+from .marks import Mark, band, bars, curve, dots, text, title, upright
 from .numbers import number, percentage
 from .prior import prior_panel
 from .scales import Scale
@@ -23,9 +24,8 @@ TITLES = {
     "log_information": "Log information (G3)",
     "variance": "Variance (G4)",
 }
-_HEIGHT, _WIDE = 310, 198
-_DIGIT = 7
-"""The width of a character of a label, in pixels."""
+_DIGIT = 0.036
+"""The width of a character of a label, as a share of the narrowest panel."""
 _LISTED = 3
 """Values to a cell of the table. The figure marks them all."""
 _THRESHOLD: dict[str, Any] = {"width": 1.8, "dash": (7, 4)}
@@ -62,8 +62,7 @@ def _labelled(key: str, role: str, values: list[float], along: Scale, height: fl
     if (value := next(filter(along.holds, values), None)) is None:
         return []
     words, side = number(value, 4), 1 if along.share(value) < 0.6 else -1
-    pixels = side * np.array([3, 9 + _DIGIT * len(words)])
-    near, far = along.value(along.share(value) + pixels / _WIDE)
+    near, far = along.value(along.share(value) + side * _DIGIT * np.array([0.4, 1.3 + len(words)]))
     look: dict[str, Any] = {"anchor": "start" if side > 0 else "end", "shift": (6 * side, 0)}
     return [
         bars(f"{key} strip", "paper", near, height, height, 15, x2=far, across="y"),
@@ -90,8 +89,7 @@ def _criterion(
     chosen: bool,
 ) -> tuple[Panel, Panel]:
     """One criterion: its atoms above, and the share of the volume that they use below."""
-    (along, doses), solved, place = scales, dict(sweep.solutions), list(TITLES).index(name)
-    left, key = 74 + place * (_WIDE + 20), f"cursor {name}"
+    (along, doses), solved, key = scales, dict(sweep.solutions), f"cursor {name}"
     problems = [each.certificate.problem for each in solved.values()]
     shares = dict.fromkeys(sweep.refusals, np.nan) | dict.fromkeys(sweep.thresholds, 1.0)
     shares |= {value: volume_share(solution) for value, solution in solved.items()}
@@ -99,7 +97,6 @@ def _criterion(
         upright("thresholds", "fault", sweep.thresholds, **_THRESHOLD),
         upright("cursor", "moving", cursor, 2.5, opacity=1 if chosen else 0.45, held_by=(key,)),
     )
-    title: dict[str, Any] = {"across": "xy", "anchor": "middle", "clipped": False}
     empty = "no optimum" if sweep.finished and not solved else ""
     above = (
         curve("full", "pale", list(solved), [each.bounds[0] / each.mass for each in problems], 5),
@@ -108,8 +105,8 @@ def _criterion(
         *_labelled("split", "other", sweep.splits, along, 0.91),
         _atoms("atoms", "ink", {v: each.measure for v, each in solved.items()}, 3.4, name="dose"),
         _atoms("at cursor", "moving", {cursor: design} if design and chosen else {}, 5.5),
-        text("title", "ink", 0.5, 1, TITLES[name], 13, bold=chosen, shift=(0, -13), **title),
-        text("empty", "faint", 0.5, 0.5, empty, **title),
+        title(TITLES[name], bold=chosen, shift=(0, -16)),
+        text("empty", "faint", 0.5, 0.5, empty, across="xy", anchor="middle"),
     )
     values = sorted(shares)
     below = (
@@ -119,17 +116,42 @@ def _criterion(
         curve("used", "main", values, [shares[each] for each in values], 2.4, name="volume used"),
     )
     y, used = doses.ticked("optimal doses", 5), Scale(0, 1.15).marked("volume\nused", _USED)
-    y, used = (y.unlabelled(), used.unlabelled()) if place else (y, used)
-    shared: dict[str, Any] = {"reads": along.label, "zooms": True, "click": "cursor"}
+    shared: dict[str, Any] = {
+        "reads": along.label,
+        "column": name,
+        "zooms": True,
+        "click": "cursor",
+    }
     handle = Handle(key, "cursor", cursor, doses.high, f"Cursor at {number(cursor, 4)}", chosen)
-    box = (left, 26, _WIDE, 180)
     return (
-        Panel(f"doses {name}", box, above, along.unlabelled(), y, handles=(handle,), **shared),
-        Panel(f"volume {name}", (left, 218, _WIDE, 52), below, along, used, **shared),
+        Panel(f"doses {name}", above, along.unlabelled(), y, handles=(handle,), **shared),
+        Panel(f"volume {name}", below, along, used, **shared),
     )
 
 
 _USED = ((0.0, "0"), (1.0, "all"))
+
+
+def _columns(*margins: float) -> list[Layout]:
+    """A column for each criterion, with these left margins. One that is narrow has no words."""
+    return [
+        column(
+            cell(f"doses {name}", 212, left=left, top=28, right=10, bottom=6),
+            cell(f"volume {name}", 98, left=left, top=6, right=10, bottom=40),
+        )
+        for name, left in zip(TITLES, margins, strict=True)
+    ]
+
+
+_ABREAST = row(*_columns(74, 10, 10), pixels=(64, 0, 0), shares=(1, 1, 1))
+_PRIOR, _LEGEND = cell("prior", 180, left=14, top=28, right=14, bottom=40), legend_cell(len(_KEY))
+_LAYOUTS = (
+    row(_ABREAST, space(), column(_PRIOR, _LEGEND), pixels=(0, 12, 200)).from_width(860),
+    column(_ABREAST, row(_PRIOR, column(space(24), _LEGEND), pixels=(0, KEY_WIDTH))).from_width(
+        570
+    ),
+    column(*_columns(74, 74, 74), _LEGEND, _PRIOR),
+)
 
 
 def sweep_scene(
@@ -149,15 +171,13 @@ def sweep_scene(
         for name, sweep in sweeps.items()
         for panel in _criterion(name, sweep, scales, cursor, design, name == criterion)
     ]
-    belief = prior_panel(*prior, (750, 26, 176, 112))
-    look: dict[str, Any] = {"anchor": "middle", "shift": (0, -13), "clipped": False}
-    title = text("title", "ink", 0.5, 1, "Prior at the cursor", 13, across="xy", **look)
-    panels += [replace(belief, marks=(*belief.marks, title)), legend((744, 190, 196, 95), _KEY)]
+    belief = prior_panel(*prior)
+    panels += [replace(belief, marks=(*belief.marks, title("Prior at the cursor"))), legend(_KEY)]
     alt = (
         f"The optimal doses, and the share of the volume that they use, against {along.label}, "
         "for each of the three criteria. The table below lists where they change their nature."
     )
-    return Scene(tuple(panels), alt, verdict, height=_HEIGHT)
+    return Scene(tuple(panels), _LAYOUTS, alt, verdict)
 
 
 def findings(sweeps: Mapping[str, Sweep], label: str, cursor: float, at: Solution | str) -> Verdict:

@@ -28,8 +28,8 @@ def with_transitions(
     origins: Array | None = None,
     piled: bool = False,
 ) -> tuple[Panel, ...]:
-    """The condition's three panels for `after`, with the moves that lead there from `before`."""
-    ends = _paired(before, after, transition, origins)
+    """Any of the condition's three panels for `after`, with the moves from `before`."""
+    ends = paired(before, after, transition, origins)
     many, total = is_comb(len(before.points), len(after.points)), after.total_mass
     window = panels[0].x
     start, end = (atom_marks(shown_atoms(window, x), m / total, many) for x, m in ends)
@@ -54,7 +54,7 @@ def _nearest(points: Array, among: Array) -> np.ndarray:
     return np.searchsorted((among[1:] + among[:-1]) / 2, points)
 
 
-def _paired(
+def paired(
     before: Measure, after: Measure, transition: Transition, origins: Array | None
 ) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
     """The points and masses at the two ends of the move, atom by atom. Some masses are 0."""
@@ -88,7 +88,7 @@ def _jumps(before: Measure, after: Measure, panel: Panel, many: bool) -> list[Mo
     # A parcel too small to see is drawn a little taller, but Frank–Wolfe's crumbs are not.
     heights = np.maximum(sizes, 0.07 * panel.y.high * (sizes >= 0.2 * sizes.max(initial=0)))
     headroom = 0.97 - panel.y.share(np.maximum(lifted, landed) + heights)
-    hop = panel.box[3] * headroom.clip(0.05, 0.35)
+    hop = headroom.clip(0.05, 0.35)
     largest = np.argsort(-sizes)[:_ARROWS]
     tops = (each[largest] for each in (sources, lifted + heights, targets, landed + heights, hop))
     still = (

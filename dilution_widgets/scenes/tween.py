@@ -35,24 +35,26 @@ def at_position(animation: Animation, position: float) -> list[Placed]:
 
 def place(scene: Scene, coming: Scene | None = None, phase: float = 0.0) -> list[Placed]:
     """The scene in pixels, a share `phase` of the way to the coming one."""
-    later = {panel.key: panel for panel in (coming or scene).panels}
-    return [_placed(panel, later.get(panel.key, panel), phase) for panel in scene.panels]
+    later = {panel.key: panel for panel in (coming or scene).arranged()}
+    return [_placed(panel, later.get(panel.key, panel), phase) for panel in scene.arranged()]
 
 
 def _placed(first: Panel, second: Panel, phase: float) -> Placed:
     marks = {mark.key: _in_pixels(mark, first) for mark in first.marks}
-    if phase and second is not first:
+    if phase:
         for mark in second.marks:
             if mark.key in marks:
                 marks[mark.key] = _toward(marks[mark.key], _in_pixels(mark, second), phase)
         for move in second.moves:
             mark = _mixed(_in_pixels(move.start, first), _in_pixels(move.end, second), phase)
             if move.hop is not None:
-                lift: Any = 4 * phase * (1 - phase) * move.hop
+                lift: Any = 4 * phase * (1 - phase) * move.hop * second.box[3]
                 mark = replace(mark, y=mark.y - lift, y2=mark.y2 - lift)
             marks[mark.key] = mark
-    riders = [_clamped(on_curves(mark, marks), first) for mark in marks.values()]
-    return Placed(first, riders, *(_ticks(first, second, axis, phase) for axis in "xy"))
+    box = np.add(first.box, phase * np.subtract(second.box, first.box))
+    panel = replace(first, box=tuple(box))
+    riders = [_clamped(on_curves(mark, marks), panel) for mark in marks.values()]
+    return Placed(panel, riders, *(_ticks(first, second, axis, phase) for axis in "xy"))
 
 
 def _pixels(panel: Panel, axis: str, values: Any, across: str = "") -> Array:
@@ -71,6 +73,10 @@ def _in_pixels(mark: Mark, panel: Panel) -> Mark:
     columns: dict[str, Any] = {
         name: _pixels(panel, name[0], each, mark.across) for name, each in _arrays(mark).items()
     }
+    if mark.rise is not None:
+        columns["rise"] = mark.rise * panel.box[3]
+    if panel.to_scale and mark.kind != "text":
+        columns["size"] = mark.size * panel.box[2] / (panel.x.high - panel.x.low)
     return _clamped(replace(mark, **columns), panel)
 
 
@@ -127,7 +133,8 @@ def _ticks(first: Panel, second: Panel, axis: str, phase: float) -> list[tuple[f
     old, new = (dict(getattr(panel, axis).ticks) for panel in (first, second))
     values = list(old | new)
     start, end = (_pixels(panel, axis, values) for panel in (first, second))
-    low, high = sorted(_pixels(first, axis, [0, 1], axis))
+    ends = [_pixels(panel, axis, [0, 1], axis) for panel in (first, second)]
+    low, high = sorted(ends[0] + phase * (ends[1] - ends[0]))
     return [
         (pixel, (new | old)[value], opacity)
         for value, pixel in zip(values, start + phase * (end - start), strict=True)

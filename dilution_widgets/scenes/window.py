@@ -4,19 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..dilution.problem import DilutionProblem
 from ..measures.checks import Array
 from ..measures.measure import Measure
 from ..measures.problem import Problem
 from .scales import Scale
+from .subject import subject_of
 
 _MARGIN = 0.02
 _TRACE = 2e-3
 """An atom lighter than this share of the heaviest has no say in the window."""
 _CROWD, _TAIL = 20, 0.015
 """Of so many atoms, this share of the mass at each end may be left out."""
-_CROWDED = 0.01
-"""Two atoms closer than this share of the axis cannot be told apart."""
 _SAMPLES = 200
 _CLOSELY = 10
 """Only so many of the marked points get extra samples around them."""
@@ -32,29 +30,7 @@ def _heavy(measure: Measure) -> Array:
 
 def window_for(problem: Problem, measures: Sequence[Measure]) -> Scale:
     """An axis that holds the measures' atoms, and keeps those of the first one apart."""
-    if not isinstance(problem, DilutionProblem):
-        return _whole_domain(problem, _heavy(measures[0])).padded(_MARGIN)
-    least, most = problem.ruler.low, problem.domain[1]
-    atoms = np.concatenate([_heavy(mu) for mu in measures]).clip(least, most)
-    if problem.is_wide or atoms.max() > 15 * problem.typical_dose:
-        high = min(4 * atoms.max(), most)
-        low = min(max(atoms.min() / 4, problem.domain[0]), high / 10)
-        return Scale(low, high, "log").padded(_MARGIN)
-    return Scale(0.0, min(1.5 * atoms.max(), most)).padded(_MARGIN)
-
-
-def _whole_domain(problem: Problem, atoms: Array) -> Scale:
-    """Linear or logarithmic, unless the atoms crowd at one place: then magnified around it."""
-    low, high = problem.domain
-    plain = Scale(low, high, "log" if problem.ruler.logarithmic else "linear")
-    origin = min(max(0.0, low), high)
-    distances = np.abs(atoms - origin)
-    distances = distances[distances > 1e-9 * (high - low)]
-    if plain.kind == "log" or not len(distances) or distances.min() > _CROWDED * (high - low) / 2:
-        return plain
-    if np.median(distances) > 10 * _CROWDED * (high - low) and len(distances) > 2:
-        return plain  # one atom that happens to be near 0
-    return Scale(low, high, "asinh", 10 ** np.floor(np.log10(distances.min() / 2)), origin)
+    return subject_of(problem).window([_heavy(mu) for mu in measures]).padded(_MARGIN)
 
 
 def widened(window: Scale, problem: Problem, measure: Measure, spare: float = 0.02) -> Scale:

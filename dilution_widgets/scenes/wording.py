@@ -1,20 +1,24 @@
 """The verdict on a design, and a description of its figure, in plain words."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from ..dilution.problem import DilutionProblem
 from ..measures.certificate import Certificate
 from ..measures.checks import Array
 from ..measures.measure import Measure, pooled
 from ..measures.printing import as_printed
 from ..measures.problem import Problem
 from ..measures.tables import exact, precise
-from .numbers import multiplier, number, percentage
+from .numbers import multiplier, number, percentage, told_apart
 from .scales import Scale
 from .scene import Checklist, Verdict
+from .subject import subject_of
 
+Place = Callable[[float], str]
+"""Another way to put a point into words."""
 _DUST = 1e-11
 """A smaller share of the mass is left over from rounding, unless the value depends on it."""
 _GATHERED = 0.02
@@ -24,8 +28,7 @@ _LISTED = 4
 
 
 def line_word(problem: Problem) -> str:
-    straight = len(problem.limits) == isinstance(problem, DilutionProblem)
-    return "line" if straight else "curve"
+    return "line" if len(problem.limits) == subject_of(problem).straight_limits else "curve"
 
 
 def line_formula(problem: Problem) -> str:
@@ -34,21 +37,11 @@ def line_formula(problem: Problem) -> str:
     return "line u₁ + u₂x" if problem.limits else "level line u₁"
 
 
-def question(problem: Problem) -> str:
+def question(problem: Problem, has_line: bool = True) -> str:
     """What is being decided, and how the figure decides it, in two sentences."""
-    line = line_word(problem)
-    if not isinstance(problem, DilutionProblem):
-        return (
-            f"Where should a mass of {number(problem.mass, 6)} go, to make the objective largest? "
-            f"In blue, g is what more mass is worth at each x, and at the optimum every atom "
-            f"sits where the {line} above g touches it."
-        )
-    mice = amount(problem, problem.n).replace(" m", " more m" if problem.done else " m")
-    return (
-        f"Which doses should {mice} get, to tell most about the concentration λ of cells? "
-        f"In blue, g is what one more mouse is worth at each dose, and the best plan uses "
-        f"only doses where the {line} above g touches it."
-    )
+    subject = subject_of(problem)
+    rule = f", and at the optimum every atom sits where the {line_word(problem)} above g touches it"
+    return f"{subject.question()} In blue, g is {subject.meaning_of_g()}{rule * has_line}."
 
 
 def summary(certificate: Certificate) -> str:
@@ -84,11 +77,28 @@ def _sentence(words: str) -> str:
     return words[:1].upper() + words[1:]
 
 
+def is_broken(certificate: Certificate, index: int) -> bool:
+    """Whether the design breaks the limit with this index."""
+    start = f"{certificate.problem.limits[index].name} is "
+    return any(each.startswith(start) for each in certificate.breaches)
+
+
+def breach_words(certificate: Certificate) -> list[str]:
+    """Each way in which a design is not feasible, with no more digits than it takes to see it."""
+    found = []
+    for index, limit in enumerate(certificate.problem.limits):
+        if is_broken(certificate, index):
+            level, bound = told_apart(float(certificate.levels[index]), limit.bound)
+            needed = "it must be" if limit.is_equality else "the limit is"
+            found.append(f"{limit.name}: {level}, where {needed} {bound}")
+    return [*certificate.breaches[: len(certificate.breaches) - len(found)], *found]
+
+
 def checklist(certificate: Certificate) -> Checklist:
     """Each part of the condition, and whether it holds."""
     problem, line = certificate.problem, line_word(certificate.problem)
     if not certificate.feasible:
-        return ((False, certificate.message),)
+        return tuple((False, _sentence(words)) for words in breach_words(certificate))
     if certificate.obstacle:
         return (True, "Feasible"), (False, _sentence(certificate.obstacle))
     if certificate.doubt:
@@ -136,18 +146,17 @@ def place_words(problem: Problem, point: float) -> str:
     return number(point, Scale(*problem.domain).digits)
 
 
-def listed(problem: Problem, points: Array, things: str = "atoms") -> str:
-    names = list(dict.fromkeys(place_words(problem, point) for point in points)) or ["no point"]
+def listed(
+    problem: Problem, points: Array, things: str = "atoms", place: Place | None = None
+) -> str:
+    names = list(dict.fromkeys(map(place or partial(place_words, problem), points))) or ["no point"]
     if len(names) > 3:
         return f"{len(points)} {things} between {names[0]} and {names[-1]}"
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def amount(problem: Problem, mass: float | str) -> str:
-    figure = mass if isinstance(mass, str) else number(mass)
-    if isinstance(problem, DilutionProblem):
-        return f"{figure} {'mouse' if figure == '1' else 'mice'}"
-    return f"mass {figure}"
+    return subject_of(problem).amount(mass if isinstance(mass, str) else number(mass))
 
 
 def _summed_up(problem: Problem, measure: Measure) -> str:
@@ -187,15 +196,17 @@ def design_words(certificate: Certificate) -> str:
 
 def warning(problem: Problem, measure: Measure) -> str:
     """A sentence to put after another, if the experiment is likely to be spoilt."""
-    remark = problem.remark(measure) if isinstance(problem, DilutionProblem) else ""
+    remark = subject_of(problem).warning(measure)
     return remark and f" {remark}"
 
 
-def description(certificate: Certificate) -> str:
+def description(certificate: Certificate, has_line: bool = True) -> str:
     """The main figure, for a reader who cannot see it."""
     problem, line = certificate.problem, line_word(certificate.problem)
     words = f"The gradient function g against {problem.words.point}, and the design's masses."
     words += f" The atoms are at {listed(problem, certificate.measure.points, 'points')}."
+    if not has_line:
+        return words
     if certificate.target is not None and certificate.feasible and not certificate.obstacle:
         touches = listed(problem, certificate.target.points, "points")
         words += f" The best {line} above g touches it at {touches}."

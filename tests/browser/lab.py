@@ -174,7 +174,7 @@ class Board:
         self.atoms, self.rings, self.readout = (
             root.locator(f".dw-{name}:visible") for name in ("atom", "ring", "readout")
         )
-        expect(self.figure).to_have_attribute("viewBox", re.compile("0 0 940"))
+        expect(self.figure).to_have_attribute("viewBox", re.compile("0 0 "))
 
     def click(self, words):
         self.root.get_by_role("button", name=words, exact=True).locator("visible=true").click()
@@ -203,7 +203,8 @@ class Board:
     def on_screen(self, x, y):
         """Where a pixel of the scene is on the page."""
         box = self.figure.bounding_box()
-        return box["x"] + x * box["width"] / 940, box["y"] + y * box["width"] / 940
+        unit = box["width"] / float(self.figure.get_attribute("viewBox").split()[2])
+        return box["x"] + x * unit, box["y"] + y * unit
 
     def knob(self, handle):
         box = handle.locator("circle").bounding_box()

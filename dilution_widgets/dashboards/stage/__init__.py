@@ -3,7 +3,7 @@
 Its code is the ES modules beside this file. Begin with stage.js.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import anywidget
@@ -23,6 +23,10 @@ class Stage(anywidget.AnyWidget):
     _esm = script("widget.js")
     _css = style()
     transport = traitlets.Bool().tag(sync=True)
+    prompts = traitlets.List(traitlets.Unicode()).tag(sync=True)
+    tour = traitlets.Unicode().tag(sync=True)
+    touring = traitlets.Bool().tag(sync=True)
+    """Whether the tour is on show, in place of the animation. The browser ends it."""
     animation = traitlets.Unicode().tag(sync=True)
     playhead = traitlets.Dict({"revision": 0, "position": 0, "play": False}).tag(
         sync=True, echo_update=False
@@ -32,8 +36,13 @@ class Stage(anywidget.AnyWidget):
     stale = traitlets.Bool().tag(sync=True)
     answered = traitlets.Unicode().tag(sync=True)
 
-    def __init__(self, respond: Callable[[Request], None], transport: bool = False) -> None:
-        super().__init__(transport=transport)
+    def __init__(
+        self,
+        respond: Callable[[Request], None],
+        transport: bool = False,
+        prompts: Sequence[str] = (),
+    ) -> None:
+        super().__init__(transport=transport, prompts=list(prompts))
         self.shown: Animation | None = None
         self._revision, self._asked = 0, ""
         self._respond: Callable[[Request], None] | None = respond
@@ -66,6 +75,10 @@ class Stage(anywidget.AnyWidget):
             self.working, self.stale, self.answered = working, False, self._asked
             if position is not None:
                 self.playhead = {"revision": revision, "position": position, "play": play}
+
+    def begin_tour(self, tour: Animation) -> None:
+        with self.hold_sync():
+            self.tour, self.touring = pack(tour), True
 
     def say_working(self, words: str, stale: bool = False) -> None:
         with self.hold_sync():

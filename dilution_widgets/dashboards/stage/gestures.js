@@ -3,7 +3,7 @@
 /** @import {Stage} from "./stage.js" */
 /** @import {Mark, Panel, Point} from "./types.js" */
 import { nearestItem } from "./readout.js";
-import { clamp, fromPixel, isWithin } from "./scales.js";
+import { clamp, fromPixel, isWithin, toPixel } from "./scales.js";
 
 /** A press that strays further than this, in pixels, is no click. */
 const STEADY = 5;
@@ -51,6 +51,8 @@ export function listen(stage, signal) {
     if (panel.click === "seek") {
       const stops = /** @type {Mark<number[]>} */ (panel.marks.find(({ key }) => key === "stops"));
       player.go(stops.x.indexOf(nearestItem(panel, [stops], pixel, Infinity) ?? 0));
+    } else if (panel.click === "guess") {
+      stage.tour?.guess((x) => Math.abs(toPixel(panel, "x", x) - pixel));
     } else if (panel.click) {
       stage.ask({ kind: panel.click, panel: panel.key, x: fromPixel(panel, "x", pixel) });
     }
@@ -92,6 +94,7 @@ export function listen(stage, signal) {
     const panel = panelAt(point);
     if (press?.panel?.click === "seek") click(press.panel, point.x);
     figure.dataset.over = axisAt(point) ? "axis" : (panel?.click ?? "");
+    if (!stage.live && /^(add|cursor)$/.test(figure.dataset.over)) figure.dataset.over = "";
     probe(panel, handles.find(event.target)?.at.x ?? point.x);
   });
   on("pointerup", (event) => {
@@ -131,6 +134,8 @@ export function listen(stage, signal) {
    * @type {(event: KeyboardEvent) => boolean}
    */
   function pressOnFigure({ key, shiftKey }) {
+    if (stage.tour)
+      return (key === "ArrowRight" || key === "ArrowLeft") && stage.turn(key === "ArrowRight");
     if (stage.hasTransport && !shiftKey && player.press(key)) return true;
     const panels = stage.scene?.panels ?? [];
     const panel = panels.find((p) => p.key === stage.probe?.panel) ?? panels.find((p) => p.zooms);

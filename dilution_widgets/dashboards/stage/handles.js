@@ -7,8 +7,12 @@ import { clamp, columnOf, fromPixel, shareOf, toPixel } from "./scales.js";
 
 /** A drag begins after this many pixels. To change its other coordinate too, it must go further. */
 const [FIRST_WAY, SECOND_WAY] = [3, 16];
-/** An atom is dropped this many pixels below its panel. */
+/** An atom is dropped this many pixels beside the figure. */
 const AWAY = 22;
+/** The width and the least height of a handle's target, in pixels. A finger needs 24. */
+const TARGET = 26;
+/** A bar is pulled through its whole scale in this many pixels, however short its panel is. */
+const FULL_PULL = 320;
 const KEYS = /** @type {Record<string, [number, number]>} */ ({
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],
@@ -16,12 +20,39 @@ const KEYS = /** @type {Record<string, [number, number]>} */ ({
   ArrowDown: [0, 1],
 });
 const ADVICE = {
-  atom: "Drag sideways to move it, up or down to change its mass, or below the axis to remove it.",
+  atom: "Drag sideways to move it, up or down to change its mass, or all the way down to remove it.",
   ring: "Drag up or down to set the line yourself.",
   cursor: "Drag sideways.",
 };
 
 export const uniqueId = () => Math.random().toString(36).slice(2);
+
+/**
+ * The middle of a strip for each pixel, as near to it as can be while no two strips overlap.
+ * @param {number[]} pixels In order.
+ * @param {number} most The figure's right edge.
+ */
+function sideBySide(pixels, most) {
+  /** @type {{left: number, count: number}[]} Runs of strips that touch. */
+  const runs = [];
+  for (const pixel of pixels) {
+    let run = { left: pixel - TARGET / 2, count: 1 };
+    for (;;) {
+      run.left = Math.max(Math.min(run.left, most - TARGET * run.count), 0);
+      const last = runs.at(-1);
+      if (!last || last.left + TARGET * last.count <= run.left) break;
+      const count = last.count + run.count;
+      const sum = last.left * last.count + (run.left - TARGET * last.count) * run.count;
+      run = { left: sum / count, count };
+      runs.pop();
+    }
+    runs.push(run);
+  }
+  const squeeze = Math.min(most / (TARGET * pixels.length), 1);
+  return runs.flatMap(({ left, count }) =>
+    Array.from({ length: count }, (_, index) => left + squeeze * TARGET * (index + 0.5)),
+  );
+}
 
 export class Handles {
   /** @type {Hold | undefined} It lasts until the kernel has answered the last move. */
@@ -65,23 +96,44 @@ export class Handles {
     return undefined;
   }
 
-  /** @param {Scene} scene */
-  show(scene) {
-    this.#scene = scene;
-    const all = scene.panels.flatMap((panel) => panel.handles);
-    // Rings come last, so that they lie above the atoms' columns.
-    for (const { key } of all.sort(
-      (a, b) => Number(a.kind === "ring") - Number(b.kind === "ring"),
-    )) {
-      const found = this.find(key);
-      if (found)
-        this.#draw(found.handle, found.panel, found.at, columnOf(scene.panels, found.panel));
+  /**
+   * A ring's target is a square. Any other is a strip up its column, which keeps clear of the rest.
+   * @param {Scene} scene
+   * @param {boolean} usable Without a kernel there is nothing to take hold of.
+   */
+  show(scene, usable) {
+    this.#scene = usable ? scene : undefined;
+    const all = scene.panels.flatMap(({ handles }) =>
+      handles.flatMap((h) => this.find(h.key) ?? []),
+    );
+    const rings = all.filter(({ handle }) => handle.kind === "ring");
+    const others = all.filter((each) => !rings.includes(each));
+    const atoms = others
+      .filter((each) => each.handle.kind === "atom")
+      .sort((a, b) => a.at.x - b.at.x);
+    const middles = sideBySide(
+      atoms.map(({ at }) => at.x),
+      scene.width,
+    );
+    for (const found of others) {
+      const middle = middles[atoms.indexOf(found)] ?? found.at.x;
+      const boxes = columnOf(scene.panels, found.panel).map(({ box }) => box);
+      const above = rings.filter(({ at }) => Math.abs(at.x - middle) < TARGET);
+      const top = Math.max(boxes[0][1] - 6, ...above.map(({ at }) => at.y + TARGET / 2));
+      this.#draw(found, middle, top, Math.max(...boxes.map((box) => box[1] + box[3])) + 6);
     }
+    for (const ring of rings)
+      this.#draw(ring, ring.at.x, ring.at.y - TARGET / 2, ring.at.y + TARGET / 2);
     this.#layer.finish();
   }
 
-  /** @type {(handle: Handle, panel: Panel, at: Point, column: Panel[]) => void} */
-  #draw(handle, panel, { x, y }, column) {
+  /**
+   * @param {{handle: Handle, panel: Panel, at: Point}} found
+   * @param {number} middle
+   * @param {number} top
+   * @param {number} bottom These three place its target.
+   */
+  #draw({ handle, panel, at: { x, y } }, middle, top, bottom) {
     const isRing = handle.kind === "ring";
     const [scale, value] = isRing ? [panel.y, handle.y] : [panel.x, handle.x];
     const group = this.#layer.put(handle.key, "g", {
@@ -99,10 +151,9 @@ export class Handles {
       "aria-valuemin": scale.low,
       "aria-valuemax": scale.high,
     });
-    if (!group.firstChild) group.append(svg("rect", { x: -10, width: 20, rx: 5 }), svg("circle"));
-    const lowest = /** @type {Panel} */ (column.at(-1)).box;
-    const [top, bottom] = isRing ? [y - 12, y + 12] : [column[0].box[1], lowest[1] + lowest[3]];
-    assign(group.children[0], { y: tidy(top), height: tidy(bottom - top) });
+    if (!group.firstChild) group.append(svg("rect", { width: TARGET, rx: 5 }), svg("circle"));
+    const left = tidy(middle - x - TARGET / 2);
+    assign(group.children[0], { x: left, y: tidy(top), height: tidy(bottom - top) });
     assign(group.children[1], { cy: tidy(y), r: isRing ? 6 : 5.5 });
   }
 
@@ -131,10 +182,11 @@ export class Handles {
     drag.x ||= handle.kind !== "ring" && Math.abs(across) > needed && (!free || drag.y || sideways);
     drag.y ||= handle.kind !== "cursor" && Math.abs(down) > needed && (!free || !sideways);
     if (!drag.x && !drag.y) return;
-    const outside = to.x < 0 || to.x > scene.width || to.y < -AWAY;
-    hold.away = free && (outside || to.y > panel.box[1] + panel.box[3] + AWAY);
+    const y = drag.start.y + down * (free ? Math.min(panel.box[3] / FULL_PULL, 1) : 1);
+    const isBeside = to.x < -AWAY || to.x > scene.width + AWAY;
+    hold.away = free && (isBeside || (drag.y && y > panel.box[1] + panel.box[3] + 1));
     if (drag.x) hold.x = fromPixel(panel, "x", drag.start.x + across);
-    if (drag.y) hold.y = fromPixel(panel, "y", drag.start.y + down);
+    if (drag.y) hold.y = fromPixel(panel, "y", y);
     this.#tell(hold, drag.gesture, false);
   }
 

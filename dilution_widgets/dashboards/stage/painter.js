@@ -2,7 +2,12 @@
 
 /** @import {Mark, Panel, Placed} from "./types.js" */
 import { Layer, svg } from "./dom.js";
+import { fitted } from "./lettering.js";
 import { isWithin } from "./scales.js";
+
+/** An axis with a narrower margin shares its neighbour's words, and has none of its own. */
+const LEAST_MARGIN = 20;
+const LINE_HEIGHT = 15;
 
 /** @type {(pixel: number) => number} */
 export const tidy = (pixel) => Math.round(pixel * 10) / 10;
@@ -94,7 +99,7 @@ export class Painter {
       const [left, top, width, height] = placed.panel.box;
       const id = `${this.#name}-${index}`;
       const box = this.#clips.put(id, "clipPath", { id });
-      const edges = `M${left} ${top - 1}h${width}v${height + 2}h${-width}z`;
+      const edges = `M${pair(left, top - 1)}h${tidy(width)}v${tidy(height + 2)}H${tidy(left)}z`;
       if (box.firstElementChild?.getAttribute("d") !== edges) {
         box.replaceChildren(svg("path", { d: edges }));
       }
@@ -118,20 +123,52 @@ export class Painter {
     };
     if (panel.x.drawn) d += `M${left} ${bottom}h${width}`;
     if (panel.y.drawn) d += `M${left} ${top}v${height}`;
-    label(panel.x.label, { class: "dw-label", x: left + width / 2, y: bottom + 29 });
-    panel.y.label.split("\n").forEach((words, row) => {
-      const centre = pair(Math.max(left - 74, 0) + 8 + 14 * row, top + height / 2);
+    fitted(panel.x.label, left + width / 2, panel.room, 12.5).forEach(({ line, x }, row) =>
+      label(line, { class: "dw-label", x: tidy(x), y: tidy(bottom + 29 + LINE_HEIGHT * row) }),
+    );
+    const hasWords = left - panel.room[0] > LEAST_MARGIN;
+    (hasWords ? panel.y.label.split("\n") : []).forEach((words, row) => {
+      const centre = pair(panel.room[0] + 8 + 14 * row, top + height / 2);
       label(words, { class: "dw-label", transform: `translate(${centre}) rotate(-90)` });
     });
     for (const [x, words, opacity] of xTicks) {
       if (opacity > 0.5) d += `M${pair(x, bottom)}v4`;
-      label(words, { class: "dw-tick", x: tidy(x), y: bottom + 13, opacity: tidy(opacity) });
+      const [{ x: within }] = fitted(words, x, panel.room, 12);
+      label(words, { class: "dw-tick", x: tidy(within), y: bottom + 13, opacity: tidy(opacity) });
     }
     for (const [y, words, opacity] of yTicks) {
       if (opacity > 0.5) d += `M${pair(left, y)}h-4`;
+      if (!hasWords) continue;
       label(words, { class: "dw-tick dw-y", x: left - 7, y: tidy(y), opacity: tidy(opacity) });
     }
     if (d) this.#layer.put(`${panel.key}/axes`, "path", { class: "dw-axes", d });
+  }
+
+  /**
+   * Words that are centred in a margin are wrapped to fit it, upwards from their last line.
+   * @param {Mark<number[]>} mark
+   * @param {Panel} panel
+   */
+  #words(mark, panel) {
+    const wraps = !mark.clipped && mark.anchor === "middle";
+    for (const i of visibleItems(mark, panel)) {
+      const [words, x] = [mark.words[i], mark.x[i] + mark.shift[0]];
+      const lines = wraps
+        ? fitted(words, x, panel.room, mark.size[0], mark.bold)
+        : [{ line: words, x }];
+      lines.forEach(({ line, x }, row) => {
+        const attributes = {
+          class: "dw-words",
+          x: tidy(x),
+          y: tidy(mark.y[i] + mark.shift[1] - LINE_HEIGHT * (lines.length - 1 - row)),
+          fill: colour(mark.role),
+          "font-size": mark.size[0],
+          "font-weight": mark.bold ? 700 : undefined,
+          "text-anchor": mark.anchor,
+        };
+        if (line) this.#layer.put(`${panel.key}/${mark.key} ${i} ${row}`, "text", attributes, line);
+      });
+    }
   }
 
   /**
@@ -143,21 +180,7 @@ export class Painter {
     const key = `${panel.key}/${mark.key}`;
     const opacity = mark.opacity < 1 ? mark.opacity : undefined;
     const [ink, paper] = [colour(mark.role), colour("paper")];
-    if (mark.kind === "text") {
-      for (const i of visibleItems(mark, panel)) {
-        const attributes = {
-          class: "dw-words",
-          x: tidy(mark.x[i] + mark.shift[0]),
-          y: tidy(mark.y[i] + mark.shift[1]),
-          fill: ink,
-          "font-size": mark.size[0],
-          "font-weight": mark.bold ? 700 : undefined,
-          "text-anchor": mark.anchor,
-        };
-        this.#layer.put(`${key} ${i}`, "text", attributes, mark.words[i]);
-      }
-      return;
-    }
+    if (mark.kind === "text") return this.#words(mark, panel);
     const [isDot, isBand] = [mark.kind === "dot", mark.kind === "band"];
     if (!outlines.has(mark)) outlines.set(mark, outline(mark, panel));
     this.#layer.put(key, "path", {

@@ -20,14 +20,14 @@ export class Player {
   #goal;
   #frame = 0;
   #then = 0;
-  #play = button("Play", "Play or pause", () => this.toggle());
+  playButton = button("Play", "Play or pause", () => this.toggle());
   #scrubber = html("input", { type: "range", "aria-label": "Position in the descent" });
   #speed = html("select", { "aria-label": "Speed" });
 
   /** @param {() => void} moved Called when the position has changed, or play has stopped. */
   constructor(moved) {
     this.moved = moved;
-    this.#play.className = "dw-play";
+    this.playButton.className = "dw-play";
     this.#speed.append(...Object.keys(SPEEDS).map((words) => html("option", {}, words)));
     this.#speed.value = "1×";
     this.#scrubber.addEventListener("input", () => this.go(this.#scrubber.valueAsNumber / NOTCHES));
@@ -38,18 +38,21 @@ export class Player {
     this.element = html(
       "div",
       { class: "dw-transport" },
-      this.#play,
+      this.playButton,
       button("Back", "One step back", () => this.back()),
       button("Step", "One step on", () => this.step()),
       button("Reset", "Back to the start", () => this.go(0)),
       this.#scrubber,
-      html("span", { "aria-hidden": true }, "Speed"),
-      this.#speed,
+      html("span", {}, html("span", { "aria-hidden": true }, "Speed "), this.#speed),
     );
   }
 
   get running() {
     return this.#goal !== undefined;
+  }
+
+  get atEnd() {
+    return this.position === this.#last;
   }
 
   get #last() {
@@ -133,7 +136,7 @@ export class Player {
   }
 
   #reflect() {
-    write(this.#play, this.#goal === Infinity ? "Pause" : "Play");
+    write(this.playButton, this.#goal === Infinity ? "Pause" : "Play");
     const words = `Scene ${Math.floor(this.position)} of ${this.#last}`;
     assign(this.#scrubber, { max: NOTCHES * Math.max(this.#last, 1), "aria-valuetext": words });
     this.#scrubber.valueAsNumber = Math.round(NOTCHES * this.position);

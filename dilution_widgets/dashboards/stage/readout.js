@@ -97,7 +97,8 @@ export class Readout {
         ]),
       );
     }
-    const toLeft = pixel > Math.min(panel.box[0] + 0.65 * panel.box[2], scene.width - 190);
+    const far = Math.min(panel.box[0] + 0.65 * panel.box[2], scene.width - 190);
+    const toLeft = pixel > Math.max(far, scene.width / 2);
     const lowest = /** @type {Panel} */ (column.at(-1)).box;
     Object.assign(this.element.style, {
       left: `${(100 * pixel) / scene.width}%`,

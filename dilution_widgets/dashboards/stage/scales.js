@@ -64,7 +64,7 @@ export function isWithin({ box: [left, top, width, height] }, { x, y }, margin =
  * @type {(panels: Panel[], panel: Panel) => Panel[]}
  */
 export const columnOf = (panels, panel) =>
-  panels.filter((each) => each.reads && each.box[0] === panel.box[0]);
+  panel.column ? panels.filter((each) => each.column === panel.column) : [panel];
 
 /**
  * A number as a person would write it.

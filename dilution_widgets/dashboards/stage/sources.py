@@ -48,7 +48,7 @@ def style() -> str:
         f".dw-dashboard, .dw-page {{ {light}}}\n"
         f"{_DARK_HOSTS} .dw-dashboard {{ color-scheme: dark; {dark}}}\n"
         f"@media (prefers-color-scheme: dark) {{ .dw-page {{ {dark}}} }}\n"
-        f"{_read('stage.css')}"
+        f"{_read('stage.css')}{_read('guide.css')}"
     )
 
 

@@ -1,16 +1,26 @@
-// The stage: a figure, its verdict, and the controls that need no kernel.
+// The stage: a figure, its verdict, its prompts or its tour, and the controls that need no kernel.
 
-/** @import {Playhead, Animation, Request, Scene} from "./types.js" */
+/** @import {Animation, Playhead, Request, Scene} from "./types.js" */
 import { assign, html, svg, write } from "./dom.js";
 import { listen } from "./gestures.js";
 import { Handles } from "./handles.js";
+import { arranged, layoutFor } from "./layout.js";
 import { Painter } from "./painter.js";
 import { Player } from "./player.js";
+import { Presenter } from "./present.js";
+import { Prompts } from "./prompts.js";
 import { Readout } from "./readout.js";
-import { fromPixel } from "./scales.js";
+import { clamp, fromPixel } from "./scales.js";
+import { listenForShortcuts } from "./shortcuts.js";
+import { Tour } from "./tour.js";
 import { eased, place } from "./tween.js";
 import { VerdictBox } from "./verdict.js";
 import { Zoom } from "./zoom.js";
+
+/** The style sheet's font size, in pixels, at which a scene's pixel is one of the page's. */
+const PLAIN_SIZE = 13;
+/** A frame that is narrower than this scrolls sideways. */
+const NARROWEST_FIGURE = 240;
 
 /**
  * The kernel, as the stage sees it. A saved page has none.
@@ -20,24 +30,35 @@ import { Zoom } from "./zoom.js";
  */
 
 export class Stage {
-  /** @type {Scene | undefined} The real scene on show, zoomed. */
+  /** @type {Scene | undefined} The real scene on show, zoomed and arranged. */
   scene;
   /** @type {{panel: string, pixel: number} | undefined} Where the readout is. */
   probe;
+  /** @type {Tour | undefined} While there is one, its chapters stand in for the film. */
+  tour;
+  /** @type {Prompts | undefined} */
+  prompts;
   figure = svg("svg", { class: "dw-figure", tabindex: 0 });
-  /** @type {Animation | undefined} */
-  #animation;
+  /** @type {Animation | undefined} What the dashboard has sent. */
+  #film;
+  /** @type {Animation | undefined} That, or a chapter of the tour. */
+  #shown;
   #kernel;
   #due = 0;
+  /** The frame's size, and the page's pixels for each of a scene's. A height of 0 is free. */
+  #room = { width: 940, height: 0, unit: 1 };
+  #resizing = new ResizeObserver(() => this.#measure());
   #ending = new AbortController();
   #painter = new Painter(this.figure);
   #readout = new Readout(this.figure);
   #verdict = new VerdictBox();
   #working = html("div", { class: "dw-working", role: "status", hidden: true });
+  #offline = html("p", { class: "dw-offline", role: "alert" });
+  #body = html("div", { class: "dw-body" });
   handles = new Handles(this.figure, (request) => this.ask(request));
   player = new Player(() => this.#moved());
   zoom = new Zoom((ends) => this.ask({ kind: "zoom", gesture: "zoom", ends }));
-  frame = html("div", { class: "dw-frame" }, this.figure, this.zoom.element, this.#working);
+  frame = html("div", { class: "dw-frame" }, this.figure, this.#working, this.#readout.element);
 
   /**
    * @param {HTMLElement} root
@@ -48,30 +69,80 @@ export class Stage {
     this.root = root;
     this.hasTransport = hasTransport;
     this.#kernel = kernel;
+    this.presenter = new Presenter(root, this.#ending.signal);
     this.zoom.focus = () => this.#focus();
-    this.frame.append(this.#readout.element);
     root.classList.add("dw-stage", "mathjax_ignore", "tex2jax_ignore");
     root.dataset.lmSuppressShortcuts = "true";
-    const words = html("div", { class: "dw-under" }, this.#verdict.element);
-    root.append(hasTransport ? this.player.element : "", this.frame, words);
+    const tools = html("div", { class: "dw-tools" }, this.zoom.element, this.presenter.button);
+    const words = html("div", { class: "dw-under" }, this.#verdict.element, tools);
+    this.#body.append(hasTransport ? this.player.element : "", this.frame, words);
+    root.append(this.#body);
     listen(this, this.#ending.signal);
+    listenForShortcuts(this, this.#ending.signal);
+    this.#resizing.observe(this.frame);
+  }
+
+  /** Whether there is a kernel to answer. */
+  get live() {
+    return Boolean(this.#kernel) && !this.#offline.parentNode;
+  }
+
+  get canUndo() {
+    const hasAtoms = this.scene?.panels.some((p) => p.handles.some((h) => h.kind === "atom"));
+    return this.live && Boolean(hasAtoms) && !this.handles.dragging;
   }
 
   /**
-   * @param {Animation} animation
+   * @param {Animation} film
    * @param {Playhead} playhead Where a new revision begins.
    */
-  load(animation, playhead) {
-    const fresh = animation.revision !== this.#animation?.revision;
-    this.#animation = animation;
-    this.player.load(animation);
-    if (fresh) {
-      this.player.stop();
-      this.player.position = playhead.revision === animation.revision ? playhead.position : 0;
-      this.player.load(animation);
-      if (playhead.revision === animation.revision && playhead.play) this.player.toggle();
-    }
-    this.#draw();
+  load(film, playhead) {
+    const fresh = film.revision !== this.#film?.revision;
+    const cued = playhead.revision === film.revision;
+    this.#film = film;
+    if (this.tour) return;
+    this.#show(film, fresh ? (cued ? playhead.position : 0) : undefined);
+    if (fresh && cued && playhead.play) this.player.toggle();
+  }
+
+  /**
+   * @param {string[]} texts
+   * @param {(index: number) => void} [turned]
+   */
+  prompt(texts, turned) {
+    this.prompts = texts.length ? new Prompts(texts, turned) : undefined;
+    if (this.prompts && !this.tour) this.#body.prepend(this.prompts.element);
+  }
+
+  /**
+   * @param {Animation} whole
+   * @param {() => void} [ended]
+   */
+  beginTour(whole, ended) {
+    const end = (/** @type {number} */ step) => {
+      this.tour?.element.replaceWith(this.prompts?.element ?? "");
+      this.tour = undefined;
+      this.root.removeAttribute("data-touring");
+      if (this.#film) this.#show(this.#film, step);
+      this.#moved();
+      ended?.();
+    };
+    this.tour = new Tour(whole, this.player, (chapter) => this.#show(chapter, 0), end);
+    this.prompts?.element.remove();
+    this.root.setAttribute("data-touring", "");
+    this.#body.prepend(this.tour.element);
+    this.tour.begin();
+  }
+
+  /**
+   * One step on or back: in the tour, or else in the film, or else in the prompts.
+   * @param {boolean} forwards
+   */
+  turn(forwards) {
+    if (this.tour || !this.hasTransport) (this.tour ?? this.prompts)?.turn(forwards);
+    else if (forwards) this.player.step();
+    else this.player.back();
+    return Boolean(this.tour || this.hasTransport || this.prompts);
   }
 
   /** The kernel has answered everything, so its scene replaces what was done ahead of it. */
@@ -88,13 +159,23 @@ export class Stage {
    */
   working(words, stale) {
     write(this.#working, words);
-    this.#working.hidden = !words;
+    this.#working.hidden = !words || !this.live;
     assign(this.root, { "aria-busy": (words && stale) || undefined });
+  }
+
+  /** @param {string} notice That the kernel is gone. Or nothing, if it is back. */
+  cutOff(notice) {
+    write(this.#offline, notice);
+    if (notice) this.root.prepend(this.#offline);
+    else this.#offline.remove();
+    this.handles.release(true);
+    this.catchUp();
+    this.redraw();
   }
 
   /** @param {Request} request */
   ask(request) {
-    this.#kernel?.ask(request);
+    if (this.live) this.#kernel?.ask(request);
     this.redraw();
   }
 
@@ -105,15 +186,51 @@ export class Stage {
   close() {
     this.player.stop();
     cancelAnimationFrame(this.#due);
+    this.#resizing.disconnect();
     this.#ending.abort();
-    this.#animation = undefined;
+    this.#film = this.#shown = undefined;
+  }
+
+  /**
+   * @param {Animation} animation
+   * @param {number} [position] Without one, it goes on from where the last one stands.
+   */
+  #show(animation, position) {
+    this.#shown = animation;
+    if (position !== undefined) {
+      this.player.stop();
+      this.player.position = position;
+    }
+    this.player.load(animation);
+    this.#draw();
   }
 
   #moved() {
     this.#draw();
-    const { position, running } = this.player;
-    if (this.#animation)
-      this.#kernel?.report({ revision: this.#animation.revision, position, play: false }, !running);
+    const position = this.tour?.step ?? this.player.position;
+    if (!this.#film || !this.live) return;
+    const playhead = { revision: this.#film.revision, position, play: false };
+    this.#kernel?.report(playhead, !this.player.running);
+  }
+
+  #measure() {
+    const { clientWidth: width, clientHeight } = this.frame;
+    if (!width) return;
+    const unit = parseFloat(getComputedStyle(this.frame).fontSize) / PLAIN_SIZE;
+    this.#room = { width, height: this.presenter.active ? clientHeight : 0, unit };
+    this.presenter.reflect();
+    this.redraw();
+  }
+
+  /**
+   * The scene at the size of the frame. Its text is never smaller than the scene asks for.
+   * @param {Scene} scene
+   */
+  #fit(scene) {
+    const { height, unit: most } = this.#room;
+    const width = Math.max(this.#room.width, NARROWEST_FIGURE);
+    const unit = height ? clamp(height / layoutFor(scene, width / most).height, 1, most) : most;
+    return arranged(this.zoom.applied(scene), Math.floor(width / unit), height / unit);
   }
 
   /** What a zoom closes in on: the readout, the chosen handle, or the tallest named bar. */
@@ -132,21 +249,25 @@ export class Stage {
   #draw() {
     cancelAnimationFrame(this.#due);
     this.#due = 0;
-    if (!this.#animation) return;
-    const [{ scenes, zoomed }, { position, running }] = [this.#animation, this.player];
+    if (!this.#shown) return;
+    const [{ scenes, zoomed }, { position, running }] = [this.#shown, this.player];
     const reached = Math.floor(position);
     const next = this.player.reducedMotion.matches ? reached : Math.ceil(position);
-    this.zoom.follow(scenes[reached], Boolean(this.#kernel));
-    const scene = (this.scene = this.zoom.applied(scenes[reached]));
-    const coming = next === reached ? scene : this.zoom.applied(scenes[next]);
+    this.zoom.follow(scenes[reached], this.live);
+    const scene = (this.scene = this.#fit(scenes[reached]));
+    const coming = next === reached ? scene : this.#fit(scenes[next]);
     const phase = next === reached ? 0 : eased(position - reached);
+    const least = this.#room.height ? `${layoutFor(scene, this.#room.width).height}px` : "";
+    if (this.frame.style.minHeight !== least) this.frame.style.minHeight = least;
     assign(this.figure, { viewBox: `0 0 ${scene.width} ${scene.height}`, "aria-label": scene.alt });
     assign(this.root, { "data-zoomed": zoomed || Boolean(this.zoom.ends) || undefined });
     const role = scene.panels.some((panel) => panel.handles.length) ? "group" : "img";
     assign(this.figure, { role, "data-position": position.toFixed(4) });
     this.#painter.paint(place(scene, coming, phase, this.handles.hold));
-    this.handles.show(scene);
-    this.#readout.show(scene, running || this.handles.dragging ? undefined : this.probe);
-    this.#verdict.show(scene.verdict, coming.verdict?.story, running || this.handles.dragging);
+    this.handles.show(scene, this.live);
+    const isMoving = running || this.handles.dragging;
+    this.#readout.show(scene, isMoving || this.tour ? undefined : this.probe);
+    this.#verdict.show(scene.verdict, coming.verdict?.story, isMoving);
+    this.tour?.reflect();
   }
 }

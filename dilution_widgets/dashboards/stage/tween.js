@@ -67,6 +67,10 @@ function inPixels(mark, panel) {
   const placed = changed(mark, (values, axis) =>
     values.map((value) => toPixel(panel, axis, value, mark.across)),
   );
+  if (mark.rise) placed.rise = mark.rise.map((share) => share * panel.box[3]);
+  if (panel.to_scale && mark.kind !== "text") {
+    placed.size = mark.size.map((size) => (size * panel.box[2]) / (panel.x.high - panel.x.low));
+  }
   return clamped(placed, panel);
 }
 
@@ -101,7 +105,7 @@ function toward(first, second, phase) {
  * The mark, with each column that names a curve read off that curve.
  * @type {(mark: Mark, curves: Map<string, Mark>) => Mark}
  */
-function on_curves(mark, curves) {
+function onCurves(mark, curves) {
   const ridden = (/** @type {string} */ key) => /** @type {Mark<number[]>} */ (curves.get(key));
   const x = typeof mark.x === "string" ? ridden(mark.x).x : mark.x;
   const result = { ...mark, x };
@@ -121,12 +125,15 @@ function on_curves(mark, curves) {
  */
 function placedTicks(first, second, axis, phase) {
   const [old, fresh] = [new Map(first[axis].ticks), new Map(second[axis].ticks)];
-  const [low, high] = [0, 1].map((end) => toPixel(first, axis, end, axis)).sort((a, b) => a - b);
+  /** @type {(value: number, across?: string) => number} */
+  const pixelOf = (value, across) =>
+    (1 - phase) * toPixel(first, axis, value, across) +
+    phase * toPixel(second, axis, value, across);
+  const [low, high] = [0, 1].map((end) => pixelOf(end, axis)).sort((a, b) => a - b);
   /** @type {Tick[]} */
   const ticks = [];
   for (const [value, words] of new Map([...fresh, ...old])) {
-    const start = toPixel(first, axis, value);
-    const pixel = start + phase * (toPixel(second, axis, value) - start);
+    const pixel = pixelOf(value);
     const opacity = (1 - phase) * Number(old.has(value)) + phase * Number(fresh.has(value));
     if (opacity && pixel >= low - 0.5 && pixel <= high + 0.5) ticks.push([pixel, words, opacity]);
   }
@@ -134,10 +141,12 @@ function placedTicks(first, second, axis, phase) {
 }
 
 /** @type {(marks: Map<string, Mark>, first: Panel, second: Panel, phase: number) => Placed} */
-function settled(marks, first, second, phase) {
-  const riders = [...marks.values()].map((mark) => clamped(on_curves(mark, marks), first));
+function finished(marks, first, second, phase) {
+  const box = first.box.map((pixel, i) => pixel + phase * (second.box[i] - pixel));
+  const panel = { ...first, box: /** @type {Panel["box"]} */ (box) };
+  const riders = [...marks.values()].map((mark) => clamped(onCurves(mark, marks), panel));
   return {
-    panel: first,
+    panel,
     marks: /** @type {Mark<number[]>[]} */ (riders),
     xTicks: placedTicks(first, second, "x", phase),
     yTicks: placedTicks(first, second, "y", phase),
@@ -154,14 +163,15 @@ function between(first, second, phase) {
     const old = marks.get(mark.key);
     if (old) marks.set(mark.key, toward(old, inPixels(mark, second), phase));
   }
+  const lift = 4 * phase * (1 - phase) * second.box[3];
   for (const { start, end, hop } of second.moves) {
     const mark = mixed(inPixels(start, first), inPixels(end, second), phase);
     const lifted = changed(mark, (values, axis) =>
-      axis === "y" && hop ? values.map((y, i) => y - 4 * phase * (1 - phase) * hop[i]) : values,
+      axis === "y" && hop ? values.map((y, i) => y - lift * hop[i]) : values,
     );
     marks.set(mark.key, lifted);
   }
-  return settled(marks, first, second, phase);
+  return finished(marks, first, second, phase);
 }
 
 /** @type {WeakMap<Panel, Placed>} A hover or a drag draws the same panel again and again. */
@@ -172,12 +182,12 @@ const stills = new WeakMap();
  * @type {(panel: Panel, hold?: Hold) => Placed}
  */
 function atRest(panel, hold) {
-  const still = stills.get(panel) ?? settled(marksInPixels(panel), panel, panel, 0);
+  const still = stills.get(panel) ?? finished(marksInPixels(panel), panel, panel, 0);
   stills.set(panel, still);
   if (!hold) return still;
   const marks = new Map(still.marks.map((mark) => [mark.key, mark]));
   for (const mark of panel.marks.filter((each) => each.held_by.includes(hold.key))) {
-    const moved = on_curves(inPixels(following(mark, panel, hold), panel), marks);
+    const moved = onCurves(inPixels(following(mark, panel, hold), panel), marks);
     marks.set(mark.key, /** @type {Mark<number[]>} */ (clamped(moved, panel)));
   }
   return { ...still, marks: [...marks.values()] };

@@ -56,15 +56,18 @@
 /**
  * @typedef {object} Panel
  * @property {string} key
- * @property {[number, number, number, number]} box Left, top, width and height.
+ * @property {[number, number, number, number]} box Left, top, width and height, once arranged.
+ * @property {[number, number]} room The left and right of its margins, likewise.
  * @property {Mark[]} marks
  * @property {Scale} x
  * @property {Scale} y
  * @property {{start: Mark, end: Mark, hop?: number[]}[]} moves
  * @property {Handle[]} handles
  * @property {string} reads
+ * @property {string} column
  * @property {boolean} zooms
- * @property {"" | "seek" | "add" | "cursor"} click
+ * @property {boolean} to_scale
+ * @property {"" | "seek" | "guess" | "add" | "cursor"} click
  */
 
 /**
@@ -75,16 +78,42 @@
  * @property {string} story
  * @property {string[][]} table
  * @property {string} tone
+ * @property {string} value
  */
+
+/**
+ * @typedef {object} Cell
+ * @property {string} key
+ * @property {[share: number, pixels: number]} left
+ * @property {[share: number, pixels: number]} right
+ * @property {number} top
+ * @property {number} height
+ * @property {[number, number, number, number]} margins
+ */
+
+/** @typedef {{cells: Cell[], height: number, least_width: number}} Layout */
 
 /**
  * @typedef {object} Scene
  * @property {Panel[]} panels
+ * @property {Layout[]} layouts
  * @property {string} alt
  * @property {Verdict} [verdict]
- * @property {number} width
- * @property {number} height
+ * @property {number} width Once arranged.
+ * @property {number} height Likewise.
  * @property {[number, number]} [reach]
+ */
+
+/** @typedef {{label: string, x: number, reply: string}} Choice */
+
+/**
+ * @typedef {object} Chapter
+ * @property {string} title
+ * @property {string} words
+ * @property {string} action
+ * @property {number[]} steps
+ * @property {Choice[]} choices
+ * @property {boolean} waits
  */
 
 /**
@@ -94,6 +123,7 @@
  * @property {number[]} seconds
  * @property {boolean} complete
  * @property {boolean} zoomed
+ * @property {Chapter[]} chapters
  */
 
 /** @typedef {{revision: number, position: number, play: boolean}} Playhead */
@@ -120,6 +150,7 @@
 /**
  * The part of anywidget's model that the stage uses.
  * @typedef {object} Model
+ * @property {any} [widget_manager]
  * @property {(name: string) => any} get
  * @property {(name: string, value: unknown) => void} set
  * @property {() => void} save_changes

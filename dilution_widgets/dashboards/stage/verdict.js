@@ -15,6 +15,7 @@ export class VerdictBox {
    */
   show(verdict, story, quiet) {
     this.element.ariaLive = quiet ? "off" : "polite";
+    this.element.hidden = !verdict;
     if (!verdict || (verdict === this.#shown[0] && story === this.#shown[1])) return;
     this.#shown = [verdict, story];
     const parts = verdict.parts.map(([holds, words]) => {
@@ -24,11 +25,12 @@ export class VerdictBox {
     const rows = verdict.table.map((row, index) =>
       html("tr", {}, ...row.map((cell) => html(index ? "td" : "th", {}, `${cell} `))),
     );
+    const value = verdict.value && html("span", { class: "dw-value" }, verdict.value);
     this.element.dataset.tone = verdict.tone;
     this.element.replaceChildren(
-      html("div", {}, html("strong", {}, verdict.headline), ` ${verdict.aside} `),
+      html("div", {}, html("strong", {}, verdict.headline), " ", value, ` ${verdict.aside} `),
       html("div", {}, ...parts),
-      rows.length ? html("table", {}, ...rows) : "",
+      rows.length ? html("div", { class: "dw-table" }, html("table", {}, ...rows)) : "",
       html("div", {}, story ?? ""),
     );
   }

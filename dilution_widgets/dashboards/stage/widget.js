@@ -1,6 +1,8 @@
 // The stage as an anywidget.
 
 /** @import {Model} from "./types.js" */
+import { watchConnection } from "./connection.js";
+import { Controls } from "./controls.js";
 import { html } from "./dom.js";
 import { RequestQueue } from "./requests.js";
 import { Stage } from "./stage.js";
@@ -23,7 +25,14 @@ function initialize({ model }) {
 async function render({ model, el }) {
   const requests = new RequestQueue(model, showWork);
   const stage = new Stage(el, model.get("transport"), requests);
-  let [loaded, turn] = ["", Promise.resolve()];
+  const controls = new Controls(el);
+  let [loaded, loadedTour, updates] = ["", "", Promise.resolve()];
+  stage.prompt(model.get("prompts"));
+
+  function endTour() {
+    model.set("touring", false);
+    if (stage.live) model.save_changes();
+  }
 
   function showWork() {
     const words = model.get("working") || (requests.slow ? "Waiting for the kernel…" : "");
@@ -36,17 +45,29 @@ async function render({ model, el }) {
     );
     const animation = packed && packed !== loaded ? await unpack(packed) : undefined;
     loaded = packed;
+    if (model.get("touring") && model.get("tour") !== loadedTour) {
+      stage.beginTour(await unpack((loadedTour = model.get("tour"))), endTour);
+    }
     requests.answered(request_id);
     if (requests.idle && !model.get("stale")) stage.catchUp();
     if (animation) stage.load(animation, playhead);
     showWork();
   }
 
-  const queue = () => (turn = turn.then(update).catch(console.error));
-  const events = ["animation", "answered", "working", "stale"].map((name) => `change:${name}`);
+  const queue = () => (updates = updates.then(update).catch(console.error));
+  const events = ["animation", "answered", "working", "stale", "tour"].map(
+    (name) => `change:${name}`,
+  );
   for (const event of events) model.on(event, queue);
   await queue();
+  const stopWatching = watchConnection(model, el, (notice) => {
+    stage.cutOff(notice);
+    controls.setUsable(!notice);
+    showWork();
+  });
   return () => {
+    stopWatching();
+    controls.close();
     for (const event of events) model.off(event, queue);
     requests.close();
     stage.close();

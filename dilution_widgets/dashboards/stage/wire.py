@@ -17,6 +17,8 @@ _LARGEST = "1e300"
 """JSON has no infinity, so this stands in for it. NaN travels as null."""
 _SPARE_DIGITS = 2
 """Beyond those of a scale: for the readout, and for a zoom that the kernel has yet to answer."""
+_ARRANGED = ("box", "room")
+"""The browser finds these for itself, at the width that it has."""
 _USUAL = {each.name: each.default for each in fields(Mark) if each.default not in (MISSING, None)}
 
 
@@ -56,7 +58,7 @@ def pack(animation: Animation, revision: int = 0, zoomed: bool = False) -> str:
             return thing.item()
         if isinstance(thing, Panel):
             digits = max(thing.x.digits, thing.y.digits) + _SPARE_DIGITS
-        return {key: value for key, value in vars(thing).items() if value is not None}
+        return {k: v for k, v in vars(thing).items() if v is not None and k not in _ARRANGED}
 
     write = partial(json.dumps, default=plain, separators=(",", ":"), check_circular=False)
     opening = write(vars(animation) | {"revision": revision, "zoomed": zoomed, "usual": _USUAL})[

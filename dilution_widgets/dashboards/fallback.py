@@ -1,0 +1,29 @@
+"""The picture that stands in for a dashboard whose kernel is gone.
+
+In a notebook that it trusts, JupyterLab prefers a dead widget to any picture in the same output.
+So the picture is an output of its own, which the live dashboard's style sheet hides.
+"""
+
+from html import escape
+
+ADVICE = "This is only a picture. To bring it to life, click the code above and press Ctrl+Enter."
+_DEAD_WIDGET = (
+    ".jp-OutputArea-child:has(> .jupyter-widgets, > * > .jupyter-widgets)"
+    ":not(:has(.dw-dashboard)):has(+ * .dw-fallback)"
+)
+"""The output before the picture, when all that it can say is "model not found"."""
+
+
+def fallback_html(name: str, png: str, alt: str) -> str:
+    """`name` tells this dashboard's picture from others, and `png` is in base 64."""
+    return (
+        f'<div class="dw-fallback dw-fallback-{name}">'
+        f'<p class="dw-offline"><b>{ADVICE}</b></p>'
+        f'<img src="data:image/png;base64,{png}" alt="{escape(alt)}">'
+        f"<style>{_DEAD_WIDGET} {{ display: none; }}</style></div>"
+    )
+
+
+def hiding_css(name: str) -> str:
+    own = f".dw-fallback-{name}"
+    return f"{own}, .jp-OutputArea-child:has({own}) {{ display: none !important; }}"

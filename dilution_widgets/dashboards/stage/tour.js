@@ -1,0 +1,122 @@
+// Lead a reader through the chapters of a tour. scenes/tour.py writes them.
+
+/** @import {Player} from "./player.js" */
+/** @import {Animation, Choice} from "./types.js" */
+import { button, html, write } from "./dom.js";
+
+export class Tour {
+  #index = 0;
+  #reply = "";
+  #count = html("div", { class: "dw-count" });
+  #title = html("div", { class: "dw-title", role: "heading", "aria-level": 3 });
+  #words = html("p");
+  #choices = html("div", { class: "dw-choices" });
+  #back = button("Back", "The picture before", () => this.#open(this.#index - 1, false));
+  #next = button("", "", () => this.next());
+  #buttons = html("div", { class: "dw-buttons" }, this.#next, this.#back);
+
+  /**
+   * @param {Animation} whole
+   * @param {Player} player
+   * @param {(chapter: Animation) => void} show Put a chapter's scenes on the stage, at the first.
+   * @param {(step: number) => void} ended Told the frame of the film to go on from.
+   */
+  constructor(whole, player, show, ended) {
+    this.whole = whole;
+    this.player = player;
+    this.show = show;
+    this.ended = ended;
+    this.#next.className = "dw-next";
+    const skip = button("Skip the tour", "Go straight to the whole dashboard", () => this.#end(0));
+    skip.className = "dw-skip";
+    const text = html("div", { "aria-live": "polite" }, this.#title, this.#words);
+    const top = html("div", { class: "dw-top" }, this.#count, skip);
+    this.element = html("div", { class: "dw-tour" }, top, text, this.#choices, this.#buttons);
+  }
+
+  get #chapter() {
+    return this.whole.chapters[this.#index];
+  }
+
+  /** The frame of the film that is on show. */
+  get step() {
+    return this.#chapter.steps[Math.floor(this.player.position)];
+  }
+
+  begin() {
+    this.#open(0, true);
+  }
+
+  /** A film that has not been played to its end goes there first. */
+  next() {
+    if (this.#chapter.waits && !this.player.atEnd) this.player.go(Infinity);
+    else if (this.#index < this.whole.chapters.length - 1) this.#open(this.#index + 1, true);
+    else this.#end(this.step);
+  }
+
+  /** For a clicker, which also goes through the film step by step. @param {boolean} forwards */
+  turn(forwards) {
+    const { waits } = this.#chapter;
+    if (forwards) waits && !this.player.atEnd ? this.player.step() : this.next();
+    else if (waits && this.player.position) this.player.back();
+    else if (this.#index) this.#open(this.#index - 1, false);
+  }
+
+  /** @param {(x: number) => number} distance The nearest choice is taken. */
+  guess(distance) {
+    const [nearest] = [...this.#chapter.choices].sort((a, b) => distance(a.x) - distance(b.x));
+    if (nearest) this.#choose(nearest);
+  }
+
+  /** The button that stands out is the thing to do now. */
+  reflect() {
+    const { waits, choices, action } = this.#chapter;
+    const unplayed = waits && !this.player.atEnd;
+    write(this.#next, unplayed ? "To the end" : action);
+    this.element.dataset.todo = unplayed ? "play" : choices.length ? "guess" : "next";
+  }
+
+  /** @param {Choice} choice */
+  #choose(choice) {
+    this.#reply = `${choice.reply} `;
+    this.next();
+  }
+
+  /**
+   * @param {number} index
+   * @param {boolean} forwards Going back, a chapter is shown as it ended.
+   */
+  #open(index, forwards) {
+    const hadFocus = this.element.contains(document.activeElement);
+    const { chapters, scenes, seconds } = this.whole;
+    const { title, words, steps, choices, waits } = chapters[(this.#index = index)];
+    write(this.#count, `${index + 1} of ${chapters.length}`);
+    write(this.#title, title);
+    write(this.#words, this.#reply + words);
+    this.#reply = "";
+    this.#choices.replaceChildren(
+      ...choices.map((c) => button(c.label, "", () => this.#choose(c))),
+    );
+    this.#back.hidden = !index;
+    (waits ? this.#buttons : this.player.element).prepend(this.player.playButton);
+
+    const first = chapters.slice(0, index).reduce((sum, each) => sum + each.steps.length, 0);
+    const part = /** @type {<T>(all: T[]) => T[]} */ (all) =>
+      all.slice(first, first + steps.length);
+    this.show({ ...this.whole, scenes: part(scenes), seconds: part(seconds) });
+    if (!forwards || (!waits && this.player.reducedMotion.matches)) this.player.go(Infinity);
+    else if (!waits && steps.length > 1) this.player.toggle();
+    const isLost = !this.element.contains(document.activeElement) || !index;
+    if (hadFocus && (isLost || (waits && forwards))) {
+      (waits ? this.player.playButton : this.#next).focus({ preventScroll: true });
+    }
+  }
+
+  /** @param {number} step */
+  #end(step) {
+    const hadFocus = this.element.contains(document.activeElement);
+    this.player.element.prepend(this.player.playButton);
+    this.ended(step);
+    if (hadFocus) this.player.playButton.focus({ preventScroll: true });
+  }
+}

@@ -1,0 +1,166 @@
+"""The tour's pictures: the film's own frames, large, and with one thing added at a time."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..measures.checks import Array
+from ..measures.measure import Measure
+from . import wording
+from .condition import Curves, gradient_panel, gradient_scale, mass_panel, mass_scale
+from .descent import is_piled, reached_by_move, tallest_bar
+from .dishes import Cage
+from .film import Film
+from .layout import Layout, cell, column
+from .legend import Entry, legend, legend_cell
+from .marks import Mark, dots, text
+from .numbers import percentage
+from .scales import Scale, settled
+from .scene import Move, Panel, Scene, Verdict
+from .subject import subject_of
+from .window import axis_words, window_for
+
+_NARROW = 430
+_KEY: list[Entry] = [
+    ("dose", "dot", "sky", {"radius": 6}),
+    ("stem cell", "dot", "ink", {"radius": 2.5}),
+    ("recovers", "dot", "met", {"radius": 6, "opacity": 0.6}),
+    ("does not", "cross", "fault", {}),
+]
+
+
+def _charts(height: float, upper: float) -> Layout:
+    """The masses, under g if that has a share `upper` of the height."""
+    top = [cell("gradient", upper * height, left=48, top=8, right=12, bottom=6)] * (upper > 0)
+    return column(*top, cell("masses", (1 - upper) * height, left=48, top=8, right=12, bottom=40))
+
+
+_BARS = _charts(400, 0).from_width(_NARROW), _charts(310, 0)
+_BOTH = _charts(400, 0.6).from_width(_NARROW), _charts(310, 0.56)
+_DRAWING = (
+    column(cell("masses", 358), legend_cell(2, centred=True)).from_width(_NARROW),
+    column(cell("masses", 200), legend_cell(2, centred=True)),
+)
+
+
+def drawing(panel: Panel, explained: int, alt: str, verdict: Verdict | None = None) -> Scene:
+    """The tube and the mice, with a key to so many of the things in it."""
+    blanks: list[Entry] = [("", "dot", "paper", {"radius": 0})] * (len(_KEY) - explained)
+    return Scene((panel, legend([*_KEY[:explained], *blanks], 2)), _DRAWING, alt, verdict)
+
+
+class Charts:
+    """A finished film's frames, with no number on them that a newcomer does not need."""
+
+    def __init__(self, film: Film) -> None:
+        self._film, measures = film, [frame.measure for frame in film.frames]
+        self._window = window_for(film.problem, [measures[-1], measures[0]])
+        self._curves = [Curves.of(film.judged(frame), self._window) for frame in film.frames]
+        self._masses = mass_scale(max(tallest_bar(film, mu, self._window) for mu in measures) / 1.2)
+        self._heights: list[Scale] = []
+        for curves in self._curves:
+            last = self._heights[-1] if self._heights else None
+            self._heights.append(settled(last, gradient_scale(curves, close_up=False)))
+        self._close_up = self._find_close_up()
+
+    def _find_close_up(self) -> Scale | None:
+        """A magnified scale, if g sags so little between the last atoms that none would see it."""
+        curves, whole = self._curves[-1], self._heights[-1]
+        points, shares = curves.certificate.measure.points, whole.share(curves.g)
+        between = shares[(curves.x >= points[0]) & (curves.x <= points[-1])]
+        if len(points) < 2 or not len(between) or not 1e-3 < np.ptp(between) < 0.1:
+            return None
+        return whole.between(*whole.value([between.min() - 0.1, between.max() + 0.06]))
+
+    def _bars(self, index: int) -> Panel:
+        film = self._film
+        certificate = self._curves[index].certificate
+        panel = mass_panel(certificate, self._window, self._masses, piled=is_piled(film))
+        x = panel.x
+        if assay := subject_of(film.problem).assay:
+            ticks = tuple((dose, percentage(dose / assay.volume)) for dose, _ in x.ticks)
+            x = x.marked(axis_words("dose, as a share of the tube", x), ticks)
+        return replace(panel, x=x, zooms=False)
+
+    def _gradient(self, index: int, has_line: bool) -> Panel:
+        curves, scale, close = self._curves[index], self._heights[index], self._close_up
+        certificate, subject = curves.certificate, subject_of(self._film.problem)
+        label = "worth of one more mouse" if subject.assay else "worth of more mass"
+        if index > 1 and close and close.holds(curves.at_atoms(curves.g)).all():
+            scale, label = close, f"{label}\nmagnified"
+        panel = gradient_panel(
+            curves if has_line else curves.without_line(), scale, certificate.optimal
+        )
+        names = [_name("g", "main", "g", curves, scale, curves.g, 16)]
+        if has_line:
+            words = f"the {wording.line_word(self._film.problem)}"
+            role = "met" if certificate.optimal else "fault"
+            names.append(_name("line", role, words, curves, scale, curves.line, -13))
+        return replace(panel, marks=(*panel.marks, *names), y=scale.marked(label), zooms=False)
+
+    def bars(self, alt: str, cage: Cage | None = None, drawn: Panel | None = None) -> Scene:
+        """The start's masses alone. The mice of a `cage` come from where they are `drawn`."""
+        panel = self._bars(0)
+        if cage and drawn:
+            panel = replace(panel, moves=_lining_up(cage, drawn, self._film.frames[0].measure))
+        return Scene((panel,), _BARS, alt)
+
+    def before_g(self) -> Scene:
+        """The start, with room for g, which lies flat and is about to rise."""
+        top = self._gradient(0, has_line=False)
+        flat = (
+            replace(mark, y=np.full(len(mark.x), top.y.low)) if mark.key == "g" else mark
+            for mark in top.marks
+            if mark.kind != "text"
+        )
+        return Scene((replace(top, marks=tuple(flat)), self._bars(0)), _BOTH, "")
+
+    def frame(self, index: int, has_line: bool, verdict: Verdict | None = None) -> Scene:
+        panels = reached_by_move(
+            self._film, index, (self._gradient(index, has_line), self._bars(index))
+        )
+        alt = wording.description(self._curves[index].certificate, has_line)
+        return Scene(panels, _BOTH, alt, verdict)
+
+    def first_step(self) -> Scene:
+        """The frame after one step. If mass has jumped, its way stays in the picture."""
+        scene = self.frame(1, has_line=False)
+        top, bottom = scene.panels
+        kept = (move.end for move in bottom.moves if move.end.key in ("emptied", "ways", "parcels"))
+        return replace(scene, panels=(top, replace(bottom, marks=(*bottom.marks, *kept))))
+
+    def line_coming_down(self, index: int) -> tuple[Scene, Scene]:
+        """A frame with its line far above g, and with the line at rest on g."""
+        scene = self.frame(index, has_line=True)
+        top, bottom = (replace(panel, moves=()) for panel in scene.panels)
+        height = top.y.high - top.y.low
+        raised = (
+            replace(mark, y=np.add(mark.y, 0.4 * height)) if mark.key == "line" else mark
+            for mark in top.marks
+            if mark.key not in ("shortfalls", "line name")
+        )
+        above = replace(top, marks=tuple(raised))
+        return replace(scene, panels=(above, bottom)), replace(scene, panels=(top, bottom))
+
+
+def _name(
+    key: str, role: str, words: str, curves: Curves, scale: Scale, heights: Array, drop: float
+) -> Mark:
+    """Words beside a curve, as far to the right as it is in view."""
+    in_view = np.abs(scale.share(heights) - 0.53) < 0.4
+    x = curves.x[in_view & (curves.window.share(curves.x) < 0.96)][-1:]
+    look: dict[str, Any] = {"anchor": "end", "bold": True, "shift": (-4, drop)}
+    return text(f"{key} name", role, x, key, [words] * len(x), 15, **look)
+
+
+def _lining_up(cage: Cage, drawn: Panel, design: Measure) -> tuple[Move, ...]:
+    """Each mouse goes to its place in its dose's bar. The rest of the drawing is gone at once."""
+    heads = next(mark for mark in drawn.marks if mark.key == "heads")
+    place = np.arange(len(cage.doses)) - np.searchsorted(cage.doses, cage.doses)
+    heights = (place + 0.5) * design.total_mass / len(cage.doses)
+    moves = [Move(replace(heads, role="faint"), dots("heads", "faint", cage.doses, heights, 5))]
+    for mark in drawn.marks:
+        if mark is not heads:
+            moves.append(Move(gone := dots(mark.key, mark.role, [], [], 0), gone))
+    return tuple(moves)

@@ -9,6 +9,12 @@ from dilution_widgets.course.contents import NOTEBOOKS
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
+def pytest_collectstart(collector):
+    """A stored lesson keeps each dashboard's picture, and not the HTML that shows it in Jupyter."""
+    if hasattr(collector, "skip_compare"):
+        collector.skip_compare += ("text/html",)
+
+
 def pytest_ignore_collect(collection_path):
     if collection_path.parent == Path(__file__).parent / "notebooks":
         return collection_path.name not in NOTEBOOKS or None

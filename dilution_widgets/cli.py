@@ -1,6 +1,7 @@
 """The `dilution-widgets` command."""
 
 import argparse
+import sqlite3
 import sys
 from collections.abc import Collection, Sequence
 from importlib.metadata import PackageNotFoundError, version
@@ -52,6 +53,10 @@ def _lay_out(folder: Path) -> None:
     source = copies.INSTALLED
     copied = copies.copy_missing(source, folder)
     print(f"Your lessons are in {folder}" + (f" ({len(copied)} newly copied)." if copied else "."))
+    try:
+        copies.trust(folder / name for name in copied)
+    except (OSError, ValueError, sqlite3.Error) as error:
+        print(f"They could not be marked as trusted, so run all cells before a reload: {error}")
     lines = [*copies.differences(source, folder)]
     if copies.IS_CLONE and folder != source.resolve():
         lines += copies.work_in_clone(source)

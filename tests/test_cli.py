@@ -1,3 +1,4 @@
+import io
 import json
 import shutil
 import subprocess
@@ -7,6 +8,7 @@ from pathlib import Path
 import nbformat
 import pytest
 from jupyterlab.labapp import LabApp
+from nbformat.sign import NotebookNotary
 from PIL import Image
 
 from dilution_widgets.cli import main
@@ -30,10 +32,13 @@ def clone(monkeypatch, tmp_path):
 
 
 @pytest.fixture
-def launched(monkeypatch, tmp_path, clone):
+def launched(monkeypatch, tmp_path, tmp_path_factory, clone):
     """The options that JupyterLab would be given. tests/browser starts the real one."""
     options = []
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv(
+        "JUPYTER_DATA_DIR", str(tmp_path_factory.mktemp("jupyter"))
+    )  # where signatures go
     monkeypatch.setattr(LabApp, "launch_instance", options.extend)
     return options
 
@@ -73,6 +78,41 @@ def test_lessons_are_copied_out_but_never_over_a_file(launched, tmp_path, clone)
     assert deleted.exists()
     assert not (tmp_path / "elsewhere").exists()
     assert f"--ServerApp.root_dir={folder}" in launched
+
+
+def test_only_the_copies_just_made_are_trusted(launched, tmp_path):
+    (tmp_path / "mine").mkdir()
+    shutil.copy(ROOT / "notebooks" / SECOND, tmp_path / "mine")
+    edit(tmp_path / "mine" / SECOND, "code", "from_a_stranger = 1")
+    main(["lab", "mine"])
+    notary = NotebookNotary()
+    copies = (nbformat.read(tmp_path / "mine" / name, 4) for name in (FIRST, SECOND))
+    assert list(map(notary.check_signature, copies)) == [True, False]
+    notary.store.close()
+
+
+def test_a_copy_that_fails_is_closed_and_then_deleted(tmp_path, monkeypatch):
+    class Full(io.FileIO):
+        def write(self, content):
+            return super().write(content[:10])
+
+    opened, open_path, unlink = [], Path.open, Path.unlink
+
+    def open_full(path, mode="r", *details, **options):
+        if mode != "xb":
+            return open_path(path, mode, *details, **options)
+        opened.append(Full(path, "x"))
+        return opened[-1]
+
+    def unlink_as_windows_does(path):
+        assert opened[-1].closed
+        unlink(path)
+
+    monkeypatch.setattr(Path, "open", open_full)
+    monkeypatch.setattr(Path, "unlink", unlink_as_windows_does)
+    with pytest.raises(OSError, match="no room"):
+        copies.copy_missing(ROOT / "notebooks", tmp_path)
+    assert not list(tmp_path.iterdir())
 
 
 def test_in_a_clone_the_work_is_done_on_a_copy_that_git_ignores(launched, clone, git, capsys):

@@ -34,9 +34,12 @@ def refresh(path: Path) -> None:
     notebook.metadata = METADATA
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
-            # Without its kernel a widget is an error message. The picture beside it stays.
+            # Without its kernel a widget is an error message. The picture after it stays.
             data = output.get("data", {})
-            if data.pop(WIDGET, None) is None and "image/png" in data:
+            data.pop(WIDGET, None)
+            if "dw-fallback" in data.get("text/html", ""):
+                del data["text/html"]
+            elif "image/png" in data:
                 data["image/png"] = with_fewer_colours(data["image/png"])
     nbformat.write(notebook, path)
     print(f"{path.name}: {path.stat().st_size // 1000} kB")

@@ -2,8 +2,11 @@
 
 import json
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+
+import nbformat
+from nbformat.sign import NotebookNotary
 
 from .contents import NOTEBOOKS
 
@@ -21,15 +24,30 @@ def copy_missing(source: Path, folder: Path) -> list[str]:
         if copy.exists() or copy.is_symlink() or not (source / name).exists():
             continue
         content = (source / name).read_bytes()
-        with copy.open("xb", buffering=0) as file:
-            try:
+        file = copy.open("xb", buffering=0)
+        try:
+            with file:
                 if file.write(content) != len(content):
                     raise OSError(f"There is no room for {copy}.")
-            except OSError:
-                copy.unlink()  # or half a lesson would be kept for good, as the student's work
-                raise
+        except OSError:
+            # Half a lesson would be kept for good. Windows deletes only a file that is closed.
+            copy.unlink()
+            raise
         copied.append(name)
     return copied
+
+
+def trust(copies: Iterable[Path]) -> None:
+    """Sign notebooks as `jupyter trust` does. Only for copies that have just been made.
+
+    Unless every output in a notebook is trusted, a reload turns its live dashboards into pictures.
+    """
+    notary = NotebookNotary()
+    try:
+        for copy in copies:
+            notary.sign(nbformat.read(copy, as_version=4))
+    finally:
+        notary.store.close()
 
 
 def _cells(path: Path) -> list[tuple[str, str]] | None:

@@ -135,7 +135,7 @@ class DescentDashboard(Dashboard):
         self._race = widgets.Checkbox(
             description="Race all four",
             indent=False,
-            tooltip="Run every method from one start, and chart their gaps",
+            tooltip="Give every method the same number of steps, and chart their gaps",
         )
         self._starts = menu("Start", STARTS, "The starting design")
         self._start_is_chosen = False

@@ -38,16 +38,16 @@ def _layout(is_narrow: bool) -> tuple[Layout, Layout]:
     """One experiment, and many. Where it is narrow, titles have room for two lines."""
     title_room = 42 if is_narrow else 24
     once = column(
-        cell("mice", 150 + 2 * (title_room - 24), left=4, top=title_room, right=4, bottom=2),
-        cell("mice key", title_room - 2),
+        cell("mice", 132 if is_narrow else 150, left=4, top=title_room, right=4, bottom=2),
+        cell("mice key", 34 if is_narrow else 22),
         cell("likelihood", 136 + title_room, left=46, top=title_room + 6, right=12, bottom=38),
     )
-    ends: dict[str, Any] = {"top": 24, "bottom": 34}
+    ends: dict[str, Any] = {"top": title_room, "bottom": 34}
     histograms = (
         row(
-            cell(f"at 0 {place}", 146, **ends),
-            cell(f"many {place}", 146, left=12, right=12, **ends),
-            cell(f"at ∞ {place}", 146, **ends),
+            cell(f"at 0 {place}", 122 + title_room, **ends),
+            cell(f"many {place}", 122 + title_room, left=12, right=12, **ends),
+            cell(f"at ∞ {place}", 122 + title_room, **ends),
             pixels=(44, 0, 44),
         )
         for place in range(2)

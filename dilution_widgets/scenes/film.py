@@ -28,8 +28,7 @@ METHOD_NAMES = {
 }
 NO_NEW_ATOMS = tuple(name for name, method in METHODS.items() if not method.creates_atoms)
 """These cannot create an atom. The solver does not finish for them: where they stop is a lesson."""
-BUDGET = 300
-"""The steps that they are given, and that every method is given in a race."""
+_UNAIDED_STEPS = 300
 _SHOWN_SINGLY, _GROWTH = 20, 1.1
 """They take many small steps. After the first few, each frame is a tenth further on."""
 
@@ -60,7 +59,7 @@ class Film:
     """The start is ready at once. `advance` adds the other frames, one at a time.
 
     When a method that can add atoms has exhausted its grid, or only crawls, the solver goes on from
-    its last iterate, unless the film must `stay` on the grid, or is `racing`.
+    its last iterate, unless the film must `stay` on the grid, or has a `budget` of steps.
     """
 
     def __init__(
@@ -71,7 +70,7 @@ class Film:
         step_mass: float | None = None,
         method: str = "steepest",
         stay: bool = False,
-        racing: bool = False,
+        budget: int | None = None,
     ) -> None:
         if stay and METHODS[method].leaves_grid:
             raise ValueError("Particles leave the grid. Choose another method, or allow any dose.")
@@ -79,7 +78,7 @@ class Film:
             problem, start, grid, step_mass, method
         )
         self.method, self.stay = method, stay
-        self._unaided = racing or method in NO_NEW_ATOMS
+        self._budget, self._unaided = budget, bool(budget) or method in NO_NEW_ATOMS
         self.frames: list[Frame] = []
         self.cut_short = False
         """Whether the method could have gone on."""
@@ -114,7 +113,7 @@ class Film:
         problem, unaided = self.problem, self._unaided
         # Enough to move all the mass a few times over. After that the descent only crawls.
         most = min(round(30 + 3 * problem.mass / self.step_mass), MAX_FRAMES * 3 // 4)
-        most = BUDGET if unaided or self.stay else most
+        most = self._budget or (_UNAIDED_STEPS if unaided or self.stay else most)
         due, origins, previous = 0, None, start
 
         def frame() -> Frame:

@@ -55,7 +55,7 @@ def _layouts(has_difference: bool, entries: int, limits: int) -> tuple[Layout, .
     beside, below = (meters, []) if limits <= _BESIDE else ([], meters)
 
     def chart(height: float) -> Layout:
-        return cell("gap", height, left=58, top=24, right=12, bottom=42)
+        return cell("gap", height, left=63, top=24, right=12, bottom=42)
 
     side = column(key, chart(condition.height - key.height - _GAUGE * len(beside)), *beside)
     wide = row(condition, space(), side, pixels=(0, 8, KEY_WIDTH))

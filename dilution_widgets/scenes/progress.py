@@ -17,9 +17,9 @@ GAPS = Scale(2e-6, 2e3, "log").marked(
 TOLERANCE_LINE = level("tolerance", "met", 100 * TOLERANCE, 1.3, dash=(2, 3))
 
 
-def moves_axis(most: float, label: str = "", ticks: int = 4) -> Scale:
+def _moves_axis(most: float, label: str = "") -> Scale:
     axis = Scale(0, max(most, 10), "asinh" if most > 120 else "linear", unit=2)
-    return axis.padded(0.04).ticked(label, ticks)
+    return axis.padded(0.04).ticked(label, 4)
 
 
 def trace(
@@ -47,7 +47,7 @@ class GapChart:
     def __init__(self, moves: Array, gaps: Array, counted: str, own: int | None = None) -> None:
         self._x, self._y, self._counted = moves, 100 * gaps, counted
         self._own = len(moves) if own is None else own
-        self._axis, radius = moves_axis(moves[-1]), 2.2 if len(moves) < 30 else 1.6
+        self._axis, radius = _moves_axis(moves[-1]), 2.2 if len(moves) < 30 else 1.6
         self._backdrop = [
             title("relative gap"),
             TOLERANCE_LINE,
@@ -87,5 +87,5 @@ def value_chart(values: Sequence[float], best: float) -> Panel:
         dots("stops", "pale", x, y, 2.2, name="value"),
         *trace("so far", "ink", x, y, grows=False)[0],
     )
-    axis = moves_axis(x[-1], f"move {x[-1]:.0f}")
+    axis = _moves_axis(x[-1], f"move {x[-1]:.0f}")
     return Panel("gap", marks, axis, Scale(low - margin, high + margin).ticked("", 3), reads="move")

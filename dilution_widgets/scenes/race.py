@@ -1,4 +1,4 @@
-"""Four methods from one start, with the same number of steps, and no help from the solver."""
+"""Four methods with the same number of steps, and no help from the solver."""
 
 from dataclasses import replace
 from functools import cache
@@ -12,18 +12,20 @@ from ..measures.problem import Problem
 from . import wording
 from .condition import mass_panel, mass_scale
 from .descent import is_piled, reached_by_move, tallest_bar
-from .film import BUDGET, METHOD_NAMES, Film
+from .film import METHOD_NAMES, Film
 from .layout import Layout, cell, column, grid, row
 from .marks import Mark, bars, dots, text
 from .numbers import percentage
-from .progress import GAPS, TOLERANCE_LINE, moves_axis, trace
+from .progress import GAPS, TOLERANCE_LINE, trace
 from .scales import Scale
 from .scene import Animation, Move, Panel, Scene, Verdict
 from .window import window_for
 
+RACE_STEPS = 100
 _ROLES = dict(zip(METHOD_NAMES, ("ink", "moving", "other", "main"), strict=True))
 _DASHES = dict(zip(METHOD_NAMES, ((), (8, 3), (2.5, 2.5), (10, 3, 2.5, 3)), strict=True))
 """The curves differ in dash as well as in colour."""
+_STEP_TICKS = tuple((float(step), str(step)) for step in (0, 1, 2, 5, 10, 20, 50, 100))
 _SECONDS = 0.3
 _LOWEST = 1e-5
 """The chart's floor, in per cent: a little under the tolerance."""
@@ -42,16 +44,13 @@ class Race:
         stay: bool = False,
     ) -> None:
         self.chosen, self.films, self.refusals = chosen, dict[str, Film](), dict[str, str]()
-        # Particles go first. Their own start is spread widely, and so it suits every method.
-        for method in reversed(METHOD_NAMES):
+        for method in METHOD_NAMES:
             try:
-                film = Film(problem, start, grid, step_mass, method, stay, racing=True)
+                self.films[method] = Film(problem, start, grid, step_mass, method, stay, RACE_STEPS)
             except ValueError as error:
                 if method == chosen:
                     raise
-                self.refusals = {method: str(error)} | self.refusals
-            else:
-                self.films, start = {method: film} | self.films, film.frames[0].measure
+                self.refusals[method] = str(error)
         own = self.films[chosen]
         self.frames, self.grid, self.stay = own.frames, own.grid, stay
 
@@ -68,7 +67,7 @@ class Race:
     def steps(self) -> list[int]:
         """The steps that have a scene: those that every method has reached, unless it stopped."""
         films = self.films.values()
-        reached = min((f.frames[-1].number for f in films if not f.finished), default=BUDGET)
+        reached = min((f.frames[-1].number for f in films if not f.finished), default=RACE_STEPS)
         longest = max(films, key=lambda film: film.frames[-1].number)
         return [frame.number for frame in list(longest.frames) if frame.number <= reached]
 
@@ -105,7 +104,7 @@ def race_animation(race: Race, optimum: Measure, zoom: tuple[float, float] | Non
     for before, step in zip([0, *steps], steps, strict=False):
         now = {method: run[run[:, 0] <= step] for method, run in runs.items()}
         moved = {method: run[-1, 0] > before for method, run in now.items()}
-        panels = [_chart(now, moved, steps, finished)]
+        panels = [_chart(now, moved, steps)]
         for method, film in race.films.items():
             index = race.index_at(method, step)
             tallest = tallest_bar(film, film.frames[index].measure, window)
@@ -117,9 +116,7 @@ def race_animation(race: Race, optimum: Measure, zoom: tuple[float, float] | Non
     return Animation(tuple(scenes), (0.0, *[_SECONDS] * (len(steps) - 1)), finished)
 
 
-def _chart(
-    runs: dict[str, np.ndarray], moved: dict[str, bool], steps: list[int], finished: bool
-) -> Panel:
+def _chart(runs: dict[str, np.ndarray], moved: dict[str, bool], steps: list[int]) -> Panel:
     """Each run has a row for each frame so far: its step, and its gap in per cent."""
     marks: list[Mark] = [TOLERANCE_LINE, dots("stops", "pale", steps, _LOWEST, 0)]
     moves: list[Move] = []
@@ -130,8 +127,7 @@ def _chart(
         )
         marks += [replace(line, name=name), end]
         moves += growth
-    x = moves_axis(steps[-1] if finished else BUDGET, "steps", ticks=8)
-    x = replace(x, label="steps (log scale)") if x.kind == "asinh" else x
+    x = Scale(0, RACE_STEPS, "asinh", unit=2).padded(0.03).marked("steps (log scale)", _STEP_TICKS)
     y = replace(GAPS.between(_LOWEST, GAPS.high), label="relative gap (lower is better)")
     return Panel("race", tuple(marks), x, y, tuple(moves), reads="gap in % at step", click="seek")
 
@@ -165,7 +161,7 @@ def _standings(race: Race, step: int, ends: bool) -> Verdict:
     def rank(method: str) -> tuple[float, int]:
         return 0 if judged[method].optimal else judged[method].relative_gap, frames[method].number
 
-    story = f"Every method has the same start, up to {BUDGET} steps, and no help from the solver."
+    story = f"Each method gets {RACE_STEPS} steps of its own, and no help from the solver."
     if step:
         opening = "At the end" if ends else "Smallest gap first"
         story = f"{opening}: {', '.join(map(result, sorted(judged, key=rank)))}."
@@ -173,5 +169,5 @@ def _standings(race: Race, step: int, ends: bool) -> Verdict:
         missing = " and ".join(METHOD_NAMES[method] for method in race.refusals)
         story += f" Not in the race: {missing}. {next(iter(race.refusals.values()))}"
     own = judged[race.chosen]
-    aside = f"{METHOD_NAMES[race.chosen]}: {wording.headline(own)}"
+    aside = f"{wording.headline(own)}, for {METHOD_NAMES[race.chosen]}"
     return Verdict(f"Step {step} of the race", aside, story=story)

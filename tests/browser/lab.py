@@ -168,8 +168,9 @@ class Board:
 
     def __init__(self, root):
         self.root = root
-        self.figure, self.play, self.verdict = (
-            root.locator(f".dw-{name}:visible").first for name in ("figure", "play", "verdict")
+        self.figure, self.play, self.verdict, self.next = (
+            root.locator(f".dw-{name}:visible").first
+            for name in ("figure", "play", "verdict", "next")
         )
         self.atoms, self.rings, self.readout = (
             root.locator(f".dw-{name}:visible") for name in ("atom", "ring", "readout")

@@ -83,9 +83,14 @@ def test_reading_zooming_seeking_racing_and_downloading(lab):
     expect(tick).to_be_visible()
 
     board.control("Race all four").check()
-    expect(board.mark("gap/Particles")).to_be_visible()
-    board.choose("Method", "Frank–Wolfe")
-    expect(board.mark("gap/Steepest descent")).to_be_visible()
+    board.says("Step 0 of the race")
+    board.ready()
+    board.figure.press("End")
+    board.says("At the end: ")
+    chart, figure = (each.bounding_box() for each in (board.mark("race/tolerance"), board.figure))
+    assert chart["width"] > 0.55 * figure["width"]
+    for name in ("Steepest descent", "Frank–Wolfe", "Multiplicative", "Particles"):
+        expect(board.mark(f"race/{name} now")).to_be_visible()
     board.root.get_by_text("Save", exact=True).first.click()
     board.choose("Format", "SVG")
     with page.expect_download() as download:
@@ -102,15 +107,18 @@ def test_sandbox_by_mouse(lab):
     (left, _), (right, _) = (board.knob(each) for each in board.atoms.all())
     board.drag(board.atoms.first, (right - left) / 3, 0)
     board.says("Your design: 18 mice at 0.02, 12 mice at 0.04")
-    (_, high), (_, low) = (board.knob(each) for each in board.atoms.all())
-    board.drag(board.atoms.last, 0, 2 * (high - low))
-    board.says("Your design: 6 mice at 0.02, 24 mice at 0.04")
-    board.click("Undo")
+    board.drag(board.atoms.last, 0, -12)  # a gentle pull
+    board.says("Your design: 17 mice at 0.02, 13 mice at 0.04")
+    notebook.page.keyboard.press("Control+z")
     board.says("Your design: 18 mice at 0.02, 12 mice at 0.04")
+    board.click("Add atom")
+    expect(board.atoms).to_have_count(3)
+    notebook.page.keyboard.press("Control+z")
+    expect(board.atoms).to_have_count(2)
 
     notebook.page.mouse.click(left, board.on_screen(0, 260)[1])
     board.says("6 mice at 0.01")
-    board.drag(board.atoms.last, 0, 70)
+    board.drag(board.atoms.last, 0, 120)
     expect(board.atoms).to_have_count(2)
     board.says("Your design: 18 mice at 0.02, 12 mice at 0.04")
 
@@ -131,6 +139,30 @@ def test_sandbox_by_mouse(lab):
     board.click("Remove atom")
     board.click("Use all volume")
     board.says("Condition met")
+
+
+def test_a_puzzle_keeps_its_secret_and_its_prompts_stay_text(lab):
+    code = """mean = dw.AtMost(dw.Integral(lambda x: x), 1, name="mean")
+markov = dw.MeasureProblem(dw.Integral(lambda x: x >= 4), (0, 10), constraints=[mean], landmarks=[4])
+prompts = ["<img src=x> $x$ first", "Then second"]
+TangentSandbox(markov, dw.Measure([0, 4], [0.9, 0.1]), puzzle=True, prompts=prompts)"""
+    _, board = shown(lab, code)
+    prompt, value = (board.root.locator(f".dw-{name}") for name in ("prompts", "value"))
+    expect(prompt).to_contain_text("<img src=x> $x$ first")
+    expect(prompt).to_be_in_viewport(ratio=0.99)
+    board.next.click()
+    expect(prompt).to_contain_text("Then second")
+    expect(prompt).not_to_contain_text("first")
+    for mass, words in [(0.75, "0.25, best so far 0.25"), (0.5, "0.5, best so far 0.25")]:
+        board.type("Mass", mass)
+        expect(value).to_have_text(f"Value {words}")
+    board.click("Undo")
+    expect(board.verdict).not_to_contain_text("Not feasible")
+    assert not re.search("Condition|gap|Price|u₂|Hint|Descend", board.root.inner_text())
+    expect(board.mark("gradient/line")).to_have_attribute("d", "")
+    expect(board.rings).to_have_count(0)
+    board.click("Show the line")
+    board.says("Prices: u₁ (mass) = 0, u₂ (mean) = 0.25")
 
 
 def test_sandbox_by_keyboard_and_by_touch(lab):
@@ -212,12 +244,16 @@ def test_themes_names_as_text_and_reduced_motion(lab):
     expect(board.figure.get_by_text("<b>$x$</b>:")).to_be_visible()
     board.says("(<b>$x$</b>)")
     expect(board.figure).to_have_attribute("aria-label", re.compile("The atoms are at"))
-    for theme in ("Dark", "Light"):
+    for theme in ("Light", "Dark"):
         notebook.theme(theme)
         image = np.array(Image.open(io.BytesIO(board.figure.screenshot())).convert("RGB"))
         assert (np.median(image) < 40) == (theme == "Dark")
         blue = (0x56, 0xB4, 0xE9) if theme == "Dark" else (0x00, 0x72, 0xB2)
         assert (image == blue).all(axis=2).sum() > 300
+    # VS Code puts white behind widgets, whatever the theme.
+    board.root.evaluate("root => root.parentElement.style.background = 'white'")
+    words = np.array(Image.open(io.BytesIO(board.verdict.screenshot())).convert("L"))
+    assert np.median(words) < 40 < 200 < words.max()
     board.count_frames()
     board.click("Step")
     board.says("Step 1")
@@ -229,7 +265,7 @@ def saved(browser, tmp_path):
     dashboard = DescentDashboard(example("Wide prior"))
     path, animation = dashboard.save(tmp_path / "film.html"), dashboard._stage.shown
     dashboard.close()
-    page, requests = browser.new_page(), []
+    page, requests = browser.new_page(viewport={"width": 964, "height": 700}), []  # as in a file
     page.on("request", lambda request: requests.append(request.url[:5]))
     page.goto(path.as_uri())
     yield Board(page.locator("body")), animation

@@ -29,11 +29,13 @@ def plays_to_the_end(board):
 def test_run_all_while_a_film_plays(lab):
     notebook = lab("DescentDashboard(step_mass=1)", PLOTS)
     notebook.run(0)
-    playing(notebook)
+    old = playing(notebook).figure.element_handle()
     notebook.command("notebook:run-all-cells")
+    drawn = old.evaluate("figure => figure.times.length")
     assert "".join(notebook.outputs()[-1]["text"]) == "drawn\n"
     notebook.select(0)
     plays_to_the_end(notebook.dashboard())
+    assert old.evaluate("figure => figure.times.length") == drawn
 
 
 def test_a_film_plays_on_while_a_cell_runs_and_the_kernel_hears_where_it_ended(lab):
@@ -49,31 +51,19 @@ def test_a_film_plays_on_while_a_cell_runs_and_the_kernel_hears_where_it_ended(l
     assert notebook.printed(2) == "2"
 
 
-def test_a_cell_run_again_during_play(lab):
-    notebook = lab("DescentDashboard()")
-    notebook.run(0)
-    old = playing(notebook).figure.element_handle()
-    notebook.run(0)
-    drawn = old.evaluate("figure => figure.times.length")
-    plays_to_the_end(notebook.dashboard())
-    assert old.evaluate("figure => figure.times.length") == drawn
-
-
-def test_two_dashboards_at_once(lab):
+def test_two_dashboards_at_once_and_a_page_reload_during_play(lab):
     notebook = lab(
         "display(DescentDashboard(), DescentDashboard(dw.DilutionProblem(dw.Fixed(100))))"
     )
     notebook.run(0)
     first, second = playing(notebook, 0), playing(notebook, 1)
+    for board in (first, second):
+        board.choose("Speed", "4×")
     first.says("mice at 0.0578")
     second.says("30 mice at 0.01593")
     for board in (first, second):
         board.says("Condition met")
-
-
-def test_a_page_reload_during_play(lab):
-    notebook = lab("DescentDashboard()")
-    notebook.run(0)
+    first.choose("Speed", "1×")
     playing(notebook)
     notebook.command("docmanager:save")
     notebook.page.reload()
@@ -84,13 +74,42 @@ def test_a_page_reload_during_play(lab):
     plays_to_the_end(board)
 
 
-def test_a_kernel_restart_during_play(lab):
-    notebook = lab("DescentDashboard()")
+def test_after_a_restart_it_says_that_it_is_cut_off_and_no_dead_control_works(lab):
+    notebook = lab("display(DescentDashboard(), TangentSandbox())")
     notebook.run(0)
-    playing(notebook)
+    board, sandbox = playing(notebook), notebook.dashboard(1)
+    expect(notebook.page.locator(".dw-offline:visible")).to_have_count(0)
     notebook.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
     notebook.wait_until_idle()
+    for each in (board, sandbox):
+        expect(each.root.locator(".dw-offline")).to_contain_text("Run its cell again")
+        expect(each.root.locator(".dw-controls :is(select, input, button):enabled")).to_have_count(
+            0
+        )
+    expect(sandbox.atoms).to_have_count(0)
+    board.click("Reset")  # the film needs no kernel, and is still that of the example named
+    board.says("The start")
     notebook.run(0)
-    board = notebook.dashboard()
-    expect(board.play).to_have_text("Play")
-    plays_to_the_end(board)
+    expect(notebook.page.locator(".dw-offline:visible")).to_have_count(0)
+    plays_to_the_end(notebook.dashboard())
+
+
+def test_on_the_second_day_there_is_a_picture_and_advice(lab):
+    notebook = lab("DescentDashboard(tour=True)")
+    notebook.command("notebook:run-all-cells")
+    board, page = notebook.dashboard(), notebook.page
+    expect(page.locator(".dw-fallback img")).to_be_hidden()
+    notebook.command("docmanager:save")
+    page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
+    expect(board.root.locator(".dw-offline")).to_contain_text("cut off")
+
+    page.reload()
+    notebook.wait_until_idle()
+    expect(error := page.get_by_text("model not found")).to_be_attached()
+    expect(error).to_be_hidden()
+    expect(page.locator(".dw-fallback img")).to_be_visible()
+    expect(page.locator(".dw-offline")).to_contain_text("press Ctrl+Enter")
+    notebook.run(0)
+    notebook.dashboard().click("Skip the tour")
+    notebook.dashboard().says("The start")
+    expect(page.locator(".dw-offline:visible")).to_have_count(0)

@@ -1,4 +1,4 @@
-"""Do as each "Predict, then try" says, and see what it says will happen."""
+"""Do as each dashboard's prompts say, and see what it says will happen."""
 
 import numpy as np
 import pytest
@@ -34,7 +34,8 @@ def test_in_the_sandbox_the_gap_falls_as_the_atoms_close_in():
     for _ in range(4):
         driver.click("Use all volume")
         gaps.append(dw.certify(driver.board.problem, driver.board.measure).gap)
-        driver.set("Dose", driver.board.measure.points @ [0.7, 0.3])
+        driver.drag("atom 1", {"x": driver.board.measure.points @ [0.3, 0.7]})
+        assert "Not feasible" not in driver.verdict
     assert gaps == sorted(gaps, reverse=True)
     driver.click("Remove atom")
     driver.click("Use all volume")
@@ -43,9 +44,7 @@ def test_in_the_sandbox_the_gap_falls_as_the_atoms_close_in():
 
 
 def test_under_the_wide_prior_the_value_rises_but_the_gap_jumps_about():
-    start, grid = dw.Measure([0.005, 0.025, 0.04], [10, 16, 4]), np.arange(1, 9) * 0.005
-    driver, certificates = Driver(DescentDashboard(example("Many cells"), start, grid, 6)), []
-    driver.set("Example", "Wide prior")
+    driver, certificates = Driver(DescentDashboard(example("Wide prior"), step_mass=6)), []
     for step in range(20):
         driver.go(step)
         certificates.append(dw.certify(driver.board.problem, driver.board.measure))
@@ -90,9 +89,16 @@ def test_how_each_method_ends_under_the_wide_prior():
         driver.go(-1)
         assert ("Condition met" in driver.verdict) == (method[0] in "SF")
         assert dw.efficiency(driver.board.problem, driver.board.measure) > 0.999
-    driver.set("Start", "One small dose")
+    driver.board.close()
+
+
+def test_one_particle_stalls_in_a_valley_of_g():
+    problem, start = example("Wide prior"), dw.Measure([0.001], [30])
+    driver = Driver(DescentDashboard(problem, start, method="particles"))
     driver.go(-1)
     assert driver.verdict.startswith("Stalled")
+    g = problem.gradient(driver.board.measure.points * [0.8, 1, 1.25], driver.board.measure)
+    assert g.argmin() == 1
     driver.board.close()
 
 

@@ -10,6 +10,7 @@ Each notebook has a file of the same name in `claims`, with
 Such a file may also hold ordinary tests, of formulas that its lesson derives.
 """
 
+import ast
 import importlib
 import json
 import re
@@ -35,8 +36,18 @@ def cells_of(name):
     return [cell | {"source": "".join(cell["source"])} for cell in cells]
 
 
+def prompts_in(cell):
+    found = re.search(r"^prompts = (\[.*?\])$", cell["source"], re.M | re.S)
+    return ast.literal_eval(found[1]) if found else []
+
+
 def texts_of(name):
-    return [cell["source"] for cell in cells_of(name) if cell["cell_type"] == "markdown"]
+    """The Markdown cells, and the dashboards' prompts."""
+    return [
+        text
+        for cell in cells_of(name)
+        for text in ([cell["source"]] if cell["cell_type"] == "markdown" else prompts_in(cell))
+    ]
 
 
 def claims_file(name):
@@ -75,7 +86,7 @@ def worked_through(name):
 class Variables:
     """A notebook's variables. It is not run unless one is asked for.
 
-    `markdown` lists its Markdown cells, and `source_code` is the text of the others.
+    `markdown` lists its Markdown cells and prompts, and `source_code` is the text of its code.
     """
 
     def __init__(self, name):
@@ -114,6 +125,16 @@ def test_it_reads_without_a_kernel(name):
     assert "vnd.jupyter.widget" not in text
     assert "image/png" in text or name == "notation.ipynb"
     assert set(re.findall(r"\]\((\w+\.ipynb)[)#]", text)) <= set(contents.NOTEBOOKS)
+
+
+@pytest.mark.parametrize("name", contents.LESSONS)
+def test_every_dashboard_says_what_to_do(name):
+    made = r"(?:DescentDashboard|TangentSandbox|DoseExplorer|BenchSimulator)\(.*"
+    code = [cell for cell in cells_of(name) if cell["cell_type"] == "code"]
+    calls = [(call, cell) for cell in code for call in re.findall(made, cell["source"])]
+    assert calls
+    for call, cell in calls:
+        assert "tour=True" in call or ("prompts=prompts" in call and prompts_in(cell))
 
 
 @pytest.mark.parametrize("name", LESSONS)

@@ -5,6 +5,7 @@ import json
 import re
 import threading
 import zlib
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.course.examples import EXAMPLES
 from dilution_widgets.dashboards import DescentDashboard
+from dilution_widgets.scenes.film import METHOD_NAMES
 from tests.dashboards.driver import mark
 from tests.objectives import VARIANCE, polynomial
 from tests.reference import DESIGNS, problem_of
@@ -80,19 +82,20 @@ def test_a_stalled_run_says_so_and_a_refusal_is_a_sentence(drive):
     assert "Not in the race: Multiplicative and Particles" in d.verdict
 
 
-def test_the_race_charts_each_methods_own_gaps_and_keeps_the_place(drive):
-    d = drive(DescentDashboard(example("Many cells")))
-    d.go(2)
-    measure = d.board.measure
+@pytest.mark.filterwarnings("ignore::dilution_widgets.ConvergenceWarning")
+def test_the_race_charts_only_each_methods_own_steps_at_equal_budgets(drive):
+    problem = dw.MeasureProblem(polynomial(2), (-1, 1), concave=True)
+    d = drive(DescentDashboard(problem, step_mass=0.002, method="frank_wolfe"))
     d.set("Race all four", True)
-    assert d.board.measure == measure
-    for words, method in [("Frank–Wolfe", "frank_wolfe"), ("Multiplicative", "multiplicative")]:
-        curve, steps = (
-            mark(d.scene, "gap", words),
-            dw.descend(d.board.problem, step_mass=4.5, method=method),
-        )
-        gaps = [dw.certify(d.board.problem, next(steps).measure).relative_gap for _ in range(2)]
-        assert curve.y[:2] == pytest.approx(100 * np.array(gaps))
+    d.go(-1)
+    for method, name in METHOD_NAMES.items():
+        curve = mark(d.scene, "race", name)
+        steps = list(islice(dw.descend(problem, step_mass=0.002, method=method), 101))
+        gaps = [dw.certify(problem, steps[int(k)].measure).relative_gap for k in curve.x]
+        assert curve.y == pytest.approx(100 * np.array(gaps), abs=1e-9)
+        assert curve.x[-1] == len(steps) - 1 or gaps[-1] < 1e-6
+        assert (d.board.measure == steps[-1].measure) == (method == "frank_wolfe")
+    assert "Step 100 of the race" in d.verdict
 
 
 def test_a_zoom_draws_the_film_afresh_in_its_place(drive):

@@ -1,23 +1,29 @@
 """What must hold for all four: any action is survived, and nothing is left behind."""
 
 import asyncio
+import contextvars
 import gc
 import os
 import random
 import re
+import shutil
 import subprocess
 import sys
+import threading
 import weakref
 from dataclasses import replace
+from pathlib import Path
 
 import ipywidgets as widgets
 import nbformat
+import numpy as np
 import pytest
 from PIL import Image
 
 import dilution_widgets as dw
 from dilution_widgets import dashboards
 from dilution_widgets.course import example
+from dilution_widgets.dashboards.jobs import Job
 from tests.dashboards.driver import jobs_running, live_widgets, walk
 
 KINDS = [getattr(dashboards, name) for name in dashboards.__all__]
@@ -64,11 +70,50 @@ def _assert_truthful(d):
         or d.control("Only these doses" if "Prior" in d.labels else "Only these points").value
     ):
         return
-    elif isinstance(board, dashboards.DescentDashboard | dashboards.TangentSandbox):
-        assert ("Condition met" in d.verdict) == dw.certify(board.problem, board.measure).optimal
-        if "Prior" in d.labels:
-            assert board.problem.n == d.control("Mice n").value
-            assert board.problem.volume == d.control("Volume").value
+    elif isinstance(board, dashboards.DoseExplorer):
+        _assert_the_cursor_is_truthful(d, board)
+    elif isinstance(board, dashboards.BenchSimulator):
+        _assert_the_contest_is_truthful(d, board)
+    else:
+        assert ("Condition met" in d.scene.verdict.headline + d.scene.verdict.aside) == (
+            dw.certify(board.problem, board.measure).optimal
+        )
+        _assert_the_controls_agree(d, board)
+
+
+def _assert_the_controls_agree(d, board):
+    if "Prior" in d.labels:
+        assert board.problem.n == d.control("Mice n").value
+        assert board.problem.volume == d.control("Volume").value
+
+
+def _assert_the_cursor_is_truthful(d, board):
+    if "No optimum at the cursor" in repr(board):
+        assert "of the volume" not in d.scene.verdict.aside
+        return
+    _assert_the_controls_agree(d, board)
+    assert ("Condition met" in repr(board)) == dw.certify(board.problem, board.measure).optimal
+    used = board.measure.masses @ board.measure.points / board.problem.volume
+    assert value_in(d.verdict, r"using (\S+)% of the volume") == pytest.approx(100 * used, rel=0.05)
+
+
+def _assert_the_contest_is_truthful(d, board):
+    """The row of the optimal design has the 1/√I of the design and the λ that are on show."""
+    _assert_the_controls_agree(d, board)
+    truth, design = d.control("True λ").value, board.measure
+    assert value_in(d.verdict, r"True λ = (\S+)") == pytest.approx(truth, rel=1e-3)
+    assert design.total_mass == board.problem.n
+    design = design + board.problem.done if board.problem.done else design
+    with np.errstate(all="ignore"):
+        spread = (design.masses @ (design.points**2 / np.expm1(truth * design.points))) ** -0.5
+    if 1e-100 < spread < 1e100:
+        assert value_in(d.scene.verdict.table[1][3], r"(\S+)") == pytest.approx(spread, rel=0.01)
+
+
+def value_in(words, pattern):
+    """A number as the figures write it, such as 5·10⁻⁵."""
+    found = re.sub(r"^10(?=[⁻¹²³⁴-⁹])", "1·10", re.search(pattern, words)[1]).replace("·10", "e")
+    return float(found.translate(str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")))
 
 
 def gesture(d, rng):
@@ -232,13 +277,36 @@ def test_nbval_fails_a_lesson_whose_dashboard_refuses(tmp_path):
     board.close()
     source = "import dilution_widgets as dw\nfrom dilution_widgets.dashboards import *\n"
     source += "TangentSandbox(dw.DilutionProblem(dw.Fixed(20), spoilt_cost={}))"
-    output = nbformat.v4.new_output("execute_result", stored, execution_count=1)
+    output = nbformat.v4.new_output("display_data", stored)
     cells = [
         nbformat.v4.new_code_cell(source.format(cost), execution_count=1, outputs=[output])
         for cost in (0, 1)
     ]
     nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "lesson.ipynb")
+    shutil.copy(Path(__file__).parents[2] / "conftest.py", tmp_path)
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "lesson.ipynb"]
     report = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
     assert "1 failed, 1 passed" in report
     assert "These settings do not work" in report
+
+
+def test_a_job_has_its_callers_context_and_is_done_at_once_where_no_thread_can_start(monkeypatch):
+    cell, seen = contextvars.ContextVar("cell"), []
+
+    def work():
+        seen.append((cell.get(None), threading.current_thread().name))
+        yield None
+
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    async def session():
+        cell.set("this cell")
+        for _ in range(2):
+            (job := Job(work(), print, threading.RLock(), threading.Semaphore())).start()
+            assert job.ended.wait(60)
+            monkeypatch.setattr(threading.Thread, "start", refuse)
+        monkeypatch.undo()
+
+    asyncio.run(session())
+    assert seen == [("this cell", "dashboard job"), ("this cell", threading.current_thread().name)]

@@ -12,11 +12,11 @@ from dilution_widgets.scenes.scene import Animation, Handle, Panel, Scene, Verdi
 
 
 def panel(*marks, **details):
-    return Panel("panel", (0, 0, 100, 100), marks, **details)
+    return Panel("panel", marks, **details)
 
 
 def sent(*panels, verdict=None):
-    packed = pack(Animation((Scene(panels, "A test", verdict),)))
+    packed = pack(Animation((Scene(panels, (), "A test", verdict),)))
     return json.loads(packed, parse_constant=lambda word: pytest.fail(f"{word} is not JSON"))
 
 

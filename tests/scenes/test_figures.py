@@ -1,5 +1,6 @@
 """What the scenes show, for ordinary problems and for awkward ones."""
 
+import re
 from functools import cache
 from itertools import pairwise
 
@@ -96,24 +97,50 @@ def test_atoms_that_crowd_at_one_end_of_a_long_domain_are_kept_apart():
     assert axis.holds(1e5)
 
 
-def words_of(panel):
-    return [each.words[0] for each in panel.marks if each.kind == "text"]
+def words_of(panels):
+    return [panel.marks[0].words[0] for panel in panels if panel.key.startswith("limit")]
 
 
 def test_every_limit_has_a_gauge_with_the_digits_that_it_needs():
     scene = screened("nine limits")[1].scenes[0]
-    limits = scene.panel("limits")
-    assert [each.split(":")[0] for each in words_of(limits)] == [
-        f"moment {k}" for k in range(1, 10)
-    ]
-    assert limits.box[1] + limits.box[3] <= scene.height
-    assert limits.box[0] > 90  # clear of the zoom buttons
+    for width in (940, 500, 260):
+        names = [each.split(":")[0] for each in words_of(scene.arranged(width))]
+        assert names == [f"moment {k}" for k in range(1, 10)]
     for points, words in [
         ([2004, 2006], ["mean = 2005", "variance: 1 of 4"]),
         ([2003, 2007.02], ["mean: 2005.01, not 2005", "variance: 4.04 of 4"]),
     ]:
         certificate = dw.certify(AWKWARD["years"], dw.Measure(points, [0.5, 0.5]))
         assert words_of(gauges(certificate)) == words
+
+
+def test_figures_too_long_for_a_gauge_give_way_to_their_difference():
+    limit = dw.EqualTo(dw.Integral(lambda x: -1e-12 * x), -0.123456e-12, name="a long name " * 4)
+    problem = dw.MeasureProblem(dw.Integral(np.sin), (0, 1), constraints=[limit])
+    (words,) = words_of(gauges(dw.certify(problem, dw.Measure([0.123466], [1]))))
+    assert words.endswith(": 10⁻¹⁷ off")
+    assert len(words) <= 32
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_axis_of_g_is_written_in_one_way_all_through_a_film(name):
+    axes = [scene.panel("gradient").y for scene in screened(name)[1].scenes]
+    assert len({axis.label for axis in axes}) == 1
+    ticks = {words for axis in axes if axis.kind == "linear" for _, words in axis.ticks} - {"0"}
+    assert len({bool(re.search("10[⁻¹²³⁴-⁹]", words)) for words in ticks}) <= 1
+
+
+@pytest.mark.parametrize("width", [940, 720, 719, 470, 469, 240])
+def test_at_no_width_does_a_panel_overlap_another_or_leave_the_figure(width):
+    for name in ("Mixture", "nine limits"):
+        scene = screened(name)[1].scenes[0]
+        boxes = np.array([panel.box for panel in scene.arranged(width)])
+        low, high = boxes[:, :2], boxes[:, :2] + boxes[:, 2:]
+        assert len(boxes) == len(scene.panels)
+        assert (low >= 0).all() and (high > low).all()
+        assert (high <= [width, scene.layout(width).height]).all()
+        meets = ((low[:, None] < high) & (low < high[:, None])).all(axis=2)
+        assert meets.sum() == len(boxes)
 
 
 def test_in_steepest_descent_atoms_on_g_only_shrink_and_grow_and_mass_flies_below():

@@ -123,7 +123,7 @@ export function listen(stage, signal) {
   function readFocus({ target }) {
     if (!(target instanceof Element && target.matches(":focus-visible")) || press) return;
     const found = handles.find(target);
-    const panel = found?.panel ?? stage.scene?.panels.find((each) => each.zooms);
+    const panel = found?.panel ?? stage.scene?.panels.find((each) => each.reads);
     if (panel && !handles.dragging) probe(panel, found?.at.x ?? panel.box[0] + panel.box[2] / 2);
   }
   stage.frame.addEventListener("focusin", readFocus, { signal });
@@ -138,7 +138,7 @@ export function listen(stage, signal) {
       return (key === "ArrowRight" || key === "ArrowLeft") && stage.turn(key === "ArrowRight");
     if (stage.hasTransport && !shiftKey && player.press(key)) return true;
     const panels = stage.scene?.panels ?? [];
-    const panel = panels.find((p) => p.key === stage.probe?.panel) ?? panels.find((p) => p.zooms);
+    const panel = panels.find((p) => p.key === stage.probe?.panel) ?? panels.find((p) => p.reads);
     if (!panel) return false;
     const [left, , width] = panel.box;
     const pixel = stage.probe?.pixel ?? left + width / 2;

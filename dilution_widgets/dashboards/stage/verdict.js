@@ -22,15 +22,18 @@ export class VerdictBox {
       const sign = html("b", { class: holds ? "dw-yes" : "dw-no" }, holds ? "✓" : "✗");
       return html("span", { class: "dw-part" }, sign, ` ${words} `);
     });
-    const rows = verdict.table.map((row, index) =>
-      html("tr", {}, ...row.map((cell) => html(index ? "td" : "th", {}, `${cell} `))),
+    const [header = [], ...body] = verdict.table;
+    const rows = body.map((row) =>
+      html("tr", {}, ...row.map((cell, i) => html("td", { "data-label": header[i] }, `${cell} `))),
     );
+    if (rows.length)
+      rows.unshift(html("tr", {}, ...header.map((cell) => html("th", {}, `${cell} `))));
     const value = verdict.value && html("span", { class: "dw-value" }, verdict.value);
     this.element.dataset.tone = verdict.tone;
     this.element.replaceChildren(
       html("div", {}, html("strong", {}, verdict.headline), " ", value, ` ${verdict.aside} `),
       html("div", {}, ...parts),
-      rows.length ? html("div", { class: "dw-table" }, html("table", {}, ...rows)) : "",
+      rows.length ? html("table", {}, ...rows) : "",
       html("div", {}, story ?? ""),
     );
   }

@@ -24,7 +24,7 @@ def numbers(says, lesson):
     says("Type # into", high)
     says("At # every mouse repopulates", high)
     assert (1 - np.exp(-high * design.points[0])) ** n > 0.9999
-    says("Then try #.", low)
+    says("then try #.", low)
     says("At # there are often no repopulated mice", low)
     assert np.exp(-low * n * design.points[0]) > 1 / 3
 
@@ -41,7 +41,7 @@ def numbers(says, lesson):
     says("Why # cells", lesson.best)
     says("one time in #. Even then, # mice", np.exp(Y_MAX), n)
     says(r"which is #% of $\lambda$", (n * information(Y_MAX, 1)) ** -0.5)
-    says("back to #, and find that number in the column 1/√I", guess)
+    says("chosen for about # cells", guess)
     says(r"# ideal doses need the volume $# \times # / \lambda$", n, n, Y_MAX)
     says("there is only #.", problem.volume)
     says(r"Below $\lambda = #$", n * Y_MAX)

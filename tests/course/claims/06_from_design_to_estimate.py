@@ -19,15 +19,16 @@ def numbers(says, lesson):
     n, guess = lesson.problem.n, lesson.problem.prior.concentration
     dose, truth = round(Y_MAX / guess, 3), 300
     says("# is not many", n)
+    says("as small as 1/√I")
     says(r"design for $\lambda = #$", guess)
-    says("**True λ** to #.", truth)
+    says("True λ to #.", truth)
     says(r"# mice get the dose #, chosen for $\lambda = #$. The truth is #.", n, dose, guess, truth)
     spoilt = stats.binom.pmf(0, n, np.exp(-truth * dose))
     assert spoilt > 0.5
     assert check("spoilt by a wrong guess", spoilt)
 
     low, high = 30, 1000
-    says("*Log-uniform* from # to #", low, high)
+    says("Log-uniform from # to #", low, high)
     honest = dw.whole_design(
         dw.DilutionProblem(dw.LogUniform(low, high), "log_information")
     ).measure

@@ -6,6 +6,7 @@ from dilution_widgets.course import check, example
 from dilution_widgets.course.exercises import lesson_10
 from dilution_widgets.measures.methods import METHODS
 from dilution_widgets.measures.methods.armijo import FAIR_SHARE
+from dilution_widgets.scenes.race import RACE_STEPS
 from tests.course.claims.exact import whole
 
 SLIPS = {
@@ -26,7 +27,8 @@ def the_race(says, lesson):
         "the # methods",
     ):
         says(phrase, *[len(METHODS)] * phrase.count("#"))
-    says("in # steps?", len(lesson.losses["frank_wolfe"]))
+    says("loss in # steps", len(lesson.losses["frank_wolfe"]))
+    says("gap after # steps", RACE_STEPS)
     last = {method: losses[-1] for method, losses in lesson.losses.items()}
     assert last.keys() == METHODS.keys()
     assert 10 * last.pop("particles") < min(last.values())

@@ -30,7 +30,7 @@ def the_plate(says, lesson):
     says("at most # µl of suspension", plate.max_dose)
     says("less than # µl", plate.min_dose)
     roomy = 30
-    says("**Largest dose** to #,", roomy)
+    says("Largest dose to #,", roomy)
     assert lesson.bayes.points[-1] == pytest.approx(plate.max_dose)
     assert plate.max_dose + 1 < dw.solve(replace(plate, max_dose=roomy)).measure.points[-1] < 20
     assert dw.efficiency(plate, lesson.whole) > 0.99

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import stats
+from scipy.optimize import linprog
 from scipy.special import logsumexp
 
 import dilution_widgets as dw
@@ -116,3 +117,60 @@ class Oracle:
             unused += price * (bound - level)
         gap = mu.masses @ (height.max() - height[:count]) + unused
         return gap / (mu.masses @ np.abs(g[:count]))
+
+
+def maximin_bounds(problem, solution, grid=None):
+    """A design's worst efficiency, and by weak duality a bound on any design's. No limits."""
+
+    def information(x, at):
+        return x**2 / np.expm1(np.minimum(at * x, 700))
+
+    def total(mu, at):
+        return 0 if mu is None else information(mu.points, at[:, None]) @ mu.masses
+
+    def best(at):
+        full = min(problem.volume / problem.n, problem.domain[1])
+        x = np.clip(1.59362426004 / at, problem.domain[0], full)
+        return problem.n * information(x, at) + total(problem.done, at)
+
+    prior, mu = problem.prior, solution.measure
+    discrete = isinstance(prior, dw.Discrete)
+    at = np.array(prior.concentrations) if discrete else np.geomspace(prior.low, prior.high, 20_001)
+    worst = ((total(mu, at) + total(problem.done, at)) / best(at)).min()
+    at = np.array(solution.least_favourable.concentrations)
+    weights = solution.least_favourable.probabilities / best(at)
+    x = np.geomspace(problem.min_dose or mu.points[0] / 1e3, problem.domain[1], 20_001)
+    x = np.append(x if grid is None else grid, mu.points)
+    price = solution.certificate.multipliers[1]
+    top = (weights @ information(x, at[:, None]) - price * x).max()
+    old = np.sum(weights * total(problem.done, at))
+    return worst, problem.n * top + price * problem.volume + old
+
+
+def provably_infeasible(problem, oracle):
+    """Kelley's cutting planes on a fine grid: the limits are convex, so each cut is valid."""
+    if problem.min_dose is None:  # the random problems then have no limit but the volume
+        return False
+    full = problem.volume / problem.n
+    x = np.append(np.geomspace(problem.min_dose, problem.volume, 500), full)
+    x = np.unique(np.append(x, np.geomspace(problem.min_dose, full, 200)))
+    masses, cuts = problem.n * (x == full), []
+    for _ in range(300):
+        mu = dw.Measure(x, masses)
+        for level, bound, rate in oracle.limits(x, mu):
+            cut = (level + problem.n * rate - rate @ masses) / bound - 1
+            cuts.append(np.append(cut, -1) / max(1, level / bound))
+        result = linprog(
+            np.append(np.zeros(len(x)), 1),
+            np.clip(cuts, -1e12, 1e12),
+            np.zeros(len(cuts)),
+            [np.append(np.ones(len(x)), 0)],
+            [1],
+            bounds=[(0, None)] * len(x) + [(-1, None)],
+        )
+        if result.status == 0 and result.fun > 1e-9:
+            return True
+        if result.status != 0 or oracle.feasible(mu, 0):
+            return False
+        masses = problem.n * np.maximum(result.x[:-1], 0)
+    return False

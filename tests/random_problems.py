@@ -49,3 +49,23 @@ def random_problem(seed, scale=1.0):
         chance = plain.spoilt.value(equal) * between(0.1, 1.5)
         options["max_spoilt"] = float(np.clip(chance, 1e-9, 1))
     return dw.DilutionProblem(prior, criterion, n, **options)
+
+
+def random_maximin_problem(seed):
+    """A feasible problem whose λ spans up to four decades, and its list of doses or None."""
+    rng = np.random.default_rng([seed, 2])
+    low, spread = 10 ** rng.uniform([-3, 0.1], [3, 4])
+    n = int(rng.choice([4, 12, 30, 96, 384]))
+    volume = n / low * 10 ** rng.uniform(-3, 1)
+    values = low * spread ** np.array([0, 1, *rng.random(3)])
+    prior = [dw.Uniform(*values[:2]), dw.LogUniform(*values[:2]), dw.Discrete(values, [0.2] * 5)]
+    small = min(volume / n, 1 / values[1])
+    options = [
+        {"min_dose": small * rng.uniform(0.1, 1)},
+        {"max_dose": volume / n * rng.uniform(0.3, 3)},
+        {"done": dw.Measure([small * spread ** rng.random()], [n])},
+        *[{}] * 4,
+    ][rng.integers(7)]
+    problem = dw.DilutionProblem(prior[rng.integers(3)], n=n, volume=volume, **options)
+    listed = np.geomspace(small, max(problem.domain[1], small), 12).clip(*problem.domain)
+    return problem, listed if rng.random() < 0.15 else None

@@ -1,5 +1,6 @@
 """What must hold for every problem, tried across criteria, priors, costs and limits."""
 
+from functools import cache
 from itertools import islice, pairwise
 
 import numpy as np
@@ -7,19 +8,25 @@ from hypothesis import example, given, reject, settings
 from hypothesis import strategies as st
 
 import dilution_widgets as dw
-from tests.oracle import Oracle
+from tests.oracle import Oracle, provably_infeasible
 from tests.random_problems import random_problem
 
 SEEDS = st.integers(0, 1000)
 quick = settings(max_examples=30, derandomize=True, deadline=None, database=None)
 
 
-def solved(seed, scale=1.0):
+@cache
+def outcome(seed, scale):
     problem = random_problem(seed, scale)
     try:
         return problem, dw.solve(problem)
     except dw.InfeasibleError:
-        reject()
+        assert provably_infeasible(problem, Oracle(problem, 601))
+        return None
+
+
+def solved(seed, scale=1.0):
+    return outcome(seed, scale) or reject()
 
 
 @quick

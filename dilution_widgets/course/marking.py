@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..measures.checks import Array
+from ..measures.checks import Array, as_real
+from ..measures.functionals import WANTS_A_SCALAR
 from ..measures.tables import Table, Tabulated
 
 
@@ -38,7 +39,6 @@ WHOLE_TOLERANCE = 1e-4
 """A whole number that comes from the solver is out by less than this share."""
 NEAR = 0.03
 """A number that misses by less than this share is called close."""
-_WANTS_A_SCALAR = ("Python scalars", "truth value of an array")
 
 
 def on_demand(build: Callable[[], Marker]) -> Marker:
@@ -86,6 +86,15 @@ def _copies(arguments: Sequence[Any]) -> list[Any]:
     return [each.copy() if isinstance(each, np.ndarray) else each for each in arguments]
 
 
+def _plain(result: Any) -> Any:
+    """A result with floats in place of any numbers of another library's, such as SymPy's."""
+    with suppress(TypeError, ValueError):
+        entries = np.asarray(result)
+        if entries.dtype == object and None not in map(as_real, entries.ravel()):
+            return entries.astype(float)[()]
+    return result
+
+
 def is_blank(answer: object) -> bool:
     return answer is None or answer is Ellipsis
 
@@ -121,10 +130,10 @@ class Number:
     def __call__(self, answer: Any) -> Feedback:
         if isinstance(answer, np.ndarray) and answer.size == 1:
             answer = answer.item()
-        if not isinstance(answer, numbers.Real):
+        if (number := as_real(answer)) is None:
             kind = type(answer).__name__
             return Feedback(False, f"The answer is one number, but yours is of type {kind}.")
-        given = np.array(float(answer))
+        given = np.array(number)
         if not np.isfinite(given):
             return Feedback(False, f"The answer is a finite number, not {answer}.")
         is_whole = isinstance(self.right, int)
@@ -176,7 +185,7 @@ class Formula:
 
     def _results(self, function: Callable[..., Any]) -> list[Any]:
         with np.errstate(all="ignore"):
-            return [function(*_copies(case)) for case in self.cases]
+            return [_plain(function(*_copies(case))) for case in self.cases]
 
     def _is_pointwise(self) -> bool:
         x = self.cases[0][0]
@@ -188,7 +197,7 @@ class Formula:
             try:
                 return self._results(point_by_point(answer))
             except Exception:
-                if any(words in str(error) for words in _WANTS_A_SCALAR):
+                if any(words in str(error) for words in WANTS_A_SCALAR):
                     raise  # the array was only the first thing to go wrong
         raise error
 

@@ -25,10 +25,12 @@ _BREACH = 1e-9
 """The relative error forgiven in a limit. HiGHS forgives 10⁻⁶, so the rows are scaled to suit."""
 _STEEP = 1e6
 """A plane this many times steeper than usual is of no use to a solver in floating point."""
+_INFEASIBLE = 2
+"""The status with which `milp` says so."""
 
 
 def best_counts(problem: Problem, relaxed: Solution, grid: Array) -> tuple[Measure | None, bool]:
-    """The best whole design found on the grid, and whether it is proved to be the best.
+    """The best whole design found on the grid, and whether it is proved that none is better.
 
     `relaxed` is the optimum with fractions. The counts may at first stray from it by 1, and then
     by ever more, so that the planes are drawn where they matter.
@@ -50,7 +52,9 @@ def best_counts(problem: Problem, relaxed: Solution, grid: Array) -> tuple[Measu
             reach = 2 if reach == 1 else reach**3
         else:
             complete = len(planes.points) >= len(grid) and relaxed.certificate.sufficient
-            return best, complete and ceiling <= top + noise
+            # With a design in hand, "infeasible" can only be HiGHS's mistake.
+            bounded = ceiling <= top + noise and (best is None or trial is not None)
+            return best, complete and bounded
     return best, False
 
 
@@ -114,6 +118,6 @@ class _Planes:
         )
         self.nodes += result.mip_node_count or 0
         if result.x is None:
-            return None, np.inf
+            return None, -np.inf if result.status == _INFEASIBLE else np.inf
         design = Measure.unchecked(self.points, self.counts + result.x[:-1].round())
         return design, self.value - self.units[0] * result.mip_dual_bound

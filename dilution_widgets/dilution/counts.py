@@ -9,6 +9,7 @@ import numpy as np
 
 from ..measures import checks
 from ..measures.checks import Array
+from ..measures.labels import is_labelled, is_numbered, order_among, order_by_value, pairing
 
 _WHOLE = 1e-6
 """A count that was worked out from a share, even in single precision, is this near to whole."""
@@ -19,13 +20,13 @@ def read_counts(doses: Any, tested: Any, positive: Any) -> tuple[Array, Array, A
 
     The last result says whether `positive` was a table of experiments.
     """
+    doses, tested, positive = map(
+        checks.listed, ("doses", "tested", "positive"), (doses, tested, positive)
+    )
     x, lost = _numbers("doses", doses)
     if x.ndim > 1 or not x.size:
         checks.vector("doses", x)
-    groups, tested = _by_labels("tested", tested, doses, x)
-    same_groups, positive = _by_labels("positive", positive, doses, x)
-    if groups and same_groups and groups != same_groups:
-        raise ValueError("tested and positive must have the same groups, in the same order.")
+    tested, positive = _by_labels(doses, x, tested, positive)
     (n, untested), (k, unread) = _whole("tested", tested), _whole("positive", positive)
     k = np.atleast_1d(k)
     if k.ndim > 2 or not k.size:
@@ -70,9 +71,11 @@ def _require_possible(x: Array, n: Array, k: Array) -> None:
 
 
 def _numbers(name: str, values: Any) -> tuple[Array, Array]:
-    """The numbers, with 0 for each that is masked, and where those are."""
+    """The numbers, with 0 for each that is masked or that pandas lacks, and where those are."""
 
     def unmasked(part: Any) -> tuple[Any, Any]:
+        if is_labelled(part) and (empty := np.asarray(part.isna())).any():
+            return np.where(empty, 0, np.asarray(part, dtype=object)), empty
         if isinstance(part, np.ma.MaskedArray):
             return part.filled(0), np.ma.getmaskarray(part)
         if isinstance(part, list | tuple) and part:
@@ -98,43 +101,64 @@ def _whole(name: str, values: Any) -> tuple[Array, Array]:
     return counts + 0.0, mask
 
 
-def _by_labels(name: str, table: Any, doses: Any, x: Array) -> tuple[list[Any], Any]:
-    """A pandas table's names of experiments, and its counts with a column for each dose in turn."""
-    if not hasattr(table, "iloc"):
-        return [], table
-    own = list(doses.index) if hasattr(doses, "iloc") else None
+def _by_labels(doses: Any, x: Array, tested: Any, positive: Any) -> tuple[Any, Any]:
+    """The two, each with a column for each dose in turn, and with the same experiment in a row."""
+    groups, positive, unplaced = _along_doses("positive", positive, doses, x)
+    if groups is not None and is_labelled(tested) and tested.ndim == 1:
+        order = order_among(groups, tested.index)
+        if order is not None and order_by_value(x, tested.index) is None:  # one for each experiment
+            return [[each] * x.size for each in tested.iloc[order]], positive
+    its_groups, tested, its_unplaced = _along_doses("tested", tested, doses, x)
+    if groups is not None and its_groups is not None and list(groups) != list(its_groups):
+        raise ValueError("tested and positive must have the same groups, in the same order.")
+    return _agreeing("tested", tested, its_unplaced, "positive", unplaced), positive
+
+
+def _agreeing(name: str, values: Any, labels: Any, other: str, others: Any) -> Any:
+    """Two lists of labels that are not the doses must agree, for neither says which is right."""
+    if labels is None or others is None or list(labels) == list(others):
+        return values
+    if order_among(others, labels) is None and (is_numbered(labels) or is_numbered(others)):
+        return values
+    raise ValueError(
+        f"The labels of {name} differ from those of {other}, or are in another order. Put them in "
+        "the order of doses, or give doses as a Series with the same labels."
+    )
+
+
+def _along_doses(name: str, table: Any, doses: Any, x: Array) -> tuple[Any, Any, Any]:
+    """The labels of a table's experiments, and its counts with a column for each dose in turn.
+
+    Last come the labels of those columns, if they could not be matched with the doses.
+    """
+    if isinstance(table, list | tuple) and any(map(is_labelled, table)):
+        _, rows, labels = zip(*(_along_doses(name, row, doses, x) for row in table), strict=True)
+        first = next((each for each in labels if each is not None), None)
+        for row, each in zip(rows, labels, strict=True):
+            _agreeing(f"one row of {name}", row, each, "another", first)
+        return None, rows, first
+    if not is_labelled(table):
+        return None, table, None
     if table.ndim == 1:
-        order = None if list(table.index) == own else _order(table.index, x)
-        return [], table if order is None else table.iloc[order]
-    across, down = _order(table.columns, x), _order(table.index, x)
-    if down is None and across is not None:
-        return list(table.index), table.iloc[:, across]
-    if across is None and down is not None:
-        return list(table.columns), table.iloc[down].T
+        order = pairing(name, table, "doses", doses, x)
+        return (None, table, table.index) if order is None else (None, table.iloc[order], None)
+
+    def names_the_doses(labels: Any) -> bool:
+        if is_numbered(labels):
+            return False
+        shared = is_labelled(doses) and order_among(doses.index, labels) is not None
+        return shared or order_by_value(x, labels) is not None
+
+    across, down = names_the_doses(table.columns), names_the_doses(table.index)
     square = len(table.index) == len(table.columns) == x.size > 1
-    if not square and list(table.index) == own:  # columns of one table, with the doses among them
-        return list(table.columns), table.T
-    if square and not (_is_numbered(table.index) and _is_numbered(table.columns)):
+    if square and across == down and not (is_numbered(table.index) and is_numbered(table.columns)):
         raise ValueError(
             f"{name} is a square table, and its labels do not say which way the doses run. Make "
             "the doses its index or its columns, or pass an array with a row for each experiment."
         )
-    return [], table
-
-
-def _is_numbered(labels: Any) -> bool:
-    """Whether these are the 0, 1, 2, … that pandas gives to what has no labels."""
-    return list(labels) == list(range(len(labels)))
-
-
-def _order(labels: Any, x: Array) -> Array | None:
-    """Where each dose stands among the labels. None if the labels are not the doses."""
-    try:
-        values = np.array(list(labels), dtype=float)
-    except (TypeError, ValueError):
-        return None
-    if _is_numbered(labels) or values.shape != x.shape:
-        return None
-    order = np.empty(len(x), int)
-    order[np.argsort(x, kind="stable")] = np.argsort(values, kind="stable")
-    return order if np.allclose(values[order], x, 1e-9, 0) else None
+    beside = is_labelled(doses) and order_among(doses.index, table.index) is not None
+    if not across and (down or (beside and not square)):  # its columns are the experiments
+        table = table.T
+    order = pairing(name, table.T, "doses", doses, x)
+    groups = None if is_numbered(table.index) else table.index
+    return (groups, table, table.columns) if order is None else (groups, table.iloc[:, order], None)

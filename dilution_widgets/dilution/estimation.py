@@ -37,6 +37,8 @@ class Estimate(Result):
     fit : float or ndarray
         The p-value of the deviance test. A small one says that the model does not fit the counts.
         It is NaN with a single dose, which any λ can be made to fit.
+    falling : bool or ndarray
+        Whether the share of positives falls as the doses rise, which the model cannot explain.
     """
 
     concentration: Any
@@ -45,6 +47,7 @@ class Estimate(Result):
     confidence: float
     method: str
     fit: Any
+    falling: Any = False
 
     def table(self) -> Table:
         best, lower, upper, fit = np.atleast_1d(
@@ -55,11 +58,19 @@ class Estimate(Result):
             for who, end, value in (("No mouse", "upper", 0), ("Every mouse", "lower", math.inf))
             if (best == value).any()
         ]
+
+        def which(count: int) -> str:
+            return "these counts" if len(fit) == 1 else f"{count:,} of {len(fit):,} experiments"
+
         if poor := int((fit < POOR_FIT).sum()):
-            which = "these counts" if len(fit) == 1 else f"{poor:,} of {len(fit):,} experiments"
             notes.append(
-                f"The model does not fit {which} (p < {POOR_FIT:g}), so do not trust the interval. "
-                "Are the counts in the order of the doses, and are they of the positive mice?"
+                f"The model does not fit {which(poor)} (p < {POOR_FIT:g}), so do not trust the "
+                "interval. Are the counts in the order of the doses, and of the positive mice?"
+            )
+        if falling := int(np.sum(self.falling)):
+            notes.append(
+                f"In {which(falling)} the positives fall as the doses rise. If you gave dilution "
+                "factors, give 1 / factor instead: a dose is an amount of the sample."
             )
         regular = ((best > 0) & (best < math.inf)).any()
         kind = METHODS[self.method] if regular else "bound"
@@ -134,6 +145,13 @@ def goodness_of_fit(best: Array, doses: Array, tested: Array, positive: Array) -
     return np.where(freedom > 0, chdtrc(np.maximum(freedom, 1), 2 * np.maximum(gain, 0)), np.nan)
 
 
+def is_falling(doses: Array, tested: Array, positive: Array) -> Array:
+    """Whether Cochran and Armitage's trend in log dose is negative, in each row."""
+    surplus = positive * tested.sum(axis=1)[:, None] - tested * positive.sum(axis=1)[:, None]
+    terms = surplus * np.log(doses / doses[0])
+    return terms.sum(axis=1) < -checks.SINGLE * np.abs(terms).sum(axis=1)
+
+
 def _crossing(is_inside: Callable[[Array], np.ndarray], inside: Array, direction: int) -> Array:
     """Bisect log λ, from `inside` outward, for where a condition first fails in each row."""
     near = np.log(inside)
@@ -160,13 +178,14 @@ def estimate(
     Parameters
     ----------
     doses : float or array_like
-        They may repeat and come in any order. A dose of 0 is a control, and must be negative.
+        Amounts of the sample, not dilution factors. They may repeat and come in any order. A dose
+        of 0 is a control, and must be negative.
     tested : int or array_like
         The number of mice: one for all doses, one for each, or a table shaped like `positive`.
     positive : array_like
         The number that repopulated at each dose, or True and False for single wells. A table has
-        a row for each of many experiments; a pandas table is read by its labels. Masked entries
-        are left out.
+        a row for each of many experiments; a pandas table is read by its labels. Masked entries,
+        and the empty ones of a pandas table, are left out.
     confidence : float, default 0.95
     method : {"likelihood_ratio", "wald"}
         The Wald interval is on log λ, with the expected information.
@@ -209,8 +228,8 @@ def estimate(
         lower[best == np.inf] = _crossing(
             lambda c: log_likelihood(c, x, every, every) >= log_chance, certain, -1
         )
-    concentration, low, high, fit = (
-        each if many else float(each[0])
-        for each in (best, lower, upper, goodness_of_fit(best, x, n, k))
+    concentration, low, high, fit, falling = (
+        each if many else each.item()
+        for each in (best, lower, upper, goodness_of_fit(best, x, n, k), is_falling(x, n, k))
     )
-    return Estimate(concentration, low, high, confidence, method, fit)
+    return Estimate(concentration, low, high, confidence, method, fit, falling)

@@ -18,14 +18,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import linprog
 
 from ..measures.certificate import Certificate, examine
 from ..measures.checks import Array
-from ..measures.feasibility import InfeasibleError, units
+from ..measures.feasibility import units
 from ..measures.measure import Measure, pooled
+from ..measures.numerics.programmes import linear_programme
+from ..measures.numerics.starts import feasible_start
 from ..measures.numerics.tolerances import TOLERANCE
-from ..measures.solver import ConvergenceWarning, Solution
+from ..measures.solver import ConvergenceWarning, Solution, rounds
 from ..measures.tables import Table, figure
 from .criteria import BEST_CELLS
 from .designs import among
@@ -44,7 +45,6 @@ _MAX_TABLE = 1_000_000
 _SAME = 5e-4
 """Joining atoms this close in log x changes an efficiency by less than 10⁻⁷."""
 _MAX_ROUNDS = 25
-_HIGHS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -62,6 +62,15 @@ class MaximinSolution(Solution):
 
     least_favourable: Discrete
     bound: float
+
+    def _is_as_good(self, typed: Measure) -> bool:
+        """The mean efficiency is level at the optimum, but the worst is not: keep it at every λ."""
+        problem = as_dilution_problem(self.certificate.problem)
+        at = np.union1d(_spaced(*problem.prior.span), self.least_favourable.support)
+        real, shown = (
+            log_information(problem.goal.with_done(each), at) for each in (self.measure, typed)
+        )
+        return bool((shown >= real - TOLERANCE / 10).all())
 
     def table(self, volume_ul: float | None = None) -> Table:
         table, prior = super().table(volume_ul), self.least_favourable
@@ -115,9 +124,14 @@ def _solutions(problem: DilutionProblem, grid: Array | None) -> Iterator[Maximin
     prior, yardstick = problem.prior, Yardstick(problem)
     support = prior.support if isinstance(prior, Discrete) else None
     concentrations, doses = among(support, _spaced(*prior.span)), among(grid, _first_doses(problem))
-    certified, converged = 0, False
+    # This alone decides feasibility. With its doses on the list, every programme has a solution.
+    measure = feasible_start(problem, grid, rounds)
+    worst = Measure.unchecked(concentrations, np.full(len(concentrations), 1 / len(concentrations)))
+    doses, certified, converged = np.union1d(doses, measure.points), 0, False
     for _ in range(_MAX_ROUNDS):
-        measure, worst, height = _play(yardstick, doses, concentrations)
+        if (played := _play(yardstick, doses, concentrations)) is None:
+            break
+        measure, worst, height = played
         design = measure if grid is not None else _joined(measure, doses)
         weights = worst if support is not None else _joined(worst, concentrations)
         certificate = _certify(yardstick, design, weights, grid)
@@ -178,7 +192,7 @@ def _first_doses(problem: DilutionProblem) -> Array:
 
 def _play(
     yardstick: Yardstick, doses: Array, concentrations: Array
-) -> tuple[Measure, Measure, Array]:
+) -> tuple[Measure, Measure, Array] | None:
     """The linear programme. Gives the design, the weights on λ, and g − line at each dose."""
     problem, log_best = yardstick.problem, yardstick.log_best(concentrations)
     # The unknowns are the share of the mice at each dose, and then t.
@@ -193,25 +207,11 @@ def _play(
     # A dose that could take only a sliver of the mice is counted in slivers.
     sliver = 1 / np.abs(rows).max(axis=0)
     table = np.column_stack([rows * sliver, np.arange(len(rows)) < len(gains)])
-    for options in (_HIGHS, {}):
-        result = linprog(
-            -np.eye(1, len(doses) + 1, len(doses))[0],
-            A_ub=table[~equal],
-            b_ub=bounds[~equal],
-            A_eq=table[equal],
-            b_eq=bounds[equal],
-            options=options,
-        )
-        if result.status == 0:
-            break
-    else:
-        raise InfeasibleError(
-            "The problem is infeasible: no design on these doses keeps all the constraints. "
-            "Relax a limit, or allow other doses."
-        )
-    prices = np.zeros(len(rows))
-    prices[equal], prices[~equal] = -result.eqlin.marginals, -result.ineqlin.marginals
-    shares, weights = np.maximum(result.x[:-1], 0) * sliver, np.maximum(prices[: len(gains)], 0)
+    result = linear_programme(np.eye(1, len(doses) + 1, len(doses))[0], table, bounds, equal)
+    if result is None:
+        return None
+    shares, prices = result[0][:-1] * sliver, result[1]
+    weights = np.maximum(prices[: len(gains)], 0)
     measure = Measure.unchecked(doses, problem.n * shares / shares.sum())
     return measure, Measure.unchecked(concentrations, weights / weights.sum()), -prices @ rows
 

@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..measures import checks
+from ..measures.caching import cached_property
 from ..measures.checks import Array
+from ..measures.labels import paired
 from .quadrature import (
     LONG,
     PANEL,
@@ -153,13 +154,13 @@ class Discrete(Prior):
     probabilities: tuple[float, ...]
 
     def __init__(self, concentrations: ArrayLike, probabilities: ArrayLike) -> None:
-        values = checks.vector("concentrations", concentrations, MAX_PRIOR_ATOMS)
-        chances = checks.vector("probabilities", probabilities, MAX_PRIOR_ATOMS)
-        checks.same_length(concentrations=values, probabilities=chances)
+        values, chances = paired(
+            "concentrations", concentrations, "probabilities", probabilities, MAX_PRIOR_ATOMS
+        )
         _concentration("concentrations", values.min())
         _concentration("concentrations", values.max())
         checks.not_negative("probabilities", chances.min())
-        if abs(chances.sum() - 1) > 1e-8:
+        if abs(chances.sum() - 1) > checks.SINGLE:
             raise ValueError(
                 f"probabilities must sum to 1, but sum to {chances.sum():.10g}. "
                 "Divide them by their sum."

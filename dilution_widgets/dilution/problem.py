@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..measures import checks
+from ..measures.caching import cached_property
 from ..measures.checks import Array
 from ..measures.feasibility import InfeasibleError
 from ..measures.functionals import (
@@ -22,17 +22,16 @@ from ..measures.functionals import (
     as_constraints,
 )
 from ..measures.measure import Measure, as_measure
-from ..measures.problem import Problem, Words, named
+from ..measures.numerics import places
+from ..measures.problem import Problem, Words, as_landmarks, named
 from . import protocol, search
 from .costs import Penalised, Spoilt, SterileChance
 from .criteria import CRITERIA, Criterion
 from .priors import Gamma, Prior, as_prior
 
 MAX_MICE = 10**9
-
-
-def _dose(x: Array) -> Array:
-    return x
+VOLUME = Integral(np.positive)
+"""∫x dμ: np.positive is x ↦ +x."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +63,8 @@ class DilutionProblem(Problem):
     done : Measure, optional
         Doses that have been run already. Their information is added to I, while `n`, `volume`,
         bounds, costs and limits concern the new doses alone.
+    landmarks : list of float, optional
+        Doses that the certificate must look at: the ends of any narrow step in `constraints`.
 
     Examples
     --------
@@ -84,6 +85,7 @@ class DilutionProblem(Problem):
     constraints: Sequence[Constraint] = ()
     max_dose: float | None = None
     done: Measure | None = None
+    landmarks: Sequence[float] = field(default=(), kw_only=True, repr=False)
 
     words = Words("dose", "mice", "the number of mice")
 
@@ -127,6 +129,7 @@ class DilutionProblem(Problem):
             objective=Penalised(self.goal, charged) if charged else self.goal,
             domain=(min(self.min_dose or 0.0, largest), largest),
             mass=float(self.n),
+            landmarks=as_landmarks(self.landmarks, 0, np.inf),
             concave=all(constraint.is_linear for constraint in self.constraints),
         )
 
@@ -173,7 +176,7 @@ class DilutionProblem(Problem):
     @cached_property
     def limits(self) -> tuple[Constraint, ...]:
         own = (
-            (Integral(_dose), self.volume, "volume"),
+            (VOLUME, self.volume, "volume"),
             (self.sterile, self.max_sterile, "sterile doses"),
             (self.spoilt, self.max_spoilt, "chance of spoiling"),
         )
@@ -227,15 +230,21 @@ class DilutionProblem(Problem):
                 "you can pipette, or use best_equal_dose."
             )
 
+    @cached_property
+    def steps(self) -> places.Steps:
+        """Only a user's constraint can jump."""
+        return places.steps(self, self.hs[len(self.hs) - len(self.constraints) :])
+
     # Where to look, and how to print, are no part of the model.
     small_dose = cached_property(search.small_dose)
     typical_dose = cached_property(search.typical_dose)
     is_wide = cached_property(search.is_wide)
     ruler = cached_property(search.ruler)
-    scan = cached_property(search.scan)
+    plain_scan = cached_property(search.scan)
     default_grid = search.default_grid
     spread = search.spread
     first_guess = search.first_guess
+    scale_to = protocol.scale_to
     tabulate = protocol.tabulate
     remark = protocol.remark
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..measures import checks
 from ..measures.measure import Measure
-from ..measures.printing import as_printed
 from ..measures.tables import Table, exact, figure, percent
 
 if TYPE_CHECKING:
@@ -18,12 +17,16 @@ LIKELY_SPOILT = 1 / 3
 """A design with this chance of spoiling gets a warning. The paper's stay below it."""
 
 
-def tabulate(problem: DilutionProblem, measure: Measure, volume_ul: float | None = None) -> Table:
-    scale, unit, suffix = 1.0, "", ""
-    if volume_ul is not None:
-        scale = checks.positive("volume_ul", volume_ul) / problem.volume
-        unit, suffix = " µl", " (µl)"
-    shown, mean = as_printed(problem, measure, scale), problem.prior.mean / scale
+def scale_to(problem: DilutionProblem, volume_ul: float | None) -> float:
+    return 1.0 if volume_ul is None else checks.positive("volume_ul", volume_ul) / problem.volume
+
+
+def tabulate(
+    problem: DilutionProblem, measure: Measure, shown: Measure, volume_ul: float | None
+) -> Table:
+    unit, suffix = ("", "") if volume_ul is None else (" µl", " (µl)")
+    scale = scale_to(problem, volume_ul)
+    mean = problem.prior.mean / scale
     used = figure(float(shown.points @ shown.masses))
     notes = [f"Volume used {used} of {figure(scale * problem.volume)}{unit}."]
     if scale != 1:
@@ -59,7 +62,7 @@ def remark(problem: DilutionProblem, measure: Measure) -> str:
         return ""
     whole, rule = problem.goal.with_done(measure), problem.prior.rule()
     none = float(rule.weights @ np.exp(-rule.points * (whole.masses @ whole.points)))
-    units = "Are λ and the doses in the same unit of volume?"
+    units = "Are the concentration and the doses in the same unit of volume?"
     if whole.total_mass < 2:
         cause = "one mouse can only repopulate or not. Raise n."
     elif none > spoilt / 2:

@@ -86,6 +86,7 @@ def scan(problem: DilutionProblem) -> Array:
         _decades(low, knee, per_decade / 20),
         _decades(knee, problem.domain[1], per_decade),
         [problem.full_dose],
+        np.clip(problem.landmarks, low, problem.domain[1]),
         [0.0] if problem.lacks_smallest_dose else [],
     ]
     return np.unique(np.concatenate(parts))

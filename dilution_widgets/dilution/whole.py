@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from ..measures.certificate import examine
 from ..measures.checks import Array
-from ..measures.feasibility import InfeasibleError
+from ..measures.feasibility import InfeasibleError, breaches
 from ..measures.measure import Measure, pooled
 from ..measures.numerics.sliding import slide
-from ..measures.numerics.tolerances import TOLERANCE
+from ..measures.numerics.tolerances import STRICT, TOLERANCE
 from ..measures.problem import Problem, as_problem
 from ..measures.solver import ConvergenceWarning, Solution, search
 from ..measures.tables import percent
@@ -86,6 +86,16 @@ def whole_design(problem: Problem, grid: ArrayLike | None = None) -> WholeSoluti
         best, proved = _best_nearby(problem, continuous), False
     else:
         best, proved = best_counts(problem, continuous, points)
+        if best is None:  # HiGHS can fail, and a plain rounding may still do
+            rounded = _roundings(problem, continuous.measure)
+            kept = (each for each in rounded if not breaches(problem, each, STRICT))
+            if best := max(kept, key=problem.trial_value, default=None):
+                proved = False
+            elif not proved:
+                raise ValueError(
+                    "The integer programme ended with no whole design, though one may exist. "
+                    "Try a shorter grid, relax a limit or raise n."
+                )
     if best is None:
         raise InfeasibleError(
             "The problem looks infeasible for whole numbers: fractions can keep the constraints, "
@@ -124,6 +134,9 @@ def _best_nearby(problem: Problem, continuous: Solution) -> Measure | None:
     """The best rounding of the optimum, improved one mouse at a time."""
     noise = TOLERANCE / 2 * continuous.certificate.size
     starts = list(_roundings(problem, continuous.measure))
+    if isinstance(problem, DilutionProblem) and len(continuous.measure.points) > 1:
+        with contextlib.suppress(InfeasibleError):
+            starts.append(Measure([best_equal_dose(problem)], [problem.mass]))
     best = _best_of(problem, starts) or _best_of(
         problem, [each for start in starts for each in _neighbours(problem, start, continuous)]
     )
@@ -171,9 +184,6 @@ def _roundings(problem: Problem, measure: Measure) -> Iterator[Measure]:
             surplus = excess * (counts - measure.masses)
             counts[np.where((counts > 1) | (excess < 0), surplus, -np.inf).argmax()] -= excess
         yield Measure.unchecked(measure.points, counts)
-    if isinstance(problem, DilutionProblem) and len(floors) > 1:
-        with contextlib.suppress(InfeasibleError):
-            yield Measure([best_equal_dose(problem)], [problem.mass])
 
 
 def _neighbours(problem: Problem, measure: Measure, continuous: Solution) -> list[Measure]:

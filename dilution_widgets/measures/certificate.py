@@ -48,6 +48,8 @@ class Certificate(Result):
         Hᵢ(μ) for each constraint.
     doubt : str
         Why a small gap would prove nothing here, or "".
+    caveat : str
+        A warning that a narrow step may have been missed, if g or a constraint jumps. Or else "".
     message : str
         The verdict in words.
     """
@@ -148,8 +150,19 @@ class Certificate(Result):
             return "Optimal on the grid." if self.sufficient else "Stationary on the grid."
         if self.sufficient:
             rough = f", to within {percent(self.relative_gap)}" * (self.relative_gap > TOLERANCE)
-            return f"Condition met: this is a global maximum{rough}."
-        return "Condition met, to first order only: the problem is not known to be concave."
+            verdict = f"Condition met: this is a global maximum{rough}."
+        else:
+            verdict = "Condition met, to first order only: the problem is not known to be concave."
+        return f"{verdict} {self.caveat}".strip()
+
+    @property
+    def caveat(self) -> str:
+        if self.on_grid or not self.problem.steps.unmarked:
+            return ""
+        return (
+            "But g or a constraint jumps, and a very narrow step could hide from the scan: to rule "
+            "that out, give the jumps as landmarks."
+        )
 
     def table(self) -> Table:
         if self.obstacle:

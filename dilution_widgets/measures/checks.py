@@ -3,25 +3,44 @@
 import math
 import numbers
 import reprlib
-from collections.abc import Collection
-from typing import Any, TypeVar
+from collections.abc import Collection, Iterator, Mapping, MappingView, Set
+from contextlib import suppress
+from itertools import islice
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .numerics.tolerances import MISSED_END
+
 Array = NDArray[Any]
 T = TypeVar("T")
+
+SINGLE = 4 * float(np.finfo(np.float32).eps)
+"""The relative error of a number that has passed through single precision."""
+MOST_GENERATED = 2_000_000
+"""A generator is read only this far, since it may never end."""
+
+
+def as_real(value: Any) -> float | None:
+    """The value as a float if it is one real number, of any library's type. Or else None."""
+    if isinstance(value, numbers.Real):
+        return float(value)
+    if hasattr(value, "__float__") and not (np.iterable(value) or np.iscomplexobj(value)):
+        with suppress(TypeError, ValueError):
+            return float(value)
+    return None
 
 
 def number(name: str, value: Any) -> float:
     """A finite real number."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool | np.bool_) or (result := as_real(value)) is None:
         raise TypeError(f"{name} must be a number, not {reprlib.repr(value)}.")
-    if not math.isfinite(value):
+    if not math.isfinite(result):
         raise ValueError(f"{name} must be a finite number, not {value}.")
-    return float(value)
+    return result
 
 
 def positive(name: str, value: Any) -> float:
@@ -52,9 +71,49 @@ def ordered(low: float, high: float, what: str = "low must be below high") -> No
         raise ValueError(f"{what}, but {low:g} is not below {high:g}.")
 
 
+def listed(name: str, values: Any) -> Any:
+    """A generator or a dictionary's view as a list, which can be read twice. Others as they are."""
+    if not isinstance(values, Iterator | MappingView):
+        return values
+    result = list(islice(cast(Iterator[Any], values), MOST_GENERATED + 1))
+    if len(result) > MOST_GENERATED:
+        raise ValueError(f"{name} yields over {MOST_GENERATED:,} entries. Use fewer.")
+    return result
+
+
+def _not_numbers(name: str, values: Any) -> str:
+    """The first entry that is not a number, and what to do about it."""
+    if isinstance(values, Mapping):
+        return f"{name} is a dictionary. Pass its .keys() or its .values()."
+    if isinstance(values, Set):
+        return f"{name} is a set, which has no order. Pass sorted(...) of it."
+    if isinstance(values, str | bytes):
+        return (
+            f"{name} is the text {reprlib.repr(values)}. Write numbers without quotes, with a "
+            "decimal point, as in 0.1 or [0, 1]."
+        )
+    if not np.iterable(values):
+        return f"{name} must hold numbers, not {reprlib.repr(values)}."
+    for place, entry in enumerate(np.asarray(values) if hasattr(values, "iloc") else values):
+        where = f"{name}[{place}]"
+        if isinstance(entry, str):
+            return (
+                f"{where} is the text {str(entry)!r}. Convert it with float(). A decimal comma "
+                "must first become a point: pandas.read_csv takes decimal=','."
+            )
+        if np.iterable(entry):
+            try:
+                array(where, entry)
+            except (TypeError, ValueError) as error:
+                return str(error)
+        elif isinstance(entry, bool | np.bool_) or as_real(entry) is None:
+            return f"{where} is {reprlib.repr(entry)}, which is not a number. Replace it with one."
+    return f"{name} has rows of different lengths. Make them equal."
+
+
 def array(name: str, values: Any) -> Array:
     """A fresh array of finite numbers, of any shape."""
-    if np.ma.is_masked(values):
+    if np.ma.is_masked(values := listed(name, values)):
         raise ValueError(f"{name} has masked entries. Leave them out, or fill them in.")
     try:
         raw = np.asarray(values)
@@ -62,7 +121,7 @@ def array(name: str, values: Any) -> Array:
             raise TypeError
         result = raw.astype(float)
     except (TypeError, ValueError):
-        raise TypeError(f"{name} must hold numbers only, not {reprlib.repr(values)}.") from None
+        raise TypeError(_not_numbers(name, values)) from None
     if not np.isfinite(result).all():
         bad = result[~np.isfinite(result)].flat[0]
         raise ValueError(f"{name} must hold finite numbers, but holds {bad}.")
@@ -71,6 +130,7 @@ def array(name: str, values: Any) -> Array:
 
 def vector(name: str, values: Any, most: float = math.inf) -> Array:
     """A fresh flat array of finite numbers, not empty. A single number counts as one entry."""
+    values = listed(name, values)
     if isinstance(values, range | list | tuple | np.ndarray) and np.iterable(values):
         size = len(values)
         if size > most:
@@ -83,6 +143,16 @@ def vector(name: str, values: Any, most: float = math.inf) -> Array:
     return result
 
 
+def onto_ends(x: Array, low: float, high: float) -> Array:
+    """The points, with each that misses an end only by rounding put on that end."""
+    single = np.array_equal(x.clip(-1e38, 1e38).astype(np.float32), x)
+    for end in filter(math.isfinite, (low, high)):
+        # np.arange misses the ends too. No point moves further than a sliver of the domain.
+        reach = min(SINGLE * abs(end), (high - low or abs(end)) / 1000) * single
+        x = np.where(np.abs(x - end) <= max(reach, MISSED_END * abs(end)), end, x)
+    return x
+
+
 def same_length(**arrays: Array) -> None:
     if len({each.shape[-1] for each in arrays.values()}) > 1:
         sizes = " and ".join(f"{name} has {each.shape[-1]}" for name, each in arrays.items())
@@ -91,8 +161,8 @@ def same_length(**arrays: Array) -> None:
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
-        listed = ", ".join(repr(option) for option in options)
-        raise ValueError(f"{name} must be one of {listed}, not {reprlib.repr(value)}.")
+        known = ", ".join(repr(option) for option in options)
+        raise ValueError(f"{name} must be one of {known}, not {reprlib.repr(value)}.")
     return value
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from . import checks
 from .certificate import Certificate, examine
 from .checks import Array
-from .feasibility import InfeasibleError, on_points, require_feasible
+from .feasibility import on_points, require_feasible
 from .measure import Measure, SignedMeasure
 from .methods import METHODS
 from .methods.armijo import armijo
@@ -198,11 +198,6 @@ def prepare(
         start = widely_spread(problem, points, PARTICLES if way.leaves_grid else len(points))
     start = start or nearest_feasible(problem, problem.spread(points), points)
     if start is None:
-        start = feasible_start(problem, None, rounds)  # raises if the grid is not to blame
-        if grid is not None:
-            raise InfeasibleError(
-                "The problem is infeasible on this grid, though not off it: it needs points "
-                f"such as {start.points[0]:.3g}. Use a finer grid."
-            )
+        start = feasible_start(problem, None if grid is None else points, rounds)
     require_finite(problem, start)
     return problem, start, np.union1d(points, start.points), min(most, problem.mass)

@@ -11,8 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
+from .caching import cached_property
 from .checks import Array
 from .measure import Measure, as_measure
+
+WANTS_A_SCALAR = ("Python scalars", "truth value of an array")
+"""Words in the errors that NumPy raises when a function of one number is given an array."""
+SAMPLE, LONG_ARRAY = 16, 100
+"""Points on which to test that a function acts point by point, and a scan's least length."""
+DEPENDENCE = 1e-3
+"""The other points may change a value by this share of its range, as in an adaptive quadrature."""
 
 
 @runtime_checkable
@@ -42,6 +50,61 @@ class TwiceDifferentiable:
         raise NotImplementedError
 
 
+class FunctionalError(ValueError):
+    """A functional raised an exception, or returned something that is not a number."""
+
+
+def on_array(function: Callable[[Any], ArrayLike], x: Array) -> Array:
+    """function(x), even if it was written for one number, with `math`, `max` or `if`.
+
+    >>> on_array(lambda x: max(x - 1, 0), np.array([0.5, 3]))
+    array([0., 2.])
+    """
+    try:
+        return np.asarray(function(x.copy()))  # the function may change what it is given
+    except Exception as error:
+        try:
+            return np.array([function(point) for point in x.ravel()], float).reshape(x.shape)
+        except Exception:
+            if any(words in str(error) for words in WANTS_A_SCALAR):
+                raise  # the array was only the first thing to go wrong
+        raise
+
+
+class PointwiseTest:
+    """Refuses a function whose value at a point depends on the other points that it is given.
+
+    It tests each array that spreads much wider than any before, the short and the long ones apart.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.name, self.widest = name, {False: 0.0, True: 0.0}
+
+    def __call__(self, function: Callable[[Array], Array], x: Array) -> None:
+        long = x.size >= LONG_ARRAY
+        if x.size < 2 or (spread := x.max() - x.min()) <= 4 * self.widest[long]:
+            return
+        sample = x.ravel()[:: x.size // SAMPLE + 1]
+        together = function(sample)
+        finite = together[np.isfinite(together)]
+        allowed = DEPENDENCE * np.ptp(finite) if len(finite) else 0.0
+        for place in sorted({0, len(sample) // 2, len(sample) - 1}):
+            # An array of the same shape is rounded in the same way.
+            try:
+                alone = function(np.full(len(sample), sample[place]))[place]
+            except ValueError:  # it may insist on points that differ
+                break
+            agree = np.isclose(alone, together[place], DEPENDENCE**3, allowed, equal_nan=True)
+            if not agree and np.array_equal(function(sample), together):  # and it is not random
+                raise FunctionalError(
+                    f"{self.name} must act point by point, but at x = {sample[place]:g} it is "
+                    f"{alone:.4g} alone and {together[place]:.4g} among other points. np.max, "
+                    "np.min, np.mean, np.var and np.sum run over the whole array. For the greater "
+                    "of two values use np.maximum, and for a mean use Integral(lambda x: x)."
+                )
+        self.widest[long] = spread
+
+
 @dataclass(frozen=True)
 class Integral:
     """The linear functional μ ↦ ∫ h dμ. Its gradient function is h, whatever μ is.
@@ -49,7 +112,7 @@ class Integral:
     Parameters
     ----------
     integrand : callable
-        The function h. It takes an array of points, and returns an array of the same shape.
+        The function h. It must act point by point, on an array of points or on a single one.
 
     Examples
     --------
@@ -63,16 +126,22 @@ class Integral:
         if not callable(self.integrand):
             raise TypeError("integrand must be a function of an array, such as lambda x: x**2.")
 
+    @cached_property
+    def _test(self) -> PointwiseTest:
+        return PointwiseTest("The integrand")
+
     def value(self, measure: Measure) -> float:
         return float(as_measure("measure", measure).masses @ self.gradient(measure.points, measure))
 
     def gradient(self, x: Array, measure: Measure) -> Array:
         x = np.asarray(x, dtype=float)
-        return np.asarray(self.integrand(x)) + np.zeros(x.shape)
+        result = self._at(x)
+        if not isinstance(self.integrand, np.ufunc):
+            self._test(self._at, x)
+        return result
 
-
-class FunctionalError(ValueError):
-    """A functional raised an exception, or returned something that is not a number."""
+    def _at(self, x: Array) -> Array:
+        return on_array(self.integrand, x) + np.zeros(x.shape)
 
 
 @dataclass(frozen=True)
@@ -101,7 +170,17 @@ class Guarded:
             )
         return result.item()
 
+    @cached_property
+    def _test(self) -> PointwiseTest:
+        return PointwiseTest(f"{self.name}: gradient")
+
     def gradient(self, x: Array, measure: Measure) -> Array:
+        result = self._gradient(x, measure)
+        if not isinstance(self.functional, Integral | TwiceDifferentiable):
+            self._test(lambda points: self._gradient(points, measure), x)
+        return result
+
+    def _gradient(self, x: Array, measure: Measure) -> Array:
         result = self._call("gradient", x, measure)
         if result.ndim == 0:
             result = np.full(x.shape, result)
@@ -119,6 +198,8 @@ class Guarded:
         try:
             with np.errstate(all="ignore"):
                 return np.asarray(getattr(self.functional, method)(*arguments), dtype=float)
+        except FunctionalError as error:
+            raise FunctionalError(f"{self.name}: {error}") from error
         except Exception as error:
             raise FunctionalError(
                 f"{self.name}: {method} raised {type(error).__name__}: {error}"

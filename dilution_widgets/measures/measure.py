@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Array
+from .labels import paired
 from .numerics.tolerances import TRACE
 from .results import Result
 from .tables import Table, precise, rows_of
@@ -38,8 +39,7 @@ class SignedMeasure(Result):
     masses: Array
 
     def __init__(self, points: ArrayLike, masses: ArrayLike) -> None:
-        points, masses = checks.vector("points", points), checks.vector("masses", masses)
-        checks.same_length(points=points, masses=masses)
+        points, masses = paired("points", points, "masses", masses)
         self._check(masses)
         self._fill(points, masses)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 import numpy as np
@@ -17,11 +18,16 @@ _FEWEST_DIGITS = 5
 _MOST_DIGITS = 15  # past these a decimal no longer survives the trip through a float
 
 
-def as_printed(problem: Problem, measure: Measure, scale: float = 1.0) -> Measure:
+def as_printed(
+    problem: Problem,
+    measure: Measure,
+    scale: float = 1.0,
+    is_as_good: Callable[[Measure], bool] = lambda typed: True,
+) -> Measure:
     """The measure with as few digits as keep it feasible, as valuable, and optimal if it was.
 
     Print its numbers with `tables.exact`. The points come back multiplied by `scale`, which is a
-    change of units.
+    change of units. `is_as_good` is any further test that the typed measure must pass.
 
     >>> import dilution_widgets as dw
     >>> as_printed(dw.DilutionProblem(dw.Fixed(5), n=24), Measure([1 / 24], [24])).points.tolist()
@@ -44,7 +50,7 @@ def as_printed(problem: Problem, measure: Measure, scale: float = 1.0) -> Measur
         return Measure.unchecked((shown.points / scale).clip(*problem.domain), shown.masses)
 
     def serves(trial: Measure) -> bool:
-        if problem.trial_value(trial) < floor or breaches(problem, trial):
+        if problem.trial_value(trial) < floor or breaches(problem, trial) or not is_as_good(trial):
             return False
         return not optimal or examine(problem, trial, grid=grid).optimal
 

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
+from .caching import cached_property
 from .checks import Array
 from .functionals import Constraint, Functional, FunctionalError, Guarded, as_constraints
 from .measure import Measure, as_measure
 from .numerics import places
-from .numerics.ruler import Ruler
-from .numerics.tolerances import MISSED_END
+from .numerics.ruler import KNEE, Ruler
 from .tables import Table, exact, rows_of
 
 MAX_GRID = 200_000
@@ -147,32 +146,46 @@ class Problem:
         return places.ruler(self)
 
     @cached_property
-    def scan(self) -> Array:
-        """The points from which the certificate begins its search of the domain."""
+    def plain_scan(self) -> Array:
         return places.scan(self)
 
+    @cached_property
+    def steps(self) -> places.Steps:
+        return places.steps(self, (self.f, *self.hs))
+
+    @cached_property
+    def scan(self) -> Array:
+        """The points from which the certificate begins its search of the domain."""
+        return np.union1d(self.plain_scan, self.steps.points)
+
     def default_grid(self) -> Array:
-        return places.default_grid(self)
+        return self.steps.completed(places.default_grid(self))
 
     def spread(self, grid: Array) -> Measure:
         return places.spread(self, grid)
 
     def first_guess(self) -> Measure:
         """Where the solver begins. It need not be feasible."""
-        return self.spread(self.default_grid())
+        grid = self.default_grid()
+        distances = np.abs(grid - grid[np.abs(grid).argmin()])
+        near = self.spread(grid[distances <= KNEE * self.ruler.scale])
+        return near if self.trial_value(near) > -np.inf else self.spread(grid)
 
-    def tabulate(self, measure: Measure, volume_ul: float | None = None) -> Table:
+    def scale_to(self, volume_ul: float | None) -> float:
+        """The factor by which the points are multiplied for a table."""
         if volume_ul is not None:
             raise ValueError("volume_ul is for a DilutionProblem. Leave it out here.")
-        rows = rows_of(measure.points, measure.masses, most=len(measure.points), form=exact)
+        return 1.0
+
+    def tabulate(self, measure: Measure, shown: Measure, volume_ul: float | None) -> Table:
+        """A design as a table. `shown` is the same design, scaled and rounded."""
+        rows = rows_of(shown.points, shown.masses, most=len(shown.points), form=exact)
         return Table("", ("x", "mass"), rows)
 
     def as_grid(self, grid: ArrayLike) -> Array:
         """The points of a user's grid that lie in the domain, sorted."""
-        points = np.unique(checks.vector("grid", grid, MAX_GRID))
         low, high = self.domain
-        for end in (low, high):  # np.arange misses the ends by a rounding error
-            points[np.abs(points - end) <= MISSED_END * abs(end)] = end
+        points = np.unique(checks.onto_ends(checks.vector("grid", grid, MAX_GRID), low, high))
         if points[0] < low or points[-1] > high or not self.contains(points).any():
             raise ValueError(
                 f"grid runs from {points[0]:g} to {points[-1]:g}, "
@@ -183,6 +196,17 @@ class Problem:
 
 def as_problem(value: Any) -> Problem:
     return checks.instance("problem", value, Problem, "a DilutionProblem or a MeasureProblem")
+
+
+def as_landmarks(values: Any, low: float, high: float) -> tuple[float, ...]:
+    points = checks.array("landmarks", values)
+    if points.size:
+        points = checks.onto_ends(checks.vector("landmarks", points, MAX_GRID), low, high)
+    if len(outside := points[(points < low) | (points > high)]):
+        raise ValueError(
+            f"landmarks must lie in the domain [{low:g}, {high:g}], but one is {outside[0]:g}."
+        )
+    return tuple(np.unique(points).tolist())
 
 
 def named(constraints: Sequence[Constraint]) -> tuple[Constraint, ...]:
@@ -211,8 +235,8 @@ class MeasureProblem(Problem):
     constraints : list of AtMost and EqualTo, optional
         Further constraints.
     landmarks : list of float, optional
-        Points that the scan and the default grid must include. Give the jumps of a function, and a
-        point of any feature narrower than a thousandth of the domain.
+        Points that the scan and the default grid must include. Give the ends of any step, and a
+        point of any other feature, that is narrower than a thousandth of the domain.
 
     Examples
     --------
@@ -239,17 +263,9 @@ class MeasureProblem(Problem):
         checks.ordered(ends[0], ends[1], "domain must be (low, high) with low below high")
         if not isinstance(self.concave, bool | np.bool_):
             raise TypeError(f"concave must be True or False, not {self.concave!r}.")
-        landmarks = checks.array("landmarks", self.landmarks)
-        if landmarks.size:
-            landmarks = np.unique(checks.vector("landmarks", landmarks, MAX_GRID))
-            if len(outside := landmarks[(landmarks < ends[0]) | (landmarks > ends[1])]):
-                raise ValueError(
-                    f"landmarks must lie in the domain [{ends[0]:g}, {ends[1]:g}], "
-                    f"but one is {outside[0]:g}."
-                )
         checks.store(
             self,
-            landmarks=tuple(landmarks.ravel().tolist()),
+            landmarks=as_landmarks(self.landmarks, *ends),
             domain=(float(ends[0]), float(ends[1])),
             mass=checks.positive("mass", self.mass),
             concave=bool(self.concave),

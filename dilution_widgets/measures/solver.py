@@ -85,9 +85,13 @@ class Solution(Result):
             It prints as text, or as HTML in a notebook.
         """
         problem = self.certificate.problem
-        shown = as_printed(problem, self.measure) if volume_ul is None else self.measure
-        table = problem.tabulate(shown, volume_ul)  # in µl it rounds for itself
+        shown = as_printed(problem, self.measure, problem.scale_to(volume_ul), self._is_as_good)
+        table = problem.tabulate(self.measure, shown, volume_ul)
         return replace(table, title=self.message, notes=(f"Value {self.value:.7g}.", *table.notes))
+
+    def _is_as_good(self, typed: Measure) -> bool:
+        """Whether a rounded copy keeps any merit that the problem's objective does not measure."""
+        return True
 
 
 def solve(

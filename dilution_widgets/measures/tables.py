@@ -1,10 +1,28 @@
 """Results print as short tables: plain text in a terminal, HTML in a notebook."""
 
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from html import escape
 
 Row = tuple[str, ...]
+
+SPELLINGS = str.maketrans(
+    {
+        **{"λ": "lambda", "μ": "mu", "α": "alpha", "β": "beta", "σ": "sigma", "φ": "phi"},
+        **{"η": "eta", "ν": "nu", "δ": "delta", "ε": "epsilon", "π": "pi", "Σ": "sum "},
+        **{"≤": "<=", "≥": ">=", "−": "-", "∞": "inf", "√": "sqrt ", "∫": "integral ", "′": "'"},
+        **{"✓": "+", "✗": "x", "→": "->", "≈": "~", "ᵀ": "^T", "⁻": "^-"},
+        **dict(zip("₀₁₂₃₄ᵢⱼₖₓ", ("_" + each for each in "01234ijkx"), strict=True)),
+    }
+)
+"""For the symbols that Windows cannot write to a file or a pipe, whose encoding is cp1252."""
+
+
+def _for_output(text: str) -> str:
+    """The text, with an escape for each character that the standard output cannot take."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 @dataclass(frozen=True, repr=False)
@@ -15,10 +33,19 @@ class Table:
     notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
+        text = self._text({})
+        return text if text == _for_output(text) else str(self)
+
+    def __str__(self) -> str:
+        """`print` does not say where the text is going, so its symbols are always spelt out."""
+        return _for_output(self._text(SPELLINGS))
+
+    def _text(self, spellings: dict[int, str]) -> str:
         rows = [self.header, *self.rows] if self.rows else []
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        body = ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]
-        return "\n".join([self.title, *body, *self.notes])
+        cells = [[cell.translate(spellings) for cell in row] for row in rows]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        body = ["  " + "  ".join(map(str.rjust, row, widths)) for row in cells]
+        return "\n".join([self.title, *body, *self.notes]).translate(spellings)
 
     def _repr_html_(self) -> str:
         def line(tag: str, row: Row) -> str:
@@ -44,6 +71,9 @@ class Tabulated:
 
     def __repr__(self) -> str:
         return repr(self.table())
+
+    def __str__(self) -> str:
+        return str(self.table())
 
     def _repr_html_(self) -> str:
         return self.table()._repr_html_()

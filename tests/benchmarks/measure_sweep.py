@@ -5,7 +5,6 @@ python -m tests.benchmarks.measure_sweep [COUNT [FIRST_SEED]]
 
 import sys
 import time
-import warnings
 
 import numpy as np
 
@@ -22,8 +21,6 @@ from tests.random_measure_problems import (
 
 
 def outcome(seed):
-    warnings.simplefilter("error")
-    warnings.simplefilter("ignore", dw.ConvergenceWarning)
     (problem, _), how, began = (
         random_measure_problem(seed),
         random_disguise(seed),

@@ -1,8 +1,11 @@
 """Solve many random problems, and check each answer against the brute-force oracle.
 
 python -m tests.benchmarks.sweep [COUNT [FIRST_SEED]]
+
+Every sweep uses all the cores, or as many as the variable WORKERS says.
 """
 
+import os
 import sys
 import time
 import warnings
@@ -12,43 +15,13 @@ from functools import partial
 from itertools import islice, pairwise
 
 import numpy as np
-from scipy.optimize import linprog
 
 import dilution_widgets as dw
-from tests.oracle import Oracle
+from tests.oracle import Oracle, provably_infeasible
 from tests.random_problems import random_problem
 
 
-def provably_infeasible(problem, oracle):
-    """Kelley's cutting planes on a fine grid: the limits are convex, so each cut is valid."""
-    full = problem.volume / problem.n
-    x = np.append(np.geomspace(problem.min_dose, problem.volume, 500), full)
-    x = np.unique(np.append(x, np.geomspace(problem.min_dose, full, 200)))
-    masses, cuts = problem.n * (x == full), []
-    for _ in range(300):
-        mu = dw.Measure(x, masses)
-        for level, bound, rate in oracle.limits(x, mu):
-            cut = (level + problem.n * rate - rate @ masses) / bound - 1
-            cuts.append(np.append(cut, -1) / max(1, level / bound))
-        result = linprog(
-            np.append(np.zeros(len(x)), 1),
-            np.clip(cuts, -1e12, 1e12),
-            np.zeros(len(cuts)),
-            [np.append(np.ones(len(x)), 0)],
-            [1],
-            bounds=[(0, None)] * len(x) + [(-1, None)],
-        )
-        if result.status == 0 and result.fun > 1e-9:
-            return True
-        if result.status != 0 or oracle.feasible(mu, 0):
-            return False
-        masses = problem.n * np.maximum(result.x[:-1], 0)
-    return False
-
-
 def outcome(seed):
-    warnings.simplefilter("error")
-    warnings.simplefilter("ignore", dw.ConvergenceWarning)
     problem = random_problem(seed)
     oracle = Oracle(problem)
     began = time.perf_counter()
@@ -74,6 +47,8 @@ def outcome(seed):
 
 
 def guarded(outcome, seed):
+    warnings.simplefilter("error")
+    warnings.simplefilter("ignore", dw.ConvergenceWarning)
     try:
         return outcome(seed)
     except Exception as error:
@@ -82,7 +57,7 @@ def guarded(outcome, seed):
 
 def report(outcome, count=2000, first=0):
     seeds, tally, times = range(first, first + count), Counter(), []
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(int(os.environ.get("WORKERS", os.cpu_count()))) as pool:
         outcomes = pool.map(partial(guarded, outcome), seeds)
         for seed, (kind, seconds, detail) in zip(seeds, outcomes, strict=True):
             tally[kind] += 1

@@ -4,9 +4,12 @@ import math
 import re
 import subprocess
 import sys
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pytest
+import sympy
 
 import dilution_widgets as dw
 from dilution_widgets.course import check
@@ -164,3 +167,18 @@ def test_an_infeasible_design_gets_no_advice_on_unused_volume():
     message = check("two humps", dw.Measure([0.011, 0.065], [0.6, 0.4])).message
     assert "Not feasible" in message
     assert "unused" not in message
+
+
+def test_a_number_of_another_library_is_a_number():
+    for answer in (
+        sympy.Rational(2, 17),
+        sympy.sqrt(2) / 12.02,
+        Decimal("0.1176"),
+        Fraction(2, 17),
+    ):
+        assert check("mass of the fair coin", answer).correct
+    for answer in (sympy.Symbol("x"), sympy.I, "0.1176"):
+        assert "one number" in check("mass of the fair coin", answer).message
+    marker = Formula(np.exp, [(np.array([0.5, 1.0]),)], "Good.")
+    assert marker(lambda x: sympy.exp(float(x))).correct
+    assert marker(lambda x: [sympy.exp(each) + 1 for each in x]).correct is False

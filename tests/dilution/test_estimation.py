@@ -92,3 +92,24 @@ def test_runs_that_are_all_spoilt_still_print():
     result = dw.simulate(dw.Measure([0.01], [3]), 1e-9, 10, seed=0)
     assert result.spoilt == 1
     assert "10 with no mouse repopulated" in repr(result)
+
+
+@pytest.mark.parametrize("confidence", [0.5, 0.9, 0.999])
+def test_an_ordinary_interval_has_the_confidence_that_was_asked_for(confidence):
+    best, *edges = ends(dw.estimate(0.02, 30, 12, confidence))
+    top, *lower = stats.binom.logpmf(18, 30, np.exp(-0.02 * np.array([best, *edges])))
+    assert 2 * (top - np.array(lower)) == pytest.approx(stats.chi2.ppf(confidence, 1))
+    error = (12 / 18 / 30) ** 0.5 / np.log(30 / 18)  # of log λ, by the delta method
+    wald = dw.estimate(0.02, 30, 12, confidence, "wald")
+    assert np.log(ends(wald)[1:]) == pytest.approx(
+        stats.norm.interval(confidence, np.log(best), error)
+    )
+
+
+def test_dilution_factors_given_as_doses_are_noticed():
+    wrong, meant = (dw.estimate(x, 4, [3, 2, 1]) for x in ([2, 4, 8], [1 / 2, 1 / 4, 1 / 8]))
+    assert wrong.falling and "fall as the doses rise" in repr(wrong)
+    assert "dilution factors" in repr(wrong)
+    assert meant.concentration == pytest.approx(2.674, abs=5e-4) and "factors" not in repr(meant)
+    many = dw.estimate([2, 4, 8], 4, [[3, 2, 1], [1, 2, 3], [2, 2, 2], [1, 3, 1], [4, 4, 4]])
+    assert many.falling.tolist() == [True, False, False, False, False]

@@ -1,10 +1,16 @@
+from itertools import count
+
 import numpy as np
 import pytest
-from scipy.optimize import linprog
+from scipy.optimize import OptimizeResult, linprog
 
 import dilution_widgets as dw
+from dilution_widgets.measures.numerics import programmes
+from tests.oracle import maximin_bounds
+from tests.random_problems import random_maximin_problem
 
 P = dw.DilutionProblem
+BROKEN_DOWN = OptimizeResult(status=4)
 LIST = [0.001, 0.003, 0.01, 0.03, 0.1]
 
 
@@ -137,3 +143,37 @@ def test_a_coarse_pipette_on_which_g_is_level_gives_each_worst_concentration_onc
     solution = dw.maximin_design(problem, grid=[1, 2, 5, 10, 20, 50])
     assert solution.converged
     assert np.diff(np.log(solution.least_favourable.concentrations)).min() > 0.1
+
+
+@pytest.mark.parametrize(
+    ("problem", "grid"),
+    [
+        (P(dw.Uniform(0.01, 40), n=96, volume=700), None),
+        (P(dw.Uniform(30, 20000), n=12, volume=0.6), None),
+        *map(random_maximin_problem, range(4)),
+    ],
+)
+def test_a_feasible_problem_gets_a_design_that_brute_force_confirms(problem, grid):
+    solution = dw.maximin_design(problem, grid=grid)
+    assert solution.converged
+    assert maximin_bounds(problem, solution, grid) == pytest.approx([solution.value] * 2, rel=1e-6)
+
+
+@pytest.mark.parametrize("answered", [0, 1])
+def test_when_highs_fails_the_design_is_uncertified_and_its_bound_still_holds(
+    monkeypatch, answered
+):
+    calls = count()
+
+    def failing(*arguments, **options):
+        return linprog(*arguments, **options) if next(calls) < answered else BROKEN_DOWN
+
+    monkeypatch.setattr(programmes, "linprog", failing)
+    problem = P(dw.Uniform(10, 1000))
+    with pytest.warns(dw.ConvergenceWarning, match="stopped short"):
+        solution = dw.maximin_design(problem)
+    worst, bound = maximin_bounds(problem, solution)
+    assert not solution.converged
+    assert solution.value == pytest.approx(worst, rel=1e-6)
+    assert solution.bound == pytest.approx(bound, rel=1e-6)
+    assert solution.value < 0.4711 < solution.bound

@@ -1,15 +1,18 @@
 """What is printed is feasible and as good as optimal when it is typed back, and warns when due."""
 
 import copy
+import io
 import pickle
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import dilution_widgets as dw
+from dilution_widgets.course import check
 from dilution_widgets.measures.tables import percent
-from tests.oracle import Oracle
+from tests.oracle import Oracle, maximin_bounds
 from tests.random_problems import random_problem
 
 P, G3 = dw.DilutionProblem, "log_information"
@@ -125,3 +128,31 @@ def test_listed_doses_are_printed_as_they_were_listed():
     pipette = np.array([1, 2, 4, 8, 14, 32])
     whole = dw.whole_design(P(dw.LogUniform(10, 1e3), G3), grid=pipette / 600)
     assert set(typed_back(whole.table(volume_ul=600)).points) <= set(pipette)
+
+
+@pytest.mark.parametrize("prior", [dw.Uniform(50, 200), dw.Discrete([3, 70, 900], [0.2, 0.3, 0.5])])
+def test_a_maximin_design_typed_back_has_the_same_worst_efficiency(prior):
+    solution = dw.maximin_design(P(prior))
+    for typed in (typed_back(solution), typed_back(solution.table(37.3), 37.3)):
+        worst, _ = maximin_bounds(P(prior), replace(solution, measure=typed))
+        assert worst == pytest.approx(solution.value, rel=2e-7)
+
+
+def test_every_result_prints_where_the_encoding_is_cp1252(monkeypatch):
+    problem = P(dw.Uniform(1, 2), n=2, constraints=[dw.AtMost(dw.Integral(abs), 9, "体積")])
+    solution, grid = dw.solve(problem), [0.1, 0.5]
+    results = [
+        solution,
+        solution.table(600),
+        solution.certificate,
+        dw.maximin_design(problem, grid=grid),
+        dw.estimate([1, 2], 3, [2, 1]),
+        dw.simulate(dw.Measure([1], [3]), 1, 5),
+        check("mass of the fair coin", 2 / 3),
+    ]
+    assert "≤" in repr(results[2]) and "<=" in str(results[2])
+    print(*results[3:], file=io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    monkeypatch.setattr("sys.stdout", stream := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    print(*results, results, dw.certify(P(dw.Fixed(1e5)), dw.Measure([0.03], [30])).message)
+    stream.seek(0)
+    assert "Estimate of lambda" in stream.read()

@@ -2,8 +2,10 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
+from scipy.optimize import OptimizeResult
 
 import dilution_widgets as dw
+from dilution_widgets.dilution import counting
 from tests.oracle import Oracle
 
 P, G3 = dw.DilutionProblem, "log_information"
@@ -85,3 +87,24 @@ def test_a_list_of_doses_with_a_largest_dose_and_a_first_stage():
     )
     whole = dw.whole_design(P(prior, G3, 7, 0.1, max_dose=0.03, done=done), LIST[:4])
     assert whole.value == pytest.approx(best, rel=1e-7)
+
+
+def test_nothing_is_called_best_on_a_grid_too_long_to_search_or_if_not_concave():
+    long = dw.whole_design(P(dw.LogUniform(10, 1e3), G3, n=5), np.geomspace(1e-3, 0.2, 200))
+    unknown = dw.whole_design(dw.MeasureProblem(dw.Integral(np.sin), (0, 3), 2), [0, 1, 2])
+    assert [each.message.split(",")[0] for each in (long, unknown)] == ["Whole numbers"] * 2
+
+
+@pytest.mark.parametrize("status", [1, 4])
+def test_a_failure_of_highs_is_neither_a_proof_nor_infeasibility(monkeypatch, status):
+    failure = OptimizeResult(status=status, x=None, mip_node_count=None)
+    monkeypatch.setattr(counting, "milp", lambda *arguments, **options: failure)
+    problem = P(dw.LogUniform(10, 1e3), G3, n=12, volume=0.2)
+    whole = dw.whole_design(problem, grid=LIST)
+    assert whole.message.startswith("Whole numbers")
+    assert Oracle(problem).feasible(whole.measure)
+    exactly = dw.EqualTo(dw.Integral(np.square), 47)
+    problem = dw.MeasureProblem(dw.Integral(np.sqrt), (0, 7), 5, constraints=[exactly])
+    with pytest.raises(ValueError, match="one may exist") as caught:
+        dw.whole_design(problem, np.arange(8))
+    assert not isinstance(caught.value, dw.InfeasibleError)

@@ -2,9 +2,10 @@ from itertools import islice, pairwise
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
+from scipy.optimize import OptimizeResult, linprog
 
 import dilution_widgets as dw
+from dilution_widgets.measures.numerics import programmes
 from tests.objectives import polynomial
 from tests.oracle import Oracle
 from tests.reference import DESIGNS, problem_of, reference_problem
@@ -107,3 +108,11 @@ def test_bad_arguments_are_refused_before_the_first_step():
         dw.descend(problem, grid=[0.1, 0.2])
     with pytest.raises(ValueError, match="objective is infinite"):
         dw.descend(reference_problem("G4, heavy tail"), dw.Measure([0.03], [30]))
+
+
+def test_a_failure_of_highs_does_not_make_a_grid_infeasible(monkeypatch):
+    monkeypatch.setattr(programmes, "linprog", lambda *_, **__: OptimizeResult(status=4))
+    mean = dw.EqualTo(dw.Integral(lambda x: x), 0.3)
+    problem = dw.MeasureProblem(dw.Integral(np.square), (0, 1), constraints=[mean])
+    start = next(dw.descend(problem, grid=[0, 0.5, 1])).measure
+    assert start.masses @ start.points == pytest.approx(0.3)

@@ -202,3 +202,8 @@ def test_steepest_descent_tells_raw_moments_apart():
     with pytest.warns(dw.ConvergenceWarning):
         *_, last = dw.descend(four_moments(2005), max_steps=60)
     assert last.value == pytest.approx(2 / 19, rel=0.1)
+
+
+def test_a_long_domain_does_not_inflate_the_size_of_g():
+    problem = linear(lambda x: -((x - 1) ** 2), (0, 1e9))
+    assert dw.certify(problem, dw.Measure([5], [1])).relative_gap == pytest.approx(1)

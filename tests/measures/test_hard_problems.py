@@ -91,6 +91,20 @@ def lines(degree):
     return SmallestEigenvalue(lambda x: np.vander(x, degree + 1))
 
 
+class Lesser:
+    """Of ∫x² and ∫(1 − x)², which are equal at every symmetric measure."""
+
+    def lesser(self, measure):
+        both = dw.Integral(np.square), dw.Integral(lambda x: (1 - x) ** 2)
+        return min(both, key=lambda each: each.value(measure))
+
+    def value(self, measure):
+        return self.lesser(measure).value(measure)
+
+    def gradient(self, x, measure):
+        return self.lesser(measure).gradient(x, measure)
+
+
 CAUSES = ["kink", "density", "Rounding in objective", "gradient is wrong", "max_rounds"]
 
 
@@ -99,6 +113,7 @@ CAUSES = ["kink", "density", "Rounding in objective", "gradient is wrong", "max_
     [
         (lines(1), (-1, 1), 80, "kink"),
         (lines(2), (-2, 2), 80, "kink"),
+        (Lesser(), (0, 1), 80, "kink"),
         (Energy(lambda d: -abs(d), lambda x: x - x**2 - 0.5), (0, 1), 80, "density"),
         (Energy(lambda d: np.exp(-abs(d)), lambda x: 0 * x), (0, 5), 80, "density"),
         (Altered(polynomial(3), lambda f: round(f, 4)), (-1, 1), 80, "Rounding in objective"),
@@ -197,3 +212,48 @@ def test_steepest_descent_leaves_the_trace_that_holds_g_down(seed):
     *_, last = dw.descend(random_problem(seed))
     assert last.certificate.optimal
     assert last.measure.masses.min() < 1e-8 * last.measure.total_mass
+
+
+@pytest.mark.parametrize("top", [1e6, 1e9, 1e30])
+@pytest.mark.parametrize(("square", "less"), [(3, 0), (1.01, 0), (3, 3)])
+def test_a_very_long_interval_stands_for_a_half_line(top, square, less):
+    """With mean 1 and mean square s, the Laplace transform is largest on the points 0 and s."""
+    moments = [
+        dw.EqualTo(dw.Integral(lambda x: x), 1),
+        dw.EqualTo(dw.Integral(lambda x: x**2 - less), square - less),
+    ]
+    problem = concave(dw.Integral(lambda x: np.exp(-x)), (0, top), constraints=moments)
+    assert dw.solve(problem).value == pytest.approx(1 + np.expm1(-square) / square, rel=1e-9)
+
+
+class Centred:
+    """The influence function in place of g: it has mean 0, and vanishes on an optimum's atoms."""
+
+    def __init__(self, objective):
+        self.objective, self.value = objective, objective.value
+
+    def gradient(self, x, measure):
+        at_atoms = self.objective.gradient(measure.points, measure)
+        return self.objective.gradient(x, measure) - np.average(at_atoms, weights=measure.masses)
+
+
+@pytest.mark.parametrize("grid", [None, np.linspace(-1, 1, 5)], ids=["free", "grid"])
+@pytest.mark.parametrize(("objective", "best"), [(VARIANCE, 1), (polynomial(2), np.log(4 / 27))])
+def test_a_centred_gradient_is_certified(objective, best, grid):
+    assert dw.solve(concave(Centred(objective), (-1, 1)), grid=grid).value == pytest.approx(best)
+
+
+class MassEntropy:
+    def value(self, measure):
+        return -measure.masses @ np.log(measure.masses)
+
+    def gradient(self, x, measure):
+        return -np.log((x[:, None] == measure.points) @ measure.masses + 1e-300) - 1
+
+
+def test_nobody_is_advised_to_accept_a_large_gap():
+    problem = concave(MassEntropy(), (0, 1))
+    start = dw.Measure(np.linspace(0, 1, 90), np.full(90, 1 / 90))
+    with pytest.warns(dw.ConvergenceWarning, match="give a grid"):
+        assert "tolerance" not in dw.solve(problem, start).message
+    assert dw.solve(problem, grid=np.linspace(0, 1, 6)).value == pytest.approx(np.log(6))

@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pytest
 
@@ -162,3 +164,23 @@ def test_stopping_short_is_said_three_ways():
         )
     assert not solution.converged
     assert "stopped short" in solution.message
+
+
+def test_a_slow_functional_holds_up_no_other_problem():
+    """Whatever the solver is doing when it calls a user's code, another thread can solve."""
+    others = []
+
+    def solve_another():
+        others.append(dw.MeasureProblem(dw.Integral(np.sin), (0, 3), constraints=[free]).scan)
+
+    def integrand(x):
+        if len(x) > 100:
+            thread = threading.Thread(target=solve_another, daemon=True)
+            thread.start()
+            thread.join(20)
+            assert not thread.is_alive()
+        return x
+
+    free = dw.AtMost(dw.Integral(np.cos), 9)
+    assert dw.solve(dw.MeasureProblem(dw.Integral(integrand), (0, 1))).value == 1
+    assert others

@@ -11,7 +11,9 @@ from ..functionals import FunctionalError, Guarded
 from ..gradient_check import compare, value_noise
 from ..measure import Measure, blend
 from .derivatives import is_exact
+from .places import uneven
 from .stopping import MOST_ATOMS
+from .tolerances import ACCEPTABLE
 
 NEAR, FAR = 1e-3, 0.1
 """Two shares of a step to the target. A smooth g changes a hundred times less over the first."""
@@ -42,7 +44,11 @@ def advice(history: Sequence[Certificate], max_rounds: int) -> str:
             return f"{opening} {cause}"
     if count >= max_rounds:
         return f"{opening} It was still under way: raise max_rounds."
-    return f"{opening} No move gains any more. Try another start, or raise tolerance."
+    return f"{opening} No move gains any more. Try another start{_or_accept(last)}."
+
+
+def _or_accept(last: Certificate) -> str:
+    return ", or raise tolerance" if last.relative_gap <= ACCEPTABLE else ""
 
 
 def _toward(last: Certificate, share: float) -> Measure:
@@ -50,7 +56,7 @@ def _toward(last: Certificate, share: float) -> Measure:
 
 
 def _wrong_gradient(last: Certificate, f: Guarded) -> str:
-    beside = blend(last.measure, last.problem.first_guess(), 1 / 2)  # off any kink or edge
+    beside = uneven(blend(last.measure, last.problem.first_guess(), 1 / 2))  # off any kink or edge
     check = compare(f, beside, beside.points[:: len(beside.points) // POINTS + 1])
     return f"In {f.name}: {check.message} Test it with check_gradient." if check.wrong else ""
 
@@ -78,6 +84,11 @@ def _density(last: Certificate, stalled: bool) -> str:
         level = problem.mass * np.median(depth) <= 2 * last.gap
     if not (level or len(x) > MOST_ATOMS):
         return ""
+    if last.relative_gap > ACCEPTABLE:
+        return (
+            f"{len(x)} atoms are far from enough. The optimum is probably a density, or there is "
+            "none, as for the entropy of the masses themselves: give a grid."
+        )
     return (
         f"g runs along the line between {len(x)} atoms, so the optimum is probably a density. "
         "The atoms approximate it, to within the gap: raise tolerance to accept them."
@@ -90,5 +101,5 @@ def _rounding(last: Certificate, f: Guarded) -> str:
         return ""
     return (
         f"Rounding in {f.name}, of about {noise:.1g}, hides any further gain. Compute it more "
-        "exactly (centre and scale x, drop large constants), or raise tolerance."
+        f"exactly (centre and scale x, drop large constants){_or_accept(last)}."
     )

@@ -1,11 +1,11 @@
 """A measure as a list of atoms that keep their identity, and the problem as it looks from them."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from ..caching import cached_property
 from ..checks import Array
 from ..measure import Measure
 from ..problem import Problem

@@ -12,7 +12,7 @@ from ..measure import Measure, blend
 from ..problem import Problem
 from ..tables import percent
 from .scan import Scan, fit, survey
-from .tolerances import ROUNDING
+from .tolerances import ACCEPTABLE, ROUNDING
 
 if TYPE_CHECKING:
     from ..certificate import Certificate
@@ -62,9 +62,10 @@ def doubt(certificate: Certificate, scan: Scan, grid: Array | None, variation: f
     rounding, allowed = _rounding(certificate, scan), tolerance * certificate.size
     if rounding > allowed and gap <= VISIBLE * rounding:
         centre = "" if problem.cancelled(certificate.measure) else f" {CENTRE}"
+        accept = " Raise tolerance." * (certificate.relative(max(gap, rounding)) <= ACCEPTABLE)
         return (
             f"Rounding leaves the gap in doubt by {percent(certificate.relative(rounding))}, "
-            f"which is above the tolerance: large terms cancel. Raise tolerance.{centre}"
+            f"which is above the tolerance: large terms cancel.{accept}{centre}"
         )
     if gap > allowed:
         if abs(certificate.forgiven) > max(allowed, certificate.gap / 10):

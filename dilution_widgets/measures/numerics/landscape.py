@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from ..caching import cached_property
 from ..checks import Array
 from ..feasibility import on_points, overshoot, units
 from ..measure import Measure

@@ -6,6 +6,7 @@ Each works on a table of gradients: g has an entry for each point, and h a row f
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import linprog
 
 from ..checks import Array
@@ -19,11 +20,13 @@ SAMPLE = 400
 """Columns that HiGHS solves in about the time that it takes to start."""
 MOST_SAMPLES = 20
 """A few are usual. After this many, solve the whole programme."""
-_HIGHS = {
-    "presolve": False,
-    "primal_feasibility_tolerance": FINEST,
-    "dual_feasibility_tolerance": FINEST,
-}
+_TIGHT = {"primal_feasibility_tolerance": FINEST, "dual_feasibility_tolerance": FINEST}
+ATTEMPTS: tuple[tuple[str, dict[str, Any]], ...] = (
+    ("highs-ds", _TIGHT | {"presolve": False}),
+    ("highs-ipm", _TIGHT | {"presolve": False, "maxiter": 1000}),
+    ("highs-ds", {}),
+)
+"""HiGHS's dual simplex can break down on a badly scaled table. Another method then takes over."""
 
 
 def steepest_move(
@@ -96,16 +99,17 @@ def _conditioned(h: Array, room: Array, equal: np.ndarray, masses: Array) -> tup
 def _maximise(
     gains: Array, rows: Array, bounds: Array, equal: np.ndarray, most: Any = np.inf
 ) -> tuple[Array, Array] | None:
-    """Maximise gains·z for 0 ≤ z ≤ most and rows·z ≤ or = bounds. Returns z and the prices.
+    """`linear_programme`, by column generation if it is long.
 
-    A long programme is solved on a sample of its columns. Any others that would make a profit at
-    the resulting prices are then let in, until there are none.
+    It is solved on a sample of its columns. Any others that would make a profit at the resulting
+    prices are then let in, until there are none.
     """
     count, most = len(gains), np.broadcast_to(most, len(gains))
     used = np.isfinite(most) | (np.arange(count) % (count // SAMPLE + 1) == 0)
     used[rows.argmin(axis=1)] = used[rows.argmax(axis=1)] = True
     for _ in range(MOST_SAMPLES if count > 2 * SAMPLE else 0):
-        if (result := _highs(gains[used], rows[:, used], bounds, equal, most[used])) is None:
+        result = linear_programme(gains[used], rows[:, used], bounds, equal, most[used])
+        if result is None:
             break
         profits = np.where(used, 0, gains - result[1] @ rows)
         wanted = np.flatnonzero(profits > FINEST)
@@ -114,23 +118,30 @@ def _maximise(
             z[used] = result[0]
             return z, result[1]
         used[wanted[:: 2 * len(wanted) // SAMPLE + 1]] = used[profits.argmax()] = True
-    return _highs(gains, rows, bounds, equal, most)
+    return linear_programme(gains, rows, bounds, equal, most)
 
 
-def _highs(
-    gains: Array, rows: Array, bounds: Array, equal: np.ndarray, most: Array
+def linear_programme(
+    gains: Array, rows: Array, bounds: Array, equal: Array, most: ArrayLike = np.inf
 ) -> tuple[Array, Array] | None:
+    """Maximise gains·z for 0 ≤ z ≤ most and rows·z ≤ or = bounds, by HiGHS: z, and the prices.
+
+    None says only that HiGHS has no answer. It is no proof that the programme is infeasible.
+    """
     rows, bounds = np.clip(rows, -LARGEST, LARGEST), np.clip(bounds, -LARGEST, LARGEST)
-    result = linprog(
-        -np.maximum(gains, -LARGEST),
-        A_ub=rows[~equal],
-        b_ub=bounds[~equal],
-        A_eq=rows[equal],
-        b_eq=bounds[equal],
-        bounds=np.column_stack([np.zeros(len(gains)), most]),
-        method="highs-ds",
-        options=_HIGHS,
-    )
+    for method, options in ATTEMPTS:
+        result = linprog(
+            -np.maximum(gains, -LARGEST),
+            A_ub=rows[~equal],
+            b_ub=bounds[~equal],
+            A_eq=rows[equal],
+            b_eq=bounds[equal],
+            bounds=np.column_stack([np.zeros(len(gains)), np.broadcast_to(most, len(gains))]),
+            method=method,
+            options=options,
+        )
+        if result.status in (0, 2):  # solved, or infeasible to its own tolerance
+            break
     if result.status != 0:
         return None
     prices = np.zeros(len(rows))

@@ -1,11 +1,11 @@
 """A coordinate on the domain in which a step of 1 is a long way, wherever it is taken."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..caching import cached_property
 from ..checks import Array
 
 AT_END = 1e-14
@@ -21,6 +21,8 @@ class Ruler:
     low: float
     high: float
     logarithmic: bool
+    scale: float = np.inf
+    """The length on which the problem is known to change near 0, if that is very short."""
 
     @cached_property
     def ends(self) -> Array:
@@ -47,4 +49,4 @@ class Ruler:
 
     @property
     def _unit(self) -> float:
-        return (self.high - self.low) / KNEE
+        return min((self.high - self.low) / KNEE, self.scale)

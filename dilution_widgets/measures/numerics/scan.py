@@ -114,7 +114,9 @@ def _suspects(scan: Scan, unit: float) -> Array:
     with np.errstate(all="ignore"):
         width, climb = np.diff(x), np.diff(height)
         bend = np.zeros(len(x))
-        bend[1:-1] = -2 * np.diff(climb / width) / (width[1:] + width[:-1])
+        open_ = width > FINEST * np.abs(x[1:])  # across a jump that has been placed, no slope
+        slope = np.where(open_ & (width > ROUNDING**2 * (x[-1] - x[0])), climb / width, np.nan)
+        bend[1:-1] = -2 * np.diff(slope) / (width[1:] + width[:-1])
         bulge = CAUTION * np.fmax(bend[1:], bend[:-1]) * width**2 / 2
         rise = np.where(bulge > np.abs(climb), (bulge - np.abs(climb)) ** 2 / (4 * bulge), 0)
         rise = np.where(bulge > SHARP * unit, 4 * bulge, rise)
@@ -122,6 +124,6 @@ def _suspects(scan: Scan, unit: float) -> Array:
         priced = scan.prices != 0
         blur = ROUNDING * (np.abs(scan.g) + np.abs(scan.prices[priced]) @ np.abs(scan.h[priced]))
     worth = reach > NEGLIGIBLE * unit + np.minimum(blur[1:], blur[:-1])
-    doubtful = np.flatnonzero(worth & (width > FINEST * np.abs(x[1:])))
+    doubtful = np.flatnonzero(worth & open_)
     doubtful = doubtful[np.argsort(-reach[doubtful])[:MOST_SUSPECTS]]
     return (x[doubtful, None] + width[doubtful, None] * np.arange(1, PARTS) / PARTS).ravel()

@@ -9,11 +9,11 @@ import numpy as np
 from .. import checks
 from ..checks import Array
 from ..feasibility import InfeasibleError, breaches, overshoot, require_feasible, units
-from ..measure import Measure
+from ..measure import Measure, blend
 from ..moves import Round
 from ..problem import MeasureProblem, Problem
 from .repair import nearest_feasible, restored
-from .tolerances import LENIENT, STRICT, TOLERANCE
+from .tolerances import LENIENT, LIGHT, STRICT, TOLERANCE
 
 MOST_ROUNDS = 15
 """Of the search for the least breach. It is a small and smooth problem, and takes about three."""
@@ -21,6 +21,8 @@ CLOSEST = 1e-3
 """The relative gap at which the least breach is known well enough to report."""
 MOST_ATOMS = 100
 """Newton's method takes about a second on this many, so a start with more is thinned."""
+FEW_ATOMS = 9
+"""Where the objective needs particular atoms, they are added to this many."""
 
 
 def checked_start(problem: Problem, start: object, grid: Array | None) -> Measure:
@@ -42,7 +44,8 @@ def require_finite(problem: Problem, start: Measure) -> None:
     if not np.isfinite(value := problem.f.value(start)):
         raise ValueError(
             f"The objective is infinite ({value}) at the start, so it has no gradient there. "
-            "Give a start, or a grid, on which it is finite."
+            "Give a start, or a grid, on which it is finite. If it needs mass on a step too narrow "
+            "for the scan to see, give the ends of its steps as landmarks."
         )
 
 
@@ -50,8 +53,21 @@ def thinned(problem: Problem, measure: Measure) -> Measure:
     """A start with too many atoms, its mass gathered at some of them."""
     if len(measure.points) <= MOST_ATOMS:
         return measure
-    kept = measure.points[:: len(measure.points) // MOST_ATOMS + 1]
-    fewer = Measure.unchecked(_onto(kept, measure.points), measure.masses)
+    x = measure.points
+
+    def gathered(kept: Array) -> Measure:
+        return Measure.unchecked(_onto(kept, x), measure.masses)
+
+    fewer = gathered(x[:: len(x) // MOST_ATOMS + 1])
+    if problem.trial_value(fewer) == -np.inf:
+        fewer = gathered(x[:: len(x) // FEW_ATOMS + 1])
+    while problem.trial_value(fewer) == -np.inf:
+        # With only a trace of the rest, g is highest at an atom that the objective cannot spare.
+        g = problem.f.gradient(x, blend(fewer, measure, LIGHT))
+        needed = x[np.where(np.isin(x, fewer.points), -np.inf, g).argmax()]
+        if needed in fewer.points:
+            return measure
+        fewer = gathered(np.union1d(fewer.points, needed))
     repaired = nearest_feasible(problem, fewer, measure.points)
     return repaired if repaired and problem.trial_value(repaired) > -np.inf else measure
 

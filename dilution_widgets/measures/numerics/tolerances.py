@@ -4,6 +4,8 @@ import numpy as np
 
 TOLERANCE = 1e-6
 """The default relative gap: far below what any experiment could feel, and far above rounding."""
+ACCEPTABLE = 0.01
+"""The largest relative gap at which we ever advise raising the tolerance to accept a result."""
 LENIENT = 5e-7
 """A measure passes as feasible within this relative error, so seven typed digits are enough."""
 STRICT = 1e-11

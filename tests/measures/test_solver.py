@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pytest
 
@@ -162,3 +164,22 @@ def test_stopping_short_is_said_three_ways():
         )
     assert not solution.converged
     assert "stopped short" in solution.message
+
+
+def test_a_slow_functional_holds_up_no_other_problem():
+    """Whatever the solver is doing when it calls a user's code, another thread can solve."""
+    held_up = []
+
+    def solve_another():
+        return dw.MeasureProblem(dw.Integral(np.sin), (0, 3)).default_grid()
+
+    def integrand(x):
+        if np.size(x) > 1000 and not any(held_up):
+            thread = threading.Thread(target=solve_another, daemon=True)
+            thread.start()
+            thread.join(10)
+            held_up.append(thread.is_alive())
+        return x
+
+    dw.solve(dw.MeasureProblem(dw.Integral(integrand), (0, 1)))
+    assert set(held_up) == {False}

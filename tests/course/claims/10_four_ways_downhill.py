@@ -22,6 +22,7 @@ def the_race(says, lesson):
         "# ways downhill",
         "derive # methods from # ways",
         "All # methods",
+        "has # methods",
         "Race all #",
         "All # use",
         "the # methods",

@@ -15,4 +15,4 @@ LESSONS = (
     "11_the_same_picture_elsewhere.ipynb",
     "12_at_a_real_bench.ipynb",
 )
-NOTEBOOKS = (*LESSONS, "notation.ipynb", "paper.ipynb")
+NOTEBOOKS = (*LESSONS, "revision.ipynb", "homework.ipynb", "notation.ipynb", "paper.ipynb")

@@ -225,6 +225,9 @@ class Formula:
             for each in zip(self.cases, given, right, strict=True)
             if not _close(each[1], each[2], FORMULA_TOLERANCE)
         )
+        if self._is_pointwise():  # one x is easier to check by hand, and is all that some take
+            at = np.abs(np.asarray(yours, dtype=float) - ours).argmax()
+            case, yours, ours = (case[0][at], *case[1:]), yours[at], ours[at]
         call = f"{name}({', '.join(_written(each, 4) for each in case)})"
         yours, ours = told_apart(yours, ours)
         return Feedback(False, f"{call} gives {yours}, but should give {ours}.{advice}")

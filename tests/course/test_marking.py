@@ -56,6 +56,11 @@ def test_a_function_may_be_written_for_one_x(exercise, answer):
     assert check(exercise, answer)
 
 
+def test_a_wrong_function_of_one_x_is_shown_at_one_x():
+    message = check("gradient of pairs", lambda x, points, masses: math.exp(x)).message
+    assert message.startswith("<lambda>(1.7, [0, 1], [0.3, 0.7]) gives 5.474, but should give 1.4")
+
+
 def test_a_wrong_function_for_one_x_is_told_of_its_real_fault():
     def slip(x, points, masses):
         return math.pow(x, 2)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import minimize_scalar
 
 import dilution_widgets as dw
 from dilution_widgets.course import check
@@ -61,7 +62,7 @@ class Altered:
         ({"value": lambda f: [f, f]}, "one number"),
         ({"gradient": np.negative}, "reversed"),
         ({"gradient": np.sum}, "one number for each x"),
-        ({"gradient": lambda g: g * np.nan}, "should be"),
+        ({"gradient": lambda g: g * np.nan}, "is NaN"),
         ({"gradient": lambda g: g + 0.01}, "should be"),
     ],
 )
@@ -77,6 +78,15 @@ def test_a_functional_is_told_which_method_is_wrong(exercise, right, changes, wo
     feedback = check(exercise, Altered(right, **changes))
     assert feedback.correct is False
     assert words in feedback.message
+
+
+def test_a_gradient_that_fails_only_for_a_certain_coin_is_refused():
+    class Naive(BinomialChannel):
+        def gradient(self, x, measure):
+            rows, q = self.chances(x), measure.masses @ self.chances(measure.points)
+            return (rows * np.log(rows / q)).sum(1) - 1
+
+    assert "g(0) is NaN" in check("gradient of information", Naive(10)).message
 
 
 def with_armijo(path, first=1.0):
@@ -111,6 +121,12 @@ def test_other_sound_methods_pass(path):
     assert check("a method of your own", with_armijo(path))
 
 
+def best_blend(value, gradient, masses):
+    g = gradient(masses)
+    best = minimize_scalar(lambda t: -value(blended(g, masses, t)), bounds=(0, 1))
+    return blended(g, masses, best.x)
+
+
 def endless(value, gradient, masses):
     while value(masses) < np.inf:
         masses = masses / 2
@@ -119,7 +135,9 @@ def endless(value, gradient, masses):
 @pytest.mark.parametrize(
     ("step", "words"),
     [
-        (with_armijo(blended), "leave the worst atoms"),
+        (with_armijo(blended), "long enough, so change their direction"),
+        (best_blend, "must be 0.001. Your steps are long enough"),
+        (with_armijo(multiplied, first=1e-3), "too short"),
         (with_armijo(multiplied, first=5), "long step empty it"),
         (lambda f, g, m: m, "gap is still"),
         (lambda f, g, m: multiplied(g(m), m, 0.5), "not a steeper one"),

@@ -49,10 +49,10 @@ MARKERS: dict[str, Marker] = {
         6,
         "It is only a bound. The solver will usually find fewer.",
         {
-            "The goal is strictly increasing in each I, which saves one.": 7,
+            "The objective is strictly increasing in each I, which saves one.": 7,
             "The number of mice is a constraint too, and so is each of the two limits.": 5,
-            "That counts the goal's integrals alone. The constraints must be kept as well.": 4,
-            "That would do for a linear goal. Here each λ has an integral of its own.": 3,
+            "That counts the objective's integrals alone. The constraints must be kept as well.": 4,
+            "That would do for a linear objective. Here each λ has an integral of its own.": 3,
             "The mean over λ of the sterile doses is one integral, not four.": 9,
         },
     ),

@@ -14,7 +14,9 @@ def _shared(weights: Array, total: float) -> Array:
 
 
 STEPS, GAP = 500, 1e-3
-"""A student's method has this many steps to bring the gap down to this, on a goal of size 1."""
+"""A method has this many steps to bring the gap down to this, on an objective of size 1."""
+STEEPER = 50
+"""The second trial's objective is multiplied by this, and so is the gap that it must reach."""
 _MOST_CALLS = 200 * STEPS
 """Two hundred halvings leave nothing of a step, so a method that asks for more is in a loop."""
 _ROUNDING = 1e-9
@@ -33,7 +35,7 @@ def _trial(step: Callable[..., Any], grid: Array, power: int, scale: float) -> F
     def gradient(masses: Array) -> Array:
         return scale * (2 * distances @ masses - springs)
 
-    masses = np.full(len(grid), 1 / len(grid))
+    masses, short_steps = np.full(len(grid), 1 / len(grid)), 0
     for number in range(1, STEPS + 1):
         with np.errstate(all="ignore"):
             after = step(value, gradient, masses.copy())
@@ -42,15 +44,22 @@ def _trial(step: Callable[..., Any], grid: Array, power: int, scale: float) -> F
         after = np.asarray(after, dtype=float)
         if fault := _fault(masses, after, lambda each: value(each) / scale):
             return Feedback(False, f"At step {number}, {fault}")
+        twice = 2 * after - masses
+        short_steps += twice.min() >= 0 and value(twice) >= value(after)
         masses, g = after, gradient(after) / scale
         if (gap := g.max() - g @ masses) <= GAP:
             return Feedback(True, "Every step was feasible and uphill, and the gap closed.")
-    advice = (
-        "The top of g has next to no mass. Did a long step empty it, and can you put any back?"
-        if masses[g.argmax()] < _ROUNDING
-        else "Are your steps too short? Does mass leave the worst atoms faster than the others?"
-    )
-    return Feedback(False, f"After {STEPS} steps the gap is still {scale * gap:.2g}. {advice}")
+    if masses[g.argmax()] < _ROUNDING:
+        advice = "The top of g has next to no mass. Did a long step empty it? Can you put any back?"
+    elif short_steps > STEPS / 2:
+        advice = "Most of your steps are too short: twice the step would have gained as much."
+    else:
+        advice = (
+            "Your steps are long enough, so change their direction. Does mass leave the worst "
+            "atoms faster than the others?"
+        )
+    words = f"After {STEPS} steps the gap is still {scale * gap:.2g}, and must be {scale * GAP:g}."
+    return Feedback(False, f"{words} {advice}")
 
 
 def _fault(before: Array, after: Array, value: Callable[[Array], float]) -> str:
@@ -73,7 +82,7 @@ def _own_method(answer: Any) -> Feedback:
     first = _trial(answer, np.linspace(-2, 2, 11), power=2, scale=1)
     if not first:
         return first
-    second = _trial(answer, np.linspace(-1.5, 2, 8), power=4, scale=50)
+    second = _trial(answer, np.linspace(-1.5, 2, 8), power=4, scale=STEEPER)
     if second:
         return second
     return Feedback(False, f"It solves one problem, but not a steeper one. {second.message}")
@@ -82,7 +91,7 @@ def _own_method(answer: Any) -> Feedback:
 MARKERS: dict[str, Marker] = {
     "gap of a vertex": Number(
         87,
-        "The gap is the slope of the goal along the Frank–Wolfe segment.",
+        "The gap is the slope of the objective along the Frank–Wolfe segment.",
         {
             "That is ∫g dν. Subtract what μ has already.": 210,
             "That is ∫g dμ. How much more has the best ν?": 123,

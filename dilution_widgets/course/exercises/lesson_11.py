@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+from scipy.special import entr
 
 from ...measures.checks import Array
 from ...measures.functionals import Functional
@@ -30,7 +31,8 @@ def _functional(
         return _NOT_A_FUNCTIONAL
     value = answer.value(mu)
     try:
-        gradient = answer.gradient(x.copy(), mu)
+        with np.errstate(all="ignore"):
+            gradient = answer.gradient(x.copy(), mu)
     except (TypeError, ValueError) as error:
         return Feedback(False, f"The gradient is given an array x, and it raised: {error}")
     if is_blank(value) or is_blank(gradient):
@@ -52,6 +54,12 @@ def _functional(
     for say, slip in slips.items():
         if np.allclose(gradient, slip(g), rtol=1e-6):
             return Feedback(False, say)
+    if np.isnan(gradient).any():
+        return Feedback(
+            False,
+            f"At a test measure g({x[np.isnan(gradient)][0]:g}) is NaN, which would stop the "
+            "solver. Is there a 0·log 0? SciPy's entr and xlogy know that it is 0.",
+        )
     worst = np.argmax(~np.isclose(gradient, g, rtol=1e-6))
     yours, ours = told_apart(gradient[worst], g[worst])
     return Feedback(False, f"At a test measure g({x[worst]:g}) is {yours}, but should be {ours}.")
@@ -59,9 +67,8 @@ def _functional(
 
 def _channel(answer: Any) -> Feedback:
     channel = BinomialChannel(getattr(answer, "tosses", 10))
-    x, mu = np.array([0.05, 0.3, 0.55, 0.9]), Measure([0.1, 0.5, 0.8], [0.5, 0.2, 0.3])
-    rows = channel.chances(x)
-    noise = -np.sum(rows * np.log(rows), axis=1)
+    x, mu = np.array([0, 0.3, 0.55, 0.9, 1]), Measure([0.1, 0.5, 0.8], [0.5, 0.2, 0.3])
+    noise = entr(channel.chances(x)).sum(axis=1)
     return _functional(
         answer,
         channel,

@@ -54,7 +54,7 @@ def _plan(answer: Any) -> Feedback:
     if (share := efficiency(bench, answer)) >= _GOOD_ENOUGH:
         return Feedback(True, "It can be pipetted, and the continuous optimum is hardly better.")
     advice = (
-        'One dose cannot cover this range. Is the prior LogUniform, and the goal "log_information"?'
+        'One dose cannot cover this range. Did you use LogUniform, and "log_information"?'
         if len(answer.points) == 1
         else "Have you allowed for the wells that are done?"
     )

@@ -33,6 +33,7 @@ def untidy(tmp_path_factory):
     for name in STRAYS:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text("not fit to run")
+    shutil.copytree(ROOT / "solutions", folder / "solutions")
     files = ["pyproject.toml", "README.md", "conftest.py", ".gitignore"]
     for name in [*files, *(f"notebooks/{name}" for name in COURSE)]:
         shutil.copy(ROOT / name, folder / name)
@@ -52,6 +53,7 @@ def built(folder, kind):
 
 def test_a_wheel_holds_the_course_and_copies_it_out(untidy, tmp_path):
     with zipfile.ZipFile(built(untidy, "wheel")) as wheel:
+        assert not [name for name in wheel.namelist() if "homework_solutions" in name]
         wheel.extractall(tmp_path / "site")
     package = tmp_path / "site" / "dilution_widgets"
     assert sorted(os.listdir(package / "lessons")) == COURSE
@@ -77,4 +79,4 @@ def test_an_sdist_holds_the_course_and_no_stray_file(untidy):
 def test_the_test_command_passes_over_stray_files(untidy):
     lines = python(untidy, "-m", "pytest", "--collect-only", "-q", "notebooks").splitlines()
     collected = {Path(line.split("::")[0]).name for line in lines if "::" in line}
-    assert collected == set(COURSE) - {"notation.ipynb"}  # which has no code
+    assert collected == set(COURSE) - {"notation.ipynb", "revision.ipynb", "homework.ipynb"}  # no code

@@ -28,7 +28,7 @@ NUMBER = (
     rf"(?:(?:{_DECIMAL} ?(?:\\times|\\cdot) ?)?{_POWER}|{_DECIMAL}(?:e-?\d+)?)"
     rf"|\b(?i:{'|'.join(WORDS)})\b"
 )
-_LABELS = "lesson|exercise|theorem|figure|definition|section|step|part|lemma|proof|chapter"
+_LABELS = "lesson|exercise|problem|theorem|figure|definition|section|step|part|lemma|proof|chapter"
 NO_QUANTITY = re.compile(
     "|".join(
         [

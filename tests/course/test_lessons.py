@@ -26,7 +26,9 @@ from dilution_widgets.course.exercises import markers, retired
 from tests.course import prose
 
 FOLDER = Path(__file__).parents[2] / "notebooks"
-NOTEBOOKS, LESSONS = contents.NOTEBOOKS, list(contents.LESSONS[1:])
+SOLUTIONS = "../solutions/homework_solutions.ipynb"
+NOTEBOOKS, LESSONS = [*contents.NOTEBOOKS, SOLUTIONS], list(contents.LESSONS[1:])
+STATEMENT = re.compile(r"^>.*(?:\n>.*)*", re.M)
 
 pytestmark = pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
 
@@ -42,9 +44,9 @@ def prompts_in(cell):
 
 
 def texts_of(name):
-    """The Markdown cells, and the dashboards' prompts."""
+    """The Markdown cells and the dashboards' prompts, less what is quoted from a lesson."""
     return [
-        text
+        STATEMENT.sub("", text) if name == "revision.ipynb" else text
         for cell in cells_of(name)
         for text in ([cell["source"]] if cell["cell_type"] == "markdown" else prompts_in(cell))
     ]
@@ -118,12 +120,35 @@ def test_every_exercise_is_set_once_or_retired():
     assert sorted([*filter(None, asked), *retired.MARKERS]) == sorted(markers())
 
 
+def statements_in(*names):
+    cells = [cell for name in names for cell in cells_of(name) if cell["cell_type"] == "markdown"]
+    return [each for cell in cells for each in STATEMENT.findall(cell["source"])]
+
+
+def test_every_statement_is_named_and_is_on_the_revision_page_word_for_word():
+    statements = statements_in(*LESSONS)
+    names = [re.match(r"> \*\*(?:Definition|Theorem|Lemma) \((.+?)\)\.\*\*", s) for s in statements]
+    assert all(names)
+    assert len({name[1] for name in names}) == len(statements) > 30
+    assert statements_in("revision.ipynb") == statements
+
+
+def test_every_homework_problem_is_graded_and_has_a_solution_that_is_no_part_of_the_course():
+    homework, solutions = ("\n".join(texts_of(name)) for name in ("homework.ipynb", SOLUTIONS))
+    titles = re.findall(r"^### (.*) ★{1,3}\n\n\*.*After lesson \d", homework, re.M)
+    assert len(titles) == homework.count("### ") >= 15
+    assert re.findall(r"^### (.*)", solutions, re.M) == titles
+    assert solutions.count("**Look for:**") == len(titles)
+    assert "<details>" not in homework
+    assert not any("homework_solutions" in "".join(texts_of(name)) for name in contents.NOTEBOOKS)
+
+
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_it_reads_without_a_kernel(name):
     text = (FOLDER / name).read_text("utf-8")
     assert len(text) < 600_000
     assert "vnd.jupyter.widget" not in text
-    assert "image/png" in text or name == "notation.ipynb"
+    assert "image/png" in text or '"cell_type": "code"' not in text
     assert set(re.findall(r"\]\((\w+\.ipynb)[)#]", text)) <= set(contents.NOTEBOOKS)
 
 
@@ -157,7 +182,7 @@ def test_every_number_in_the_prose_is_what_a_computation_gives(name):
         if not any(map(claim.pattern.search, texts))
     ]
     assert not faults, "\n".join(faults)
-    assert any(claim.values for claim in claims), "No number is checked."
+    assert any(claim.values for claim in claims) or name == "notation.ipynb", "Nothing is checked."
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)

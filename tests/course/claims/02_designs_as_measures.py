@@ -27,14 +27,14 @@ def numbers(says, lesson):
     says(r"$\nu = #\,\delta_{#} + #\,\delta_{#} + #\,\delta_{#}$", *terms)
     assert check("total variation", np.abs(after - before).sum())
 
-    says("at # in an example of lesson 4", len(dw.solve(example("Wide prior")).measure.points))
+    says("and # in an example of lesson 4", len(dw.solve(example("Wide prior")).measure.points))
     says(r"Compare that with $\lambda = #$", lesson.concentration)
     says(r"For $\lambda = #$ the line", concentration)
     says("(e^{#x} - 1)$ at $x = 1/#$", concentration, n)
     assert check("slope of the line", slope(lambda x: information(x, concentration), 1 / n))
 
     says("$t$ between 0 and 1")
-    says(r"rises up to $y_{\max} = #$", Y_MAX)
+    says(r"y_{\max} \approx #.", Y_MAX)
 
     within, humps = 0.002, lesson.sandbox.problem
     says("relative gap under #%", within)
@@ -43,17 +43,6 @@ def numbers(says, lesson):
         design = dw.Measure(best.points - shift, best.masses)
         assert bool(check("two humps", design)) == (dw.certify(humps, design).relative_gap < within)
     assert not check("two humps", dw.solve(example("Mixture")).measure)
-
-
-def test_the_chance_that_all_repopulate_is_not_frechet_differentiable():
-    def h(x):
-        return np.log(-np.expm1(-20 * x))
-
-    chance = np.exp(30 * h(1 / 30))
-    for t in (0.1, 0.01):
-        x = -np.log1p(-np.exp(-1 / t)) / 20
-        error = np.exp(30 * h(1 / 30) + t * h(x)) - (chance + t * chance * h(x))
-        assert error == pytest.approx(chance / np.e, rel=1e-9, abs=0)
 
 
 def test_the_proof_that_r_is_concave_as_far_as_its_top():

@@ -45,7 +45,7 @@ def numbers(says, lesson):
 
     few, (low, high) = lesson.few.prior.concentration, lesson.last.measure.points
     says(r"With $\lambda = #$ the top", few)
-    says("at least #% of the predicted", FAIR_SHARE)
+    says("Our share is #%", FAIR_SHARE)
     says(r"For $\lambda = #$ the best dose is $1/#$", few, 1 / min(Y_MAX / few, 1 / n))
     says("steps of #, and $1/#$ is not on it", high - low, n)
     says("All # mice get either # or #", n, low, high)

@@ -17,6 +17,9 @@ def numbers(says, lesson):
     humane, costly, eased = lesson.humane, lesson.costly, 3.1
     says("at most # of the # doses", humane.max_sterile, humane.n)
     says("$h_1(x) = 1$")
+    says("as # doses of # do here", humane.n, dose := 0.03)
+    levels = dw.certify(humane, dw.Measure([dose], [humane.n])).levels
+    assert (levels < [humane.volume, humane.max_sterile]).all()
     says("raise the limit from # to #.", humane.max_sterile, eased)
     gain = dw.solve(replace(humane, max_sterile=eased)).value - lesson.solution.value
     assert check("gain from a price", gain)

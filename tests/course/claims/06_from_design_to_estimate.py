@@ -47,7 +47,7 @@ def numbers(says, lesson):
     says("a problem with # mice", lesson.careful.n)
     says("at most #%", lesson.careful.max_spoilt)
     level = signature(dw.estimate).parameters["confidence"].default
-    says("The #% **likelihood-ratio", level)
+    says("The #% interval", level)
     says("within # of the top; that is half the #% point", stats.chi2(1).ppf(level) / 2, level)
     bound = dw.estimate([dose], [n], [n]).lower
     says("a chance below #%", (1 - np.exp(-bound * dose)) ** n)

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
@@ -45,7 +46,7 @@ def numbers(says, lesson):
     assert check("norm with a density", norm)
 
     says("agree only at mass #", lesson.lopsided.mass)
-    says("with $h_1 = #$", dw.Integral(np.ones_like).gradient(0.3, best.measure))
+    says("would be # everywhere", dw.Integral(np.ones_like).gradient(0.3, best.measure))
 
     frequency = 5
     says(r"2 \sin #x", frequency)
@@ -64,3 +65,10 @@ def numbers(says, lesson):
     says("is *exactly* $#/#$", *fraction(lesson.exactly.bound))
     says("The atoms are at $#$ and $#/#$", whole(left), *fraction(right))
     says(r"\le \tfrac{#}{#} - \tfrac{#}{#} x", *fraction(u1), *fraction(-u2))
+
+
+def test_each_further_atom_of_the_ray_lowers_the_chance_that_all_repopulate_by_one_factor():
+    k = np.arange(1, 9)
+    points = -np.log1p(-np.exp(-(2.0**k))) / 20
+    h = np.log(-np.expm1(-20 * points))
+    assert np.cumsum(2.0**-k * h) == pytest.approx(-k)  # to −∞, while the mass stays below 1

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.polynomial import Polynomial
 from scipy.integrate import quad
-from scipy.optimize import brentq, minimize
+from scipy.optimize import brentq
 
 import dilution_widgets as dw
 from dilution_widgets.course import check
@@ -98,7 +98,6 @@ def counting(says, lesson):
     says(
         "at distance # from", (dw.Measure([1 / 2], [1]) - dw.Measure([1 / 3], [1])).total_variation
     )
-    says("with mean exactly # |", lesson.mean.value(dw.Measure([0, 50], [1 - 1 / 50, 1 / 50])))
 
     # The cubic of lesson 7: its variance function at the optimum, as a polynomial.
     atoms = np.array([-1, -(0.2**0.5), 0.2**0.5, 1])
@@ -171,14 +170,3 @@ def densities(says, lesson):
 def numbers(says, lesson):
     for section in (inequalities, insurer, counting, exponential, densities):
         section(says, lesson)
-
-
-@pytest.mark.parametrize(
-    ("points", "variance"),
-    [([-1, 0, 1], 3 * (1 + 36 + 9) / 64), ([0.5], 1)],  # by Lagrange interpolation; on the spot
-)
-def test_the_infimum_is_minus_the_variance_of_a_fitted_parabola_at_one_half(points, variance):
-    rows, (c,) = np.vander(points, 3), np.vander([0.5], 3)
-    matrix = rows.T @ rows / len(points)
-    least = minimize(lambda z: z @ matrix @ z - 2 * c @ z, np.zeros(3)).fun
-    assert least == pytest.approx(-variance)

@@ -7,7 +7,7 @@ from dilution_widgets.course.exercises import lesson_10
 from dilution_widgets.measures.methods import METHODS
 from dilution_widgets.measures.methods.armijo import FAIR_SHARE
 from dilution_widgets.scenes.race import RACE_STEPS
-from tests.course.claims.exact import whole
+from tests.course.claims.exact import fraction, whole
 
 SLIPS = {
     "gap of a vertex": ("30 * 7", "30 * 6", "no mass"),
@@ -21,10 +21,8 @@ def the_race(says, lesson):
     for phrase in (
         "# ways downhill",
         "derive # methods from # ways",
-        "All # methods",
-        "has # methods",
         "Race all #",
-        "All # use",
+        "All # choose",
         "the # methods",
     ):
         says(phrase, *[len(METHODS)] * phrase.count("#"))
@@ -44,6 +42,19 @@ def the_race(says, lesson):
     assert valley.argmin() == 1
     assert lesson.history[0].measure.points == pytest.approx(stalled.measure.points, rel=1e-4)
     assert len(lesson.history) < 10
+
+
+def one_step(says):
+    def variance(masses):
+        return np.cov(points, aweights=masses, bias=True).item()
+
+    points, start = np.array([0, 1, 2]), np.array([0.5, 0.5, 0])
+    says("half at #, so that $f = #/#$", points[1], *fraction(variance(start)))
+    slopes = [(variance(start + 1e-7 * (to - start)) - variance(start)) / 1e-7 for to in np.eye(3)]
+    assert np.argmax(slopes) == 2
+    says("a gain of #.", whole(max(slopes)))
+    says("half way $f = #/#$", *fraction(variance((start + np.eye(3)[2]) / 2)))
+    says("the atom at # slides", points[1])
 
 
 def by_hand(says):
@@ -105,11 +116,13 @@ def the_rate(says, lesson):
     says("add up to #.", lesson.masses.sum())
     lines = {line for *_, line in lesson.step.__code__.co_lines() if line}
     says("in # lines or fewer", max(10, len(lines)))
-    says("within # steps", lesson_10.STEPS)
+    says("fall to # within # steps", lesson_10.GAP, lesson_10.STEPS)
+    says("is # times steeper, so # will do", lesson_10.STEEPER, lesson_10.STEEPER * lesson_10.GAP)
 
 
 def numbers(says, lesson):
     the_race(says, lesson)
+    one_step(says)
     by_hand(says)
     the_rate(says, lesson)
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import sympy
 from scipy.signal import find_peaks
 from scipy.special import rel_entr
 
@@ -81,7 +82,15 @@ def spikes(says, lesson):
     says("$w = #$. The # pixels", problem.objective.width, len(lesson.readings))
     says("light on $[0, #]$", problem.domain[1])
     says("$p = #$ it needs at most # atoms", len(lesson.readings), 1 + len(lesson.readings))
-    dim, fair, bright = (dw.solve(lesson.replace(problem, mass=m)) for m in (6, 11.5, 13))
+    lights = (6, 11.5, lesson.truth.total_mass, 13)
+    dim, fair, true, bright = (dw.solve(lesson.replace(problem, mass=m)) for m in lights)
+    says("The true total is #.", true.measure.total_mass)
+    says("At the mass # all", fair.measure.total_mass)
+    says(
+        "It gives # atoms, and its multiplier of # asks",
+        len(true.measure.points),
+        true.certificate.multipliers[0],
+    )
     assert fair.measure.points == pytest.approx(lesson.truth.points, abs=0.1)
     assert np.diff(dim.measure.points)[0] < np.diff(lesson.truth.points)[0] / 2
     assert len(bright.measure.points) > 3
@@ -119,3 +128,17 @@ def numbers(says, lesson):
     channel(says, lesson)
     spikes(says, lesson)
     resistance(says)
+
+
+def test_the_count_of_zeros_for_two_tosses():
+    x = sympy.symbols("x", positive=True)
+    chances = [(1 - x) ** 2, 2 * x * (1 - x), x**2]
+    q = [sympy.Rational(each, 17) for each in (8, 1, 8)]
+    below = -sympy.log(q[0]) - sum(w * sympy.log(w / p) for w, p in zip(chances, q, strict=True))
+    rest = below + 2 * x * sympy.log(x) + 2 * (1 - x) * sympy.log(1 - x)
+    for at in (0.1, 0.45, 0.8):
+        assert float(rest.diff(x, 3).subs(x, at)) == pytest.approx(0, abs=1e-9)
+        assert below.diff(x, 4).subs(x, at) < 0 < below.subs(x, at)
+    assert [float(below.diff(x, k).subs(x, 0.5)) for k in (0, 1)] == pytest.approx(
+        [0, 0], abs=1e-12
+    )

@@ -3,10 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.optimize import linprog, minimize_scalar
+from scipy.stats import binom
 
 import dilution_widgets as dw
 from dilution_widgets.course import check
-from tests.course.claims.exact import fraction, questions
+from tests.course.claims.exact import fraction
 
 SLIPS = {
     "dose in microlitres": ("4000 / ", "1 / ", "dose in cells"),
@@ -17,6 +18,11 @@ SLIPS = {
 
 def information(dose, concentration):
     return dose**2 / np.expm1(concentration * dose)
+
+
+def spoilt(design, concentration):
+    sterile, wells = np.exp(-np.outer(concentration, design.points)), design.masses
+    return sum(binom.pmf(count, wells, sterile).prod(axis=1) for count in (0, wells)).squeeze()
 
 
 BEST_CELLS = minimize_scalar(lambda y: -information(y, 1), bounds=(1, 2)).x
@@ -51,21 +57,23 @@ def maximin(says, lesson):
         BEST_CELLS / values, plate.min_dose, min(plate.max_dose, plate.volume / plate.n)
     )
     most = plate.n * information(doses, values)
-    bayes, safe = (
+    bayes, safe, free = (
         mu.masses @ information(mu.points[:, None], values) / most
-        for mu in (lesson.bayes, lesson.safe.measure)
+        for mu in (lesson.whole, lesson.rounded, lesson.maximin.measure)
     )
     assert np.mean(bayes > safe) > 0.7
     assert bayes.argmin() == len(values) - 1
-    says("falls to #% at the top", bayes.min())
+    assert bayes[0] > safe[0]
+    says("at the top it is #% efficient", bayes.min())
     says("keeps #% at its worst", safe.min())
-    dips = np.interp(lesson.worst.concentrations, values, safe)
-    assert dips == pytest.approx(safe.min(), abs=1e-5)
+    says("#% of its plates are spoilt there", spoilt(lesson.whole, values[-1]))
+    says("about #% of its plates are spoilt at worst", spoilt(lesson.rounded, values).max())
+    assert lesson.spoilt == pytest.approx(spoilt(lesson.rounded, lesson.values))
+    dips = np.interp(lesson.worst.concentrations, values, free)
+    assert dips == pytest.approx(free.min(), abs=1e-5)
 
     assert lesson.rounded.total_mass == plate.n
     assert lesson.rounded.masses @ lesson.rounded.points <= plate.volume
-    pipetted = lesson.rounded.masses @ information(lesson.rounded.points[:, None], values) / most
-    assert lesson.least == pytest.approx(pipetted.min(), abs=1e-3)
 
     table = np.array([[1, 0.2], [0.4, 1]])
     says("| large dose | # | # |", *table[0])
@@ -87,8 +95,8 @@ def stages(says, lesson):
     assert lesson.plan.points.tolist() == [np.floor(single), np.ceil(single)]
 
     ends = (lesson.found.lower, lesson.found.upper, lesson.plate.prior.high)
-    low, high, top = (lesson.local(lesson.second, lesson.plan, each) for each in ends)
-    assert min(low, high) > 0.7 > 0.1 > top
+    low, high, top = spoilt(lesson.both, ends)
+    assert max(low, high) < 0.03 < 0.97 < top
 
     bench = lesson.bench
     says("You have # µl of a suspension with", bench.volume)
@@ -104,6 +112,5 @@ def stages(says, lesson):
 
 
 def numbers(says, lesson):
-    says("the # questions", questions())
     for section in (the_plate, maximin, stages):
         section(says, lesson)

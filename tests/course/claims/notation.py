@@ -1,7 +1,2 @@
-from tests.course.claims.exact import questions
-
-SLIPS = {}
-
-
 def numbers(says, lesson):
-    says("The # questions", questions())
+    """This page quotes no figures. If it comes to, they will need claims here."""

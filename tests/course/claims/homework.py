@@ -1,0 +1,6 @@
+from tests.course.claims.homework_solutions import frank_wolfe_constant
+
+
+def numbers(says, lesson):
+    says("design of mass 1")
+    says(r"\frac{# R^2}{k + 2}", frank_wolfe_constant()[1])

@@ -1,0 +1,5 @@
+from tests.course.claims.exact import questions
+
+
+def numbers(says, lesson):
+    says("The # questions", questions())

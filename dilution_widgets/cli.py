@@ -5,6 +5,7 @@ import sqlite3
 import sys
 from collections.abc import Collection, Sequence
 from importlib.metadata import PackageNotFoundError, version
+from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import quote
 
@@ -12,6 +13,7 @@ from .course import copies
 from .course.contents import LESSONS
 
 DEFAULT_FOLDER = "dilution-lessons"
+_SITE_NEEDS = ("sphinx", "myst_nb", "furo", "latex2mathml", "ziamath")
 _ROOT_OPTIONS = ("notebook-dir", "root_dir", "notebook_dir")
 
 
@@ -90,6 +92,17 @@ def _film(path: Path, name: str) -> None:
     print(f"Wrote {DescentDashboard(example(name)).save(path)}")
 
 
+def _site(folder: Path, lessons: Path | None, repository: str | None) -> None:
+    if missing := [name for name in _SITE_NEEDS if find_spec(name) is None]:
+        raise ValueError(
+            f"site needs the extra `site`, for {', '.join(missing)}. Install it with: "
+            'pip install "dilution-widgets[site]", or in a clone: pip install -e ".[site]"'
+        )
+    from .website.build import build
+
+    build(folder, lessons, repository)
+
+
 def _version() -> str:
     try:
         return version("dilution-widgets")
@@ -109,6 +122,11 @@ def _parser() -> argparse.ArgumentParser:
     film = commands.add_parser("film", help=summary, description=summary)
     film.add_argument("file", type=Path)
     film.add_argument("--example", default="Mixture", help="a name from the Example menu")
+    summary = "Build the course as static web pages."
+    site = commands.add_parser("site", help=summary, description=summary)
+    site.add_argument("folder", type=Path, help="a new or empty folder, or that of an earlier build")
+    site.add_argument("--lessons", type=Path, metavar="FOLDER", help="your own copy of the lessons")
+    site.add_argument("--repository", metavar="URL", help="your public copy, for a Binder button")
     return parser
 
 
@@ -117,8 +135,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         if words[:1] == ["lab"] and not {"-h", "--help"} & set(words):
             _lab(words[1:])  # argparse cannot tell which of Jupyter's options take a value
+        elif (chosen := parser.parse_args(words)).command == "site":
+            _site(chosen.folder, chosen.lessons, chosen.repository)
         else:
-            chosen = parser.parse_args(words)
             _film(chosen.file, chosen.example)
     except (OSError, ValueError) as error:
         parser.exit(2, f"dilution-widgets: {error}\n")

@@ -114,6 +114,7 @@ class DescentDashboard(Dashboard):
         tour: bool = False,
         prompts: Iterable[str] | None = None,
     ) -> None:
+        self._afresh = partial(DescentDashboard, problem, start, grid, step_mass, method)
         self._is_opening = problem is None
         problem = example("Mixture") if problem is None else as_problem(problem)
         checks.choice("method", method, METHOD_NAMES)

@@ -1,0 +1,93 @@
+"""What a dashboard can show with no kernel, as plain data for a web page."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import ipywidgets as widgets
+
+from ..course.recipes import EXTRAS
+from ..scenes import wording
+from ..scenes.scene import Animation
+from .base import Dashboard
+from .descent import DescentDashboard
+from .parts import descendants
+from .problem_controls import EDITED, YOURS
+from .stage.wire import pack
+
+_NUMBER = r"\d*\.?\d+(?:e[-+]?\d+)?"
+
+
+class Setting(NamedTuple):
+    """A value for one control, with the words for it, and for the value that it replaces."""
+
+    control: str
+    value: object
+    label: str
+    replaces: str
+
+
+def _controls(board: Dashboard) -> dict[str, Any]:
+    kinds = widgets.Dropdown | widgets.Checkbox | widgets.FloatText
+    return {each.description: each for each in descendants(board) if isinstance(each, kinds)}
+
+
+def settings_named(board: DescentDashboard, text: str) -> list[Setting]:
+    """Each example or method that the text names, the race, and each "set Mice n to 20"."""
+    text, controls = " ".join(text.replace("*", "").split()), _controls(board)
+
+    def found() -> Iterator[tuple[int, Setting]]:
+        for name in ("Example", "Method"):
+            menu = controls[name]
+            for option in menu.options:
+                label, value = option if isinstance(option, tuple) else (option, option)
+                match = re.search(rf"\b{re.escape(label)}\b", text)
+                if match and value not in (menu.value, YOURS, EDITED):
+                    yield match.start(), Setting(name, value, label, menu.label)
+        if (place := text.find(race := board._race.description)) >= 0:
+            yield place, Setting(race, True, race, controls["Method"].label)
+        for knob, dial in board._controls.dials.items():
+            name, off = dial.box.description, knob in EXTRAS and not dial.value
+            for match in re.finditer(rf"\b[Ss]et {re.escape(name)} to ({_NUMBER})", text):
+                before = f"{name} {'off' if off else format(dial.value, 'g')}"
+                yield match.start(), Setting(name, float(match[1]), f"{name} {match[1]}", before)
+
+    return list(dict.fromkeys(setting for _, setting in sorted(found(), key=lambda each: each[0])))
+
+
+def _finished(board: Dashboard) -> Animation:
+    if board._job is not None:
+        board._job.ended.wait()
+    if board._refusal or board._stage.shown is None:
+        raise ValueError(board._refusal or "The dashboard is closed.")
+    return board._stage.shown
+
+
+def _film(board: DescentDashboard, label: str) -> dict[str, str]:
+    packed = pack(_finished(board))
+    return {"label": label, "question": wording.question(board.problem), "animation": packed}
+
+
+def record(board: Dashboard, prose: str = "") -> dict[str, Any]:
+    """A descent's film, and one for each setting that its prompts or else `prose` name.
+
+    Any other dashboard gives one still. A ValueError says why a dashboard has nothing to show.
+    """
+    _finished(board)
+    prompts = board._stage.prompts
+    if not isinstance(board, DescentDashboard):
+        still = pack(Animation((board._scene(),)))
+        return {"prompts": prompts, "still": True, "films": [{"animation": still}]}
+    tour = board._stage.tour
+    settings = [] if tour else settings_named(board, " ".join(prompts) or prose)
+    films = [_film(board, ", ".join(dict.fromkeys(each.replaces for each in settings)))]
+    for setting in settings:
+        twin = board._afresh()  # later cells may read the board itself
+        try:
+            _controls(twin)[setting.control].value = setting.value
+            films.append(_film(twin, setting.label))
+        except ValueError as error:
+            raise ValueError(f"With {setting.label}: {error}") from error
+        finally:
+            twin.close()
+    return {"prompts": prompts, "still": False, "films": films, "tour": tour}

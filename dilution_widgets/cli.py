@@ -118,13 +118,18 @@ def _parser() -> argparse.ArgumentParser:
     lab = commands.add_parser("lab", help=summary, description=summary)
     lab.add_argument("folder", nargs="?", help=f"where it is kept (default: {DEFAULT_FOLDER})")
     lab.add_argument("options", nargs="*", help="passed on to Jupyter, such as --port 8890")
+    summary = "Copy out the lessons that a folder lacks, and start nothing."
+    copy = commands.add_parser("copy", help=summary, description=summary)
+    copy.add_argument("folder", type=Path)
     summary = "Save a descent as a .gif, or as an .html player."
     film = commands.add_parser("film", help=summary, description=summary)
     film.add_argument("file", type=Path)
     film.add_argument("--example", default="Mixture", help="a name from the Example menu")
     summary = "Build the course as static web pages."
     site = commands.add_parser("site", help=summary, description=summary)
-    site.add_argument("folder", type=Path, help="a new or empty folder, or that of an earlier build")
+    site.add_argument(
+        "folder", type=Path, help="a new or empty folder, or that of an earlier build"
+    )
     site.add_argument("--lessons", type=Path, metavar="FOLDER", help="your own copy of the lessons")
     site.add_argument("--repository", metavar="URL", help="your public copy, for a Binder button")
     return parser
@@ -137,6 +142,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
             _lab(words[1:])  # argparse cannot tell which of Jupyter's options take a value
         elif (chosen := parser.parse_args(words)).command == "site":
             _site(chosen.folder, chosen.lessons, chosen.repository)
+        elif chosen.command == "copy":
+            _lay_out(chosen.folder.expanduser().resolve())
         else:
             _film(chosen.file, chosen.example)
     except (OSError, ValueError) as error:

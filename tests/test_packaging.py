@@ -5,10 +5,12 @@ import shutil
 import subprocess
 import sys
 import tarfile
+import tomllib
 import zipfile
 from pathlib import Path
 
 import pytest
+from packaging.version import Version
 
 from dilution_widgets.course.contents import NOTEBOOKS
 
@@ -65,6 +67,12 @@ def test_a_wheel_holds_the_course_and_copies_it_out(untidy, tmp_path):
     )
     python(tmp_path, "-c", program, path=tmp_path / "site")
     assert sorted(os.listdir(tmp_path / "dilution-lessons")) == COURSE
+
+
+def test_the_version_is_above_the_last_releases():
+    """Or `pip install -U git+URL` would do nothing. Raise this after each release."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    assert Version(project["version"]) > Version("0.1.0")
 
 
 def test_an_sdist_holds_the_course_and_no_stray_file(untidy):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import ipywidgets as widgets
@@ -13,6 +14,7 @@ from .base import Dashboard
 from .descent import DescentDashboard
 from .parts import descendants
 from .problem_controls import EDITED, YOURS
+from .sandbox import TangentSandbox
 from .stage.wire import pack
 
 _NUMBER = r"\d*\.?\d+(?:e[-+]?\d+)?"
@@ -39,11 +41,15 @@ def settings_named(board: DescentDashboard, text: str) -> list[Setting]:
     def found() -> Iterator[tuple[int, Setting]]:
         for name in ("Example", "Method"):
             menu = controls[name]
-            for option in menu.options:
-                label, value = option if isinstance(option, tuple) else (option, option)
-                match = re.search(rf"\b{re.escape(label)}\b", text)
-                if match and value not in (menu.value, YOURS, EDITED):
-                    yield match.start(), Setting(name, value, label, menu.label)
+            options = dict(
+                each if isinstance(each, tuple) else (each, each) for each in menu.options
+            )
+            longest_first = "|".join(map(re.escape, sorted(options, key=len, reverse=True)))
+            matches = [*re.finditer(rf"\b({longest_first})\b", text)]
+            places = {match[0]: match.start() for match in reversed(matches)}
+            for label, value in options.items():
+                if label in places and value not in (menu.value, YOURS, EDITED):
+                    yield places[label], Setting(name, value, label, menu.label)
         if (place := text.find(race := board._race.description)) >= 0:
             yield place, Setting(race, True, race, controls["Method"].label)
         for knob, dial in board._controls.dials.items():
@@ -76,7 +82,10 @@ def record(board: Dashboard, prose: str = "") -> dict[str, Any]:
     _finished(board)
     prompts = board._stage.prompts
     if not isinstance(board, DescentDashboard):
-        still = pack(Animation((board._scene(),)))
+        scene = board._scene()
+        if isinstance(board, TangentSandbox) and scene.verdict:  # its story says what to drag
+            scene = replace(scene, verdict=replace(scene.verdict, story=""))
+        still = pack(Animation((scene,)))
         return {"prompts": prompts, "still": True, "films": [{"animation": still}]}
     tour = board._stage.tour
     settings = [] if tour else settings_named(board, " ".join(prompts) or prose)

@@ -2,7 +2,9 @@
 
 import html
 import logging
+from collections.abc import Iterable
 from importlib.util import find_spec
+from itertools import groupby, pairwise
 from pathlib import Path
 from xml.etree.ElementTree import Element, tostring
 
@@ -11,24 +13,42 @@ from fontTools.ttLib import TTFont
 from latex2mathml.converter import convert_to_element
 
 _BREAK_AFTER = set("=<>≤≥≈∈→↦")
+_QUADS = ("1em", "2em")
+"""The gaps between the clauses of a displayed formula, where a phone breaks it first."""
 
 
-def _row(parts: list[Element], display: str) -> str:
-    math, row = Element("math", display=display), Element("mrow")
-    row.extend(parts)
-    math.append(row)
-    return tostring(math, encoding="unicode")
+def _in_pieces(parts: Iterable[Element], is_block: bool) -> str:
+    """Browsers never break a line within MathML. So, as in TeX, a piece ends at each relation."""
+    pieces = [Element("mrow")]
+    for part in parts:
+        pieces[-1].append(part)
+        if part.text in _BREAK_AFTER:
+            part.set("form", "infix")
+            pieces.append(Element("mrow"))
+    opening = '<math displaystyle="true">' if is_block else "<math>"
+    return "<wbr>".join(f"{opening}{tostring(row, 'unicode')}</math>" for row in pieces if len(row))
+
+
+def _space_functions(row: Element) -> None:
+    """Put TeX's thin space between a name such as log and a letter or fraction beside it."""
+
+    def is_name(part: Element) -> bool:
+        base = part[0] if part.tag in ("msub", "msup") else part
+        return base.tag == "mi" and len(base.text or "") > 1
+
+    for index, pair in reversed(list(enumerate(pairwise(row), 1))):
+        if any(map(is_name, pair)) and not any(each.tag in ("mo", "mspace") for each in pair):
+            row.insert(index, Element("mspace", width="0.167em"))
 
 
 def mathml(tex: str, is_block: bool = False) -> str:
     """A ValueError says what could not be read.
 
     >>> mathml("x^2")
-    '<math display="inline"><mrow><msup><mi>x</mi><mn>2</mn></msup></mrow></math>'
+    '<math><mrow><msup><mi>x</mi><mn>2</mn></msup></mrow></math>'
     """
-    display = "block" if is_block else "inline"
     try:
-        (row,) = convert_to_element(tex, display=display)
+        (row,) = convert_to_element(tex, display="block" if is_block else "inline")
     except Exception as error:  # its errors have no class in common
         raise ValueError(f"{type(error).__name__} in the formula {tex}") from error
     for element in row.iter():
@@ -36,16 +56,16 @@ def mathml(tex: str, is_block: bool = False) -> str:
             element.text = html.unescape(element.text)
             if element.text.startswith("\\") and len(element.text) > 1:
                 raise ValueError(f"{element.text} is not known, in the formula {tex}")
-    if is_block:
-        return _row(list(row), display)
-    # Browsers never break a line within MathML. So, as in TeX, a piece ends at each relation.
-    pieces: list[list[Element]] = [[]]
-    for element in row:
-        pieces[-1].append(element)
-        if element.text in _BREAK_AFTER:
-            element.set("form", "infix")
-            pieces.append([])
-    return "<wbr>".join(_row(piece, display) for piece in pieces if piece)
+        if element.text in ("/", "|"):  # TeX puts no space round these
+            element.attrib |= {"lspace": "0", "rspace": "0"}
+    for inner in list(row.iter("mrow")):
+        _space_functions(inner)
+    if not is_block:
+        return _in_pieces(row, is_block)
+    clauses = groupby(row, lambda part: part.tag == "mspace" and part.get("width") in _QUADS)
+    return "".join(
+        f"<span>{_in_pieces(parts, is_block)}</span>" for gap, parts in clauses if not gap
+    )
 
 
 def write_font(text: str, path: Path) -> None:

@@ -101,8 +101,7 @@ def render(pages: Sequence[Page], source: Path, site: Path) -> list[str]:
     contents = "\n".join(page.stem for page in pages)
     for path, text in {
         static / "site.css": sources.style() + own_style,
-        # A page that is opened as a file may not load a module. The braces give it a scope.
-        static / "site.js": f'"use strict";\n{{\n{sources.script("site.js")}}}\n',
+        static / "site.js": sources.plain_script("site.js"),
         source / "index.md": _INDEX.format(title=TITLE, first=pages[0].name, contents=contents),
     }.items():
         path.write_text(text, encoding="utf-8")

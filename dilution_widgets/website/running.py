@@ -42,7 +42,9 @@ def read(path: Path) -> NotebookNode:
 
 def _failure(cell: NotebookNode) -> str:
     for output in cell.get("outputs", []):
-        if output.output_type == "error" and "raises-exception" not in cell.metadata.get("tags", []):
+        if output.output_type == "error" and "raises-exception" not in cell.metadata.get(
+            "tags", []
+        ):
             return f"{output.ename}: {output.evalue}"
         if failure := output.get("data", {}).get(RECORDING, {}).get("failure"):
             return f"Its dashboard does not work. {failure}"
@@ -71,6 +73,7 @@ def run(path: Path) -> NotebookNode:
     here = KernelSpecManager(kernel_dirs=[])
     client = NotebookClient(notebook, kernel_name="python3", store_widget_state=False)
     client.km = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=here)
+    client.extra_arguments = ["--IPKernelApp.log_level=ERROR"]
     client.coalesce_streams, stopped = True, ""
     try:
         client.execute(cwd=path.parent, cleanup_kc=True)

@@ -1,11 +1,9 @@
-"""The dashboards in real JupyterLab, beside those of the release and beside a bare widget.
+"""The dashboards in real JupyterLab, beside a bare widget.
 
 python -m tests.benchmarks.frames
 """
 
 import asyncio
-import subprocess
-import sys
 import tempfile
 import threading
 from pathlib import Path
@@ -13,13 +11,10 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from tests.benchmarks.release import CHECKOUT, RELEASE, unpack
 from tests.browser.lab import Notebook, launch_chromium, serve
 
 PAPERS = ("Mixture", "Few cells", "Many cells", "Uniform 20", "Uniform 120", "Gamma")
 DASHBOARD = """
-import sys
-sys.path.insert(0, {folder!r})
 from dilution_widgets.course import example
 from dilution_widgets.dashboards import *
 board = {kind}(example({name!r}))
@@ -48,15 +43,13 @@ slider.observe(lambda change: setattr(stage, "animation", stills[change.new]), "
 board = w.VBox([slider, stage])
 """
 BUSY = "import time\nuntil = time.time() + 14\nwhile time.time() < until:\n    pass"
-# A frame is a bitmap that has loaded, or a painting of the stage. The stage writes a new verdict
-# just after it has painted a new curve.
-WATCH = """() => {
-    const figure = document.querySelector(".dw-figure");
+# A frame is a painting of the stage, which writes a new verdict just after it has painted a curve.
+WATCH = """root => {
+    const figure = root.querySelector(".dw-figure");
     const note = (list) => () => list.push(performance.now());
     Object.assign(window, { frames_: [], curves: [] });
-    for (const list of [frames_, curves]) figure.addEventListener("load", note(list));
     new MutationObserver(note(frames_)).observe(figure, { attributeFilter: ["data-position"] });
-    const verdict = document.querySelector(".dw-stage .dw-verdict") ?? figure;
+    const verdict = root.querySelector(".dw-stage .dw-verdict") ?? figure;
     new MutationObserver(note(curves)).observe(verdict, { subtree: true, childList: true });
     for (const kind of ["keydown", "pointermove"])
         document.addEventListener(kind, () => { window.acted = performance.now() }, true);
@@ -95,7 +88,7 @@ def opened(browser, server, code, port=None):
     notebook.run(1)
     notebook.page.locator(".dw-figure").wait_for()
     notebook.page.wait_for_timeout(2500)
-    notebook.page.evaluate(WATCH)
+    notebook.page.locator("body").evaluate(WATCH)
     return notebook
 
 
@@ -146,10 +139,9 @@ def main():
         serve(Path(home)) as server,
     ):
         browser = launch_chromium(playwright)
-        sides = {"now": str(CHECKOUT), RELEASE: unpack(f"{home}/release")}
 
-        def code(side, name, kind="DescentDashboard"):
-            return DASHBOARD.format(folder=sides[side], name=name, kind=kind)
+        def code(name, kind="DescentDashboard"):
+            return DASHBOARD.format(name=name, kind=kind)
 
         def measured(measure, code, *details, port=None):
             notebook = opened(browser, server, code, port)
@@ -157,32 +149,24 @@ def main():
             notebook.close()
             return result
 
-        for side in sides:
-            path = Path(home, "film.html")
-            saving = f"{code(side, 'Wide prior')}\nboard.save({str(path)!r})"
-            subprocess.run([sys.executable, "-c", saving], check=True, cwd=home)
-            print(f"the wide prior as HTML, {side}: {path.stat().st_size / 1000:,.0f} kB")
         for name, round_trip, busy in [
             ("Wide prior", 0, False),
             ("Wide prior", 0.1, False),
             ("Wide prior", 0, True),
         ]:
             proxy = Proxy(server.port, round_trip)
-            for side in sides:
-                rate, traffic = measured(play, code(side, name), proxy, busy, port=proxy.port)
-                setting = f"{name}, {1000 * round_trip:.0f} ms added{', a cell running' * busy}"
-                print(f"{setting}, {side}: {rate:.1f} frames/s, {traffic:.1f} kB/s", flush=True)
+            rate, traffic = measured(play, code(name), proxy, busy, port=proxy.port)
+            setting = f"{name}, {1000 * round_trip:.0f} ms added{', a cell running' * busy}"
+            print(f"{setting}: {rate:.1f} frames/s, {traffic:.1f} kB/s", flush=True)
         for name, round_trip in [*((name, 0) for name in PAPERS), (PAPERS[0], 0.1)]:
             port = Proxy(server.port, round_trip).port if round_trip else None
             bare = measured(slider_delay, BARE, port=port)
-            ready = measured(slider_delay, code("now", name) + READY_MADE, port=port)
-            now, old = (measured(slider_delay, code(side, name), port=port) for side in sides)
-            drag = measured(drag_delay, code("now", name, "TangentSandbox"), port=port)
+            ready = measured(slider_delay, code(name) + READY_MADE, port=port)
+            slider = measured(slider_delay, code(name), port=port)
+            drag = measured(drag_delay, code(name, "TangentSandbox"), port=port)
             print(
-                f"{name}, {1000 * round_trip:.0f} ms added: "
-                f"bare {bare:.0f} ms; ready-made {ready:.0f} ({ready / bare:.2f}×); "
-                f"slider {now:.0f} ({now / bare:.2f}×), "
-                f"at {RELEASE} {old:.0f} ({old / bare:.2f}×); drag {drag:.0f} ({drag / bare:.2f}×)",
+                f"{name}, {1000 * round_trip:.0f} ms added: bare {bare:.0f} ms; ready-made "
+                f"{ready - bare:+.0f}; slider {slider - bare:+.0f}; drag {drag - bare:+.0f}",
                 flush=True,
             )
 

@@ -43,14 +43,16 @@ async function present(recording) {
 
   root.classList.toggle("dw-still", still);
   if (films.length > 1) {
-    root.prepend(html("div", { class: "dw-films", role: "group", "aria-label": "Film" }, ...choices));
+    root.prepend(
+      html("div", { class: "dw-films", role: "group", "aria-label": "Film" }, ...choices),
+    );
   }
   if (!still) {
     const list = recording.querySelector(".dw-to-do");
     const prompts = [...(list?.children ?? [])].map((each) => each.textContent);
     stage.prompt(prompts);
     list?.remove();
-    if (!prompts.length || films.length > 1) root.querySelector(".dw-body")?.before(question);
+    if (!prompts.length) root.querySelector(".dw-body")?.before(question);
   }
   await show(0);
 }

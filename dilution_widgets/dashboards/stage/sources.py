@@ -38,6 +38,11 @@ def script(entry: str) -> str:
     return "\n".join(parts.values())
 
 
+def plain_script(entry: str) -> str:
+    """The same for a page that is opened as a file, which may not load a module."""
+    return '"use strict";\n{\n' + re.sub(r"(?m)^export ", "", script(entry)) + "}\n"
+
+
 @cache
 def style() -> str:
     light, dark = (

@@ -1,0 +1,123 @@
+"""The static site, built from a lecturer's edited copy, and read with the network cut."""
+
+import functools
+import http.server
+import re
+import shutil
+import threading
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from PIL import Image
+from playwright.sync_api import expect
+
+from dilution_widgets.cli import main
+from tests.browser.lab import Board
+
+FIRST = "00_start_here.ipynb"
+OWN = [
+    new_markdown_cell(
+        "## My week\n\nThe quokka knows $\\int_0^1 g\\,d\\mu$. ![A plate](plate.png)"
+    ),
+    new_code_cell(
+        "from dilution_widgets.course import check\nfrom dilution_widgets.dashboards import *\n"
+        "TangentSandbox(prompts='Drag <b>A</b>.')"
+    ),
+    new_code_cell("check('split atom', ...)"),
+    new_markdown_cell("<details><summary>Hint</summary>\n\nHalve it.\n\n</details>"),
+]
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    lessons, folder = tmp_path_factory.mktemp("lessons"), tmp_path_factory.mktemp("web") / "course"
+    first = nbformat.read(Path(__file__).parents[2] / "notebooks" / FIRST, 4)
+    first.cells[-1] = new_markdown_cell("Go on to [my week](my%20week.ipynb).")
+    nbformat.write(first, lessons / FIRST)
+    nbformat.write(new_notebook(cells=OWN), lessons / "my week.ipynb")
+    shutil.copy(lessons / "my week.ipynb", lessons / "exam.ipynb")
+    Image.new("RGB", (30, 20)).save(lessons / "plate.png")
+    main(["site", str(folder), "--lessons", str(lessons)])
+    assert not list(folder.rglob("exam*"))
+    return folder
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page, and lists what it loads. Nothing may fail, and nothing come from elsewhere."""
+    faults, contexts = [], []
+
+    def open_page(address, **screen):
+        contexts.append(browser.new_context(offline=address.startswith("file:"), **screen))
+        page, loaded = contexts[-1].new_page(), []
+        page.on("request", lambda request: loaded.append(request.url))
+        page.on("request", lambda r: r.url.startswith((address[:17], "data:")) or faults.append(r))
+        for trouble in ("pageerror", "requestfailed"):
+            page.on(trouble, lambda fault: faults.append(fault))
+        page.on("response", lambda response: response.status < 400 or faults.append(response))
+        page.goto(address)
+        return page, loaded
+
+    yield open_page
+    assert not faults
+    for context in contexts:
+        context.close()
+
+
+def test_on_a_phone_the_tour_and_the_films_play_from_a_file(site, visit):
+    page, loaded = visit(
+        (site / "00_start_here.html").as_uri(), viewport={"width": 390, "height": 800}
+    )
+    tour, board = map(Board, page.locator(".dw-recording").all())
+    page.wait_for_load_state("networkidle")
+    paths = [Path(unquote(urlsplit(url).path)) for url in loaded if url.startswith("file:")]
+    assert "math.woff" in [path.name for path in paths]
+    assert sum(path.stat().st_size for path in paths) < 1.5e6
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    assert not re.search(r"\\[a-z]|\$", page.locator("article").inner_text())
+
+    for _ in range(9):
+        tour.next.click()
+    tour.says("Condition met")
+    expect(board.root.locator(".dw-prompts")).to_contain_text("Few cells")
+    board.click("Many cells")
+    expect(board.root.locator("[aria-pressed=true]")).to_have_text("Many cells")
+    board.says("Not optimal")
+    board.choose("Speed", "4×")
+    board.play.click()
+    board.says("Condition met")
+    board.says("30 mice at 0.01593")  # 1.5936 / λ
+
+
+def test_under_a_sub_path_with_search_themes_and_a_still(site, visit):
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=site.parent)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        page, _ = visit(f"http://127.0.0.1:{server.server_port}/course/")
+        page.get_by_placeholder("Search").fill("quokka")
+        page.keyboard.press("Enter")
+        page.locator("#search-results").get_by_role("link", name="My week").click()
+        still = Board(page.locator(".dw-recording"))
+        expect(still.root).to_contain_text("only a picture")
+        expect(still.root).to_contain_text("Drag <b>A</b>.")
+        expect(still.root.locator(":is(button, select, input, .dw-handle):visible")).to_have_count(
+            0
+        )
+        expect(page.locator("article")).not_to_contain_text("Not answered")
+        expect(page.locator("math").first).to_be_visible()
+        assert page.get_by_alt_text("A plate").evaluate("image => image.naturalWidth") == 30
+        expect(page.get_by_text("Halve it.")).to_be_hidden()
+        page.get_by_text("Hint", exact=True).click()
+        expect(page.get_by_text("Halve it.")).to_be_visible()
+
+        stage = still.root.locator(".dw-stage")
+        expect(stage).to_have_css("background-color", "rgb(255, 255, 255)")
+        page.locator(".theme-toggle:visible").click()
+        expect(stage).to_have_css("background-color", "rgb(17, 17, 17)")
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Download the notebook", exact=True).click()
+        assert nbformat.read(download.value.path(), 4).cells == OWN
+        server.shutdown()

@@ -13,11 +13,10 @@ from .dilution.simulation import Simulation, simulate
 from .dilution.whole import WholeSolution, whole_design
 from .measures.certificate import Certificate, certify
 from .measures.descent import Step, descend
-from .measures.feasibility import InfeasibleError
 from .measures.functionals import AtMost, EqualTo, Functional, Integral
 from .measures.gradient_check import GradientCheck, check_gradient
 from .measures.measure import Measure, SignedMeasure
-from .measures.problem import MeasureProblem
+from .measures.problem import InfeasibleError, MeasureProblem
 from .measures.solver import ConvergenceWarning, Solution, solve
 
 __all__ = [

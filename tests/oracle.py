@@ -3,13 +3,18 @@
 import numpy as np
 from scipy import stats
 from scipy.optimize import linprog
-from scipy.special import logsumexp
 
 import dilution_widgets as dw
 
 
+def logsumexp(terms, axis=0):
+    """SciPy's has more overhead than all the rest of a small oracle."""
+    top = terms.max(axis)
+    return top + np.log(np.exp(terms - top).sum(axis))
+
+
 def nodes(prior, count=4001):
-    """λ and log-weights: Simpson's rule in log λ, on a very fine grid."""
+    """λ and log-weights: Boole's rule in log λ, on a very fine grid of 4k + 1 points."""
     if isinstance(prior, dw.Fixed):
         return np.array([prior.concentration]), np.zeros(1)
     if isinstance(prior, dw.Discrete):
@@ -18,7 +23,7 @@ def nodes(prior, count=4001):
         law = stats.gamma(prior.shape, scale=1 / prior.rate)
         slow = stats.gamma(prior.shape - (prior.shape > 1), scale=1 / prior.rate)
         low, high = max(slow.ppf(1e-14), 1e-200), 30 * law.isf(1e-30)
-        count *= 3
+        count = 3 * count - 2
     elif isinstance(prior, dw.Continuous):
         law, low, high = prior.distribution, prior.low, prior.high
     else:
@@ -27,9 +32,9 @@ def nodes(prior, count=4001):
         law = stats.uniform(low, high - low) if uniform else stats.loguniform(low, high)
     lam = np.geomspace(low, high, count)
     inside = lam.clip(low * (1 + 1e-14), high * (1 - 1e-14))  # an end can round off the support
-    simpson = np.where(np.arange(count) % 2, 4.0, 2.0)
-    simpson[[0, -1]] = 1
-    log_weights = law.logpdf(inside) + np.log(lam * simpson)
+    boole = np.resize([14.0, 32, 12, 32], count)
+    boole[[0, -1]] = 7
+    log_weights = law.logpdf(inside) + np.log(lam * boole)
     return lam, log_weights - logsumexp(log_weights)
 
 

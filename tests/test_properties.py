@@ -37,7 +37,7 @@ def solved(seed, scale=1.0):
 @example(41924)  # g is infinite at the doses that a limit forbids
 def test_a_solution_is_feasible_and_an_oracle_confirms_its_gap(seed):
     problem, solution = solved(seed)
-    oracle = Oracle(problem, 20_001)
+    oracle = Oracle(problem)
     assert oracle.feasible(solution.measure)
     assert oracle.relative_gap(solution.measure, solution.certificate.multipliers[1:], 100) <= 1e-6
 
@@ -54,7 +54,7 @@ def test_descent_never_gets_worse_and_the_gap_bounds_the_loss(seed, share):
     )
     assert all(after.value >= before.value for before, after in pairwise(steps))
     assert len(steps) == 5 or steps[-1].certificate.optimal
-    noise = 1e-9 * solution.certificate.size
+    noise = 1e-9 * solution.certificate.details.size
     for step in steps:
         assert oracle.feasible(step.measure)
         assert solution.value - step.value <= dw.certify(problem, step.measure).gap + noise
@@ -80,4 +80,4 @@ def test_the_unit_of_volume_only_rescales_the_answer(seed, scale):
         "log_information": scaled.value - 2 * np.log(scale),
         "variance": scaled.value * scale**2,
     }[problem.criterion]
-    assert abs(unscaled - solution.value) <= 2e-6 * solution.certificate.size
+    assert abs(unscaled - solution.value) <= 2e-6 * solution.certificate.details.size

@@ -1,27 +1,38 @@
-"""What was released at commit 63beaa3 keeps working: signatures, results, names and lessons."""
+"""What has been released keeps working: signatures, results, names and lessons."""
 
 import importlib
 import inspect
 import json
+import re
 
 import matplotlib
 import pytest
 
 import dilution_widgets as dw
-from dilution_widgets.course import check, example
+from dilution_widgets.course import check, elsewhere, example
 from tests.reference import DATA
 
-RELEASED = json.loads((DATA / "released.json").read_text("utf-8"))
-LESSONS = json.loads((DATA / "released_lessons.json").read_text("utf-8"))
+RELEASES = ("63beaa3", "b3fff3a")
 
 
-@pytest.mark.parametrize("name", RELEASED["signatures"])
-def test_every_released_call_still_binds_in_the_same_way(name):
+def read(file, release):
+    return json.loads((DATA / f"{file}_{release}.json").read_text("utf-8"))
+
+
+def entries(part, file="released"):
+    """Each name in that part of each release's file, with what the file says of it."""
+    found = []
+    for release in RELEASES:
+        whole = read(file, release)
+        found += [pytest.param(name, whole, id=f"{release}-{name}") for name in whole[part]]
+    return pytest.mark.parametrize(("name", "release"), found)
+
+
+@entries("signatures")
+def test_every_released_call_still_binds_in_the_same_way(name, release):
     module, _, attribute = f"dilution_widgets.{name}".rpartition(".")
-    thing, released = (
-        getattr(importlib.import_module(module), attribute),
-        RELEASED["signatures"][name],
-    )
+    thing = getattr(importlib.import_module(module), attribute)
+    released = release["signatures"][name]
     if inspect.isclass(thing) and not released:
         return
     if name.startswith("dashboards."):
@@ -43,14 +54,16 @@ def test_results_keep_their_released_attributes():
     mu = solution.measure
     for result, names in [
         (problem, "value gradient"),
-        (mu, "points masses"),
+        (mu, "points masses total_mass"),
         (mu - mu, "total_variation"),
         (solution, "measure value certificate converged message table"),
         (solution.certificate, "optimal feasible gap relative_gap multipliers levels line message"),
-        (next(dw.descend(problem)), "number measure value move certificate"),
+        (solution.certificate, "doubt"),
+        (next(dw.descend(problem)), "number measure value move certificate origins"),
         (dw.whole_design(problem), "measure value certificate converged message continuous loss"),
         (dw.check_gradient(dw.Integral(abs), mu), "ok error message"),
-        (dw.estimate([0.1], [3], [1]), "concentration lower upper"),
+        (dw.estimate([0.1], [3], [1]), "concentration lower upper fit"),
+        (dw.maximin_design(problem), "value least_favourable bound converged certificate"),
         (dw.simulate(mu, 20), "estimates spoilt bias spread predicted_spread"),
     ]:
         assert [name for name in names.split() if not hasattr(result, name)] == []
@@ -58,26 +71,25 @@ def test_results_keep_their_released_attributes():
     assert issubclass(dw.ConvergenceWarning, UserWarning)
 
 
-@pytest.mark.parametrize("name", RELEASED["examples"])
-def test_each_released_example_is_the_same_problem(name):
-    assert example(name) == eval(RELEASED["examples"][name], dict(vars(dw)))
+@entries("examples")
+def test_each_released_example_is_the_same_problem(name, release):
+    assert example(name) == eval(release["examples"][name], vars(dw) | vars(elsewhere))
 
 
-@pytest.mark.parametrize("name", RELEASED["exercises"])
-def test_each_released_exercise_is_still_known(name):
+@entries("exercises")
+def test_each_released_exercise_is_still_known(name, release):
     assert check(name, ...).correct is None
 
 
 @pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
-@pytest.mark.parametrize("lesson", LESSONS["cells"])
-def test_a_students_copy_runs_and_its_printed_solutions_pass(lesson):
+@entries("cells", "released_lessons")
+def test_a_students_copy_runs_and_its_printed_solutions_pass(name, release):
     matplotlib.use("agg")
     names = {}
-    for cell in LESSONS["cells"][lesson]:
+    for cell in release["cells"][name]:
         exec(cell, names)
-        call = cell.splitlines()[-1]
-        if call.startswith("check("):
-            exec(LESSONS["solutions"][call.split('"')[1]], names)
-            assert eval(call, names).correct is True
+        if call := re.search(r'^check\(\s*"(.*?)".*\Z', cell, re.M | re.S):
+            exec(release["solutions"][call[1]], names)
+            assert eval(call[0], names).correct is True
     if "plt" in names:
         names["plt"].close("all")

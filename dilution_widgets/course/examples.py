@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..dilution.designs import dilution_series
+from ..dilution.doses import round_down
 from ..dilution.priors import Discrete, Fixed, Gamma, LogUniform, Uniform
 from ..dilution.problem import DilutionProblem
-from ..dilution.search import round_down
 from ..measures import checks
 from ..measures.checks import Array
-from ..measures.feasibility import InfeasibleError
 from ..measures.measure import Measure, pooled
-from ..measures.numerics.repair import nearest_feasible
-from ..measures.problem import Problem
+from ..measures.problem import InfeasibleError, Problem
+from ..measures.start import nearest_feasible
 from .elsewhere import ELSEWHERE
 
 EXAMPLES = MappingProxyType(
@@ -150,7 +149,7 @@ def starting_design(problem: Problem, name: str, grid: Array | None) -> Measure 
 
 def carried_over(problem: Problem, measure: Measure) -> Measure:
     """Another problem's design, with this problem's total mass and inside its domain."""
-    points = measure.points.clip(problem.ruler.low, problem.ruler.high)
+    points = measure.points.clip(problem.interval.low, problem.interval.high)
     factor = problem.mass / measure.total_mass
     return Measure(points, measure.masses * (1 if abs(factor - 1) < 1e-9 else factor))
 

@@ -23,10 +23,9 @@ from ..course.examples import (
 from ..course.recipes import GIVEN
 from ..dilution.problem import DilutionProblem
 from ..measures import checks
-from ..measures.feasibility import breaches, require_feasible
 from ..measures.measure import Measure
-from ..measures.numerics.repair import nearest_feasible
-from ..measures.problem import Problem, as_problem
+from ..measures.problem import Problem, as_problem, breaches, require_feasible
+from ..measures.start import nearest_feasible
 from ..plots.files import STILL_FORMATS, frames, gif
 from ..scenes import wording
 from ..scenes.descent import Projector, poster_scenes, sketch

@@ -279,4 +279,4 @@ class DoseExplorer(Dashboard):
 
 
 def _optimum(problem: DilutionProblem, grid: Array | None) -> Solution:
-    return search(problem, grid=within_domain(problem, grid))
+    return search(problem.on(within_domain(problem, grid)))

@@ -25,7 +25,7 @@ class Range:
 def ranges_for(optimum: Certificate) -> list[Range]:
     """For each multiplier, a range that holds the optimum's. They begin as a level line."""
     problem, measure, ranges = optimum.problem, optimum.measure, list[Range]()
-    height = optimum.size / problem.mass or 1.0
+    height = optimum.details.size / problem.mass or 1.0
     rates = [1.0, *(problem.size(h, measure) / problem.mass or 1.0 for h in problem.hs)]
     names = wording.price_names(problem)
     for rate, price, name in zip(rates, optimum.multipliers, names, strict=True):

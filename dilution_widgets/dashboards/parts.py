@@ -8,7 +8,7 @@ import ipywidgets as widgets
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..dilution.search import round_number
+from ..dilution.doses import round_number
 from ..measures import checks
 from ..measures.checks import Array
 

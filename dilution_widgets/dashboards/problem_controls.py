@@ -180,5 +180,5 @@ def within_domain(problem: Problem, grid: Array | None) -> Array | None:
     if grid is None:
         return None
     if not problem.contains(grid).any():
-        raise ValueError(f"None of the listed points lies in the domain {problem.domain_text}.")
+        raise ValueError(f"None of the listed points lies in the domain {problem.interval}.")
     return problem.as_grid(grid[problem.contains(grid)])

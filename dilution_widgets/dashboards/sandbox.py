@@ -101,7 +101,7 @@ class TangentSandbox(Dashboard):
                 or not problem.contains(start.points).all()
             ):
                 raise ValueError(
-                    f"start must have total mass {problem.mass:g} and lie in {problem.domain_text}."
+                    f"start must have total mass {problem.mass:g} and lie in {problem.interval}."
                 )
         points = None if grid is None else problem.as_grid(grid)
         super().__init__(problem)
@@ -215,7 +215,7 @@ class TangentSandbox(Dashboard):
     def _moved(self, draft: Draft) -> Draft:
         problem = self._setting.problem
         if not problem.contains(np.array(self._point.value)):
-            raise ValueError(f"An atom must lie in {problem.domain_text}.")
+            raise ValueError(f"An atom must lie in {problem.interval}.")
         return draft.moved(self._atom.value, self._setting.allowed(self._point.value))
 
     def _weighed(self, draft: Draft) -> Draft:

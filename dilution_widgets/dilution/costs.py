@@ -88,6 +88,9 @@ class Penalised(TwiceDifferentiable):
         charges = sum(c * cost.gradient(x, measure) for c, cost in self.costs)
         return self.goal.gradient(x, measure) - charges
 
+    def cancelled(self, measure: Measure) -> float:
+        return 2 * float(measure.masses @ self.goal.gradient(measure.points, measure))
+
     def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array:
         result = self.goal.second_derivative(x, changes, measure)
         for c, cost in self.costs:

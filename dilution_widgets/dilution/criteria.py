@@ -24,9 +24,12 @@ ABRUPT, MOST_SPLITS = 7, 5
 
 
 def log_dose_information(x: Array, rule: Rule) -> Array:
-    """log i(x; λ), a row for each dose. With y = λx, i = (x/λ)·e^{−y}·y / (1 − e^{−y})."""
-    minus_y = np.minimum(-x[:, None] * rule.points, -1e-300)
-    return np.log(x)[:, None] - rule.log_points + minus_y + np.log(minus_y / np.expm1(minus_y))
+    """log i(x; λ), for doses that broadcast with the λ of the rule.
+
+    With y = λx, i = (x/λ)·e^{−y}·y / (1 − e^{−y}).
+    """
+    minus_y = np.minimum(-x * rule.points, -1e-300)
+    return np.log(x) - rule.log_points + minus_y + np.log(minus_y / np.expm1(minus_y))
 
 
 def dose_information(x: Array, rule: Rule, log_factor: Array) -> Array:
@@ -40,7 +43,8 @@ def log_information(measure: Measure, rule: Rule) -> Array:
     """log I(μ; λ), at each λ of the rule."""
     parts = [
         log_sum(
-            np.log(measure.masses[block, None]) + log_dose_information(measure.points[block], rule)
+            np.log(measure.masses[block, None])
+            + log_dose_information(measure.points[block, None], rule)
         )
         for block in rule.blocks(len(measure.points))
     ]

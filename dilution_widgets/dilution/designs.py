@@ -13,9 +13,9 @@ from scipy.optimize import brentq
 
 from ..measures import checks
 from ..measures.checks import Array
-from ..measures.feasibility import InfeasibleError, breaches, require_feasible
 from ..measures.measure import Measure, as_measure
 from ..measures.numerics.tolerances import STRICT
+from ..measures.problem import InfeasibleError, breaches, require_feasible
 from ..measures.solver import solve
 from .criteria import BEST_CELLS
 from .problem import DilutionProblem, as_dilution_problem
@@ -108,7 +108,7 @@ def best_equal_dose(problem: DilutionProblem, *, grid: ArrayLike | None = None) 
     """
     problem = as_dilution_problem(problem)
     equal, full = partial(_equal, problem), problem.full_dose
-    scan = problem.scan[(problem.scan > 0) & (problem.scan <= full)].tolist()
+    scan = problem.space.scan[(problem.space.scan > 0) & (problem.space.scan <= full)].tolist()
     # The best is where f is level, at an end, or where a constraint begins to bind.
     wanted = [full, *_roots(partial(_slope, problem), scan), scan[0]]
     feasible = _feasible(problem, equal, wanted, scan)
@@ -223,8 +223,8 @@ def dilution_series(problem: DilutionProblem, fold: float = 2, levels: int = 5) 
     wanted = max(min(centred, largest), low)
     if not breaches(problem, series(wanted), STRICT):
         return series(wanted)
-    shifts = problem.scan[problem.scan > 0] / steps[-1]
-    scan = np.unique(np.concatenate([shifts, problem.scan, [largest]]).clip(low, largest))
+    shifts = problem.space.scan[problem.space.scan > 0] / steps[-1]
+    scan = np.unique(np.concatenate([shifts, problem.space.scan, [largest]]).clip(low, largest))
     if not (feasible := _feasible(problem, series, [], scan[scan > 0].tolist())):
         raise InfeasibleError(
             f"{name} is infeasible however it is shifted. At its natural place, "

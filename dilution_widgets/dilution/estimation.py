@@ -13,12 +13,11 @@ from scipy.special import chdtrc, ndtri, xlogy
 
 from ..measures import checks
 from ..measures.checks import Array
-from ..measures.results import Result
-from ..measures.tables import Table, abridged, figure
+from ..measures.tables import Result, Table, abridged, figure
+from .assay_data import read_counts
 from .costs import log_positive_chance
-from .counts import read_counts
 
-METHODS = {"likelihood_ratio": "likelihood-ratio interval", "wald": "Wald interval on log λ"}
+INTERVALS = {"likelihood_ratio": "likelihood-ratio interval", "wald": "Wald interval on log λ"}
 POOR_FIT = 0.01
 """Counts with a smaller p-value than this are printed with a warning."""
 
@@ -73,7 +72,7 @@ class Estimate(Result):
                 "factors, give 1 / factor instead: a dose is an amount of the sample."
             )
         regular = ((best > 0) & (best < math.inf)).any()
-        kind = METHODS[self.method] if regular else "bound"
+        kind = INTERVALS[self.method] if regular else "bound"
         columns = 3 if np.isnan(fit).all() else 4
         rows = [
             (*map(with_one_in, ends), "–" if np.isnan(p) else f"{p:.2g}")[:columns]
@@ -205,7 +204,7 @@ def estimate(
     confidence = checks.number("confidence", confidence)
     if not 0 < confidence < 1:
         raise ValueError(f"confidence must lie between 0 and 1, such as 0.95, not {confidence:g}.")
-    method = checks.choice("method", method, METHODS)
+    method = checks.choice("method", method, INTERVALS)
     best = maximum_likelihood(x, n, k)
     lower, upper = np.zeros(len(k)), np.full(len(k), np.inf)
 

@@ -21,30 +21,31 @@ from numpy.typing import ArrayLike
 
 from ..measures.certificate import Certificate, examine
 from ..measures.checks import Array
-from ..measures.feasibility import units
 from ..measures.measure import Measure, pooled
 from ..measures.numerics.programmes import linear_programme
-from ..measures.numerics.starts import feasible_start
 from ..measures.numerics.tolerances import TOLERANCE
-from ..measures.solver import ConvergenceWarning, Solution, rounds
+from ..measures.problem import units
+from ..measures.solver import ConvergenceWarning, Solution
+from ..measures.start import feasible_start
 from ..measures.tables import Table, figure
-from .criteria import BEST_CELLS
+from .criteria import BEST_CELLS, log_dose_information
 from .designs import among
-from .local import MeanEfficiency, Recast, Yardstick, log_dose_information, log_information
+from .efficiency import LocalOptimum, MeanEfficiency, WithObjective, log_information_at
 from .priors import Discrete, Gamma
 from .problem import DilutionProblem, as_dilution_problem
+from .quadrature import Rule
 
-_SPACING = 0.2
+_LIST_STEP = 0.2
 """Of the first lists, in log x and log λ. A dose's information has no feature narrower than 1."""
 _LEVEL = 1e-9
 """Efficiencies that differ by less are level: the programme is solved to a tenth of this."""
-_FINEST = 1e-9
+_JUMP_WIDTH = 1e-9
 """A jump in a limit is located to this share of the dose."""
 _MAX_TABLE = 1_000_000
 """A programme of this size takes some seconds. Ranges of up to ten decades stay below it."""
 _SAME = 5e-4
 """Joining atoms this close in log x changes an efficiency by less than 10⁻⁷."""
-_MAX_ROUNDS = 25
+_MAX_REFINEMENTS = 25
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -68,7 +69,7 @@ class MaximinSolution(Solution):
         problem = as_dilution_problem(self.certificate.problem)
         at = np.union1d(_spaced(*problem.prior.span), self.least_favourable.support)
         real, shown = (
-            log_information(problem.goal.with_done(each), at) for each in (self.measure, typed)
+            log_information_at(problem.goal.with_done(each), at) for each in (self.measure, typed)
         )
         return bool((shown >= real - TOLERANCE / 10).all())
 
@@ -121,37 +122,39 @@ def maximin_design(problem: DilutionProblem, *, grid: ArrayLike | None = None) -
 
 def _solutions(problem: DilutionProblem, grid: Array | None) -> Iterator[MaximinSolution]:
     """Solve the programme on ever finer lists, and give each result that is worth judging."""
-    prior, yardstick = problem.prior, Yardstick(problem)
+    prior, local = problem.prior, LocalOptimum(problem)
     support = prior.support if isinstance(prior, Discrete) else None
     concentrations, doses = among(support, _spaced(*prior.span)), among(grid, _first_doses(problem))
     # This alone decides feasibility. With its doses on the list, every programme has a solution.
-    measure = feasible_start(problem, grid, rounds)
+    measure = feasible_start(problem.on(grid))
     worst = Measure.unchecked(concentrations, np.full(len(concentrations), 1 / len(concentrations)))
     doses, certified, converged = np.union1d(doses, measure.points), 0, False
-    for _ in range(_MAX_ROUNDS):
-        if (played := _play(yardstick, doses, concentrations)) is None:
+    for _ in range(_MAX_REFINEMENTS):
+        if (game := _matrix_game(local, doses, concentrations)) is None:
             break
-        measure, worst, height = played
+        measure, worst, height = game
         design = measure if grid is not None else _joined(measure, doses)
         weights = worst if support is not None else _joined(worst, concentrations)
-        certificate = _certify(yardstick, design, weights, grid)
+        certificate = _certify(local, design, weights, grid)
         if certificate.feasible and certificate.relative_gap <= TOLERANCE:
-            yield (solution := _judge(yardstick, certificate, weights))
+            yield (solution := _judge(local, certificate, weights))
             certified += 1
             converged |= solution.converged
             # A few more rounds sharpen the doses, and settle the worst λ if that is still in doubt.
             if _slack(solution) <= TOLERANCE / 100 or certified >= (3 if converged else 6):
                 break
         size = len(doses) * len(concentrations)
-        depth = -yardstick.efficiency(measure, concentrations)
+        depth = -local.efficiency(measure, concentrations)
         concentrations = _refined(concentrations, depth, support, worst.points)
         doses = _refined(doses, height, grid, measure.points)
-        if certificate.target is not None:  # where g breaks through, between the listed doses
-            doses = np.union1d(doses, among(grid, certificate.target.points))
+        if (
+            certificate.details.vertex is not None
+        ):  # where g breaks through, between the listed doses
+            doses = np.union1d(doses, among(grid, certificate.details.vertex.points))
         if not size < len(doses) * len(concentrations) < _MAX_TABLE:
             break
     if not converged:  # over many decades the optimum is all but a density, and will not join
-        yield _judge(yardstick, _certify(yardstick, measure, worst, grid), worst)
+        yield _judge(local, _certify(local, measure, worst, grid), worst)
 
 
 def _slack(solution: MaximinSolution) -> float:
@@ -183,21 +186,24 @@ def _require_linear(problem: DilutionProblem) -> DilutionProblem:
 
 def _first_doses(problem: DilutionProblem) -> Array:
     """Well below 1/λ the information is straight in x, and a few doses stand for all."""
-    low, high = problem.ruler.low, problem.ruler.high
-    knee = min(max(low, problem.small_dose / 10), high)
+    low, high = problem.interval.low, problem.interval.high
+    knee = min(max(low, problem.interval.small / 10), high)
     for_the_ends = np.clip(BEST_CELLS / np.array(problem.prior.span), low, problem.full_dose)
     parts = np.geomspace(low, knee, 5), _spaced(knee, high), for_the_ends, [problem.full_dose]
     return np.concatenate(parts).clip(low, high)
 
 
-def _play(
-    yardstick: Yardstick, doses: Array, concentrations: Array
+def _matrix_game(
+    local: LocalOptimum, doses: Array, concentrations: Array
 ) -> tuple[Measure, Measure, Array] | None:
     """The linear programme. Gives the design, the weights on λ, and g − line at each dose."""
-    problem, log_best = yardstick.problem, yardstick.log_best(concentrations)
+    problem, log_best = local.problem, local.log_best(concentrations)
     # The unknowns are the share of the mice at each dose, and then t.
-    gains = problem.n * np.exp(log_dose_information(doses[:, None], concentrations) - log_best).T
-    head_start = np.exp(log_information(problem.done, concentrations) - log_best)
+    gains = (
+        problem.n
+        * np.exp(log_dose_information(doses[:, None], Rule.at(concentrations)) - log_best).T
+    )
+    head_start = np.exp(log_information_at(problem.done, concentrations) - log_best)
     guess = problem.first_guess()
     unit = units(problem, guess)
     limits = problem.n * problem.rates(doses, guess) / unit[:, None]
@@ -217,22 +223,22 @@ def _play(
 
 
 def _certify(
-    yardstick: Yardstick, measure: Measure, worst: Measure, grid: Array | None
+    local: LocalOptimum, measure: Measure, worst: Measure, grid: Array | None
 ) -> Certificate:
     """The tangent line for the mean efficiency, with the weights `worst` on λ."""
     problem, columns = (
-        yardstick.problem,
-        (worst.points, worst.masses, yardstick.log_best(worst.points)),
+        local.problem,
+        (worst.points, worst.masses, local.log_best(worst.points)),
     )
     concentrations, weights, log_best = (tuple(each.tolist()) for each in columns)
     mean = MeanEfficiency(concentrations, weights, log_best, problem.done)
-    return examine(Recast.of(problem, mean), measure, TOLERANCE, grid)
+    return examine(WithObjective.of(problem, mean).on(grid), measure)
 
 
-def _judge(yardstick: Yardstick, certificate: Certificate, worst: Measure) -> MaximinSolution:
+def _judge(local: LocalOptimum, certificate: Certificate, worst: Measure) -> MaximinSolution:
     """Bound the answer from both sides, over every λ and every dose that is allowed."""
     measure, prior = certificate.measure, Discrete(worst.points, worst.masses)
-    value = worst_efficiency(yardstick, measure)
+    value = worst_efficiency(local, measure)
     bound = max(certificate.problem.value(measure) + certificate.gap, value)
     priced = certificate.feasible and np.isfinite(certificate.multipliers).all()
     converged = bool(priced and bound - value <= TOLERANCE * value)
@@ -240,27 +246,29 @@ def _judge(yardstick: Yardstick, certificate: Certificate, worst: Measure) -> Ma
         message = f"The search stopped short: a worst efficiency up to {bound:.6g} may be possible."
         message = f"{message} {certificate.doubt}".strip()
     elif certificate.optimal:
-        verdict = "Optimal on the grid" if certificate.on_grid else "Condition met"
+        verdict = "Optimal on the grid" if certificate.details.on_grid else "Condition met"
         message = f"{verdict}: no design has a better worst efficiency."
     else:  # g can be so level that the certificate asks for more than the two bounds need
-        where = " on the grid" if certificate.on_grid else ""
+        where = " on the grid" if certificate.details.on_grid else ""
         message = f"The bounds meet: no design{where} has a better worst efficiency."
+    if converged:
+        message = f"{message} {certificate.caveat}".strip()
     return MaximinSolution(measure, value, certificate, converged, message, prior, bound)
 
 
-def worst_efficiency(yardstick: Yardstick, measure: Measure) -> float:
+def worst_efficiency(local: LocalOptimum, measure: Measure) -> float:
     """The least efficiency over the prior's support: a scan, and a search of each dip in it."""
-    prior = yardstick.problem.prior
+    prior = local.problem.prior
     support = prior.support if isinstance(prior, Discrete) else None
     points, before = among(support, _spaced(*prior.span)), 0
     while len(points) > before:
-        efficiency, before = yardstick.efficiency(measure, points), len(points)
+        efficiency, before = local.efficiency(measure, points), len(points)
         points = _refined(points, -efficiency, support)
     return min(float(efficiency.min()), 1.0)
 
 
 def _spaced(low: float, high: float) -> Array:
-    return np.geomspace(low, high, 2 + int(math.log(high / low) / _SPACING)).clip(low, high)
+    return np.geomspace(low, high, 2 + int(math.log(high / low) / _LIST_STEP)).clip(low, high)
 
 
 def _refined(points: Array, height: Array, allowed: Array | None, used: ArrayLike = ()) -> Array:
@@ -271,7 +279,7 @@ def _refined(points: Array, height: Array, allowed: Array | None, used: ArrayLik
         height + drop >= height.max()
     )
     marked = (peak | np.isin(points, used)) & (drop > _LEVEL)
-    cut = (marked[:-1] | marked[1:]) & (np.diff(points) > _FINEST * points[1:])
+    cut = (marked[:-1] | marked[1:]) & (np.diff(points) > _JUMP_WIDTH * points[1:])
     left, right = points[:-1][cut, None], points[1:][cut, None]
     return np.union1d(points, among(allowed, (left * (right / left) ** [0.25, 0.5, 0.75]).ravel()))
 

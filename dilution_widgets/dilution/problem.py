@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from ..measures import checks
 from ..measures.caching import cached_property
 from ..measures.checks import Array
-from ..measures.feasibility import InfeasibleError
 from ..measures.functionals import (
     AtMost,
     Constraint,
@@ -22,14 +21,16 @@ from ..measures.functionals import (
     as_constraints,
 )
 from ..measures.measure import Measure, as_measure
-from ..measures.numerics import places
-from ..measures.problem import Problem, Words, as_landmarks, named
-from . import protocol, search
+from ..measures.problem import InfeasibleError, Problem, Words, as_landmarks, named
+from ..measures.tables import Table, exact, figure, percent
 from .costs import Penalised, Spoilt, SterileChance
 from .criteria import CRITERIA, Criterion
+from .doses import LEAST_DOSE, SCAN_PER_DECADE, USERS_PER_DECADE, Doses, first_guess
 from .priors import Gamma, Prior, as_prior
 
 MAX_MICE = 10**9
+LIKELY_SPOILT = 1 / 3
+"""A design with this chance of spoiling gets a warning. The paper's stay below it."""
 VOLUME = Integral(np.positive)
 """∫x dμ: np.positive is x ↦ +x."""
 
@@ -87,6 +88,9 @@ class DilutionProblem(Problem):
     done: Measure | None = None
     landmarks: Sequence[float] = field(default=(), kw_only=True, repr=False)
 
+    if TYPE_CHECKING:  # it is no field
+        interval: Doses = field(init=False)
+
     words = Words("dose", "mice", "the number of mice")
 
     def __post_init__(self) -> None:
@@ -132,6 +136,7 @@ class DilutionProblem(Problem):
             landmarks=as_landmarks(self.landmarks, 0, np.inf),
             concave=all(constraint.is_linear for constraint in self.constraints),
         )
+        checks.store(self, limits=self._limits(), interval=self._doses())
 
     def _require_finite_expectation(self) -> None:
         prior, least = self.prior, self.min_dose or 0.0
@@ -161,7 +166,33 @@ class DilutionProblem(Problem):
     @property
     def full_dose(self) -> float:
         """The largest dose that every mouse can have: volume / n, or max_dose if that is less."""
-        return max(min(self.volume / self.n, self.domain[1]), self.domain[0])
+        return self.interval.full
+
+    @property
+    def typical_dose(self) -> float:
+        return self.interval.typical
+
+    def _doses(self) -> Doses:
+        (least, high), mean = self.domain, self.volume / self.n
+        low = least or LEAST_DOSE * min(mean, high, 1 / self.prior.span[1])
+        return Doses(
+            low,
+            high,
+            logarithmic=True,
+            landmarks=np.clip(self.landmarks, low, high),
+            goal=self.goal,
+            least=least,
+            mean=mean,
+            per_decade=USERS_PER_DECADE if self.constraints else SCAN_PER_DECADE,
+            looks_at_zero=self.lacks_smallest_dose,
+        )
+
+    @property
+    def users_functionals(self) -> tuple[Guarded, ...]:
+        return self.hs[len(self.hs) - len(self.constraints) :]
+
+    def own_guess(self) -> Measure:
+        return first_guess(self, self.interval)
 
     @cached_property
     def sterile(self) -> Functional:
@@ -173,8 +204,7 @@ class DilutionProblem(Problem):
         """T2, the chance that all mice repopulate or that none does."""
         return Spoilt(self.prior)
 
-    @cached_property
-    def limits(self) -> tuple[Constraint, ...]:
+    def _limits(self) -> tuple[Constraint, ...]:
         own = (
             (VOLUME, self.volume, "volume"),
             (self.sterile, self.max_sterile, "sterile doses"),
@@ -200,23 +230,6 @@ class DilutionProblem(Problem):
             raise ValueError("x must hold doses, which cannot be negative.")
         return super().gradient(x, measure)
 
-    def size(self, functional: Guarded, measure: Measure) -> float:
-        if self.constraints and functional is not self.f:
-            return super().size(functional, measure)
-        return float(measure.masses @ np.abs(functional.gradient(measure.points, measure)))
-
-    def cancelled(self, measure: Measure) -> float:
-        if not isinstance(self.objective, Penalised):
-            return 0.0
-        return 2 * float(measure.masses @ self.goal.gradient(measure.points, measure))
-
-    def contains(self, x: Array) -> np.ndarray:
-        return super().contains(x) & (x > 0)
-
-    @property
-    def domain_text(self) -> str:
-        return super().domain_text if self.min_dose else f"(0, {self.domain[1]:g}]"
-
     @property
     def lacks_smallest_dose(self) -> bool:
         return self.min_dose is None and bool(self.spoilt_cost or self.max_spoilt)
@@ -230,23 +243,64 @@ class DilutionProblem(Problem):
                 "you can pipette, or use best_equal_dose."
             )
 
-    @cached_property
-    def steps(self) -> places.Steps:
-        """Only a user's constraint can jump."""
-        return places.steps(self, self.hs[len(self.hs) - len(self.constraints) :])
+    # A design as a table for the bench, with a warning if the experiment is likely to fail.
 
-    # Where to look, and how to print, are no part of the model.
-    small_dose = cached_property(search.small_dose)
-    typical_dose = cached_property(search.typical_dose)
-    is_wide = cached_property(search.is_wide)
-    ruler = cached_property(search.ruler)
-    plain_scan = cached_property(search.scan)
-    default_grid = search.default_grid
-    spread = search.spread
-    first_guess = search.first_guess
-    scale_to = protocol.scale_to
-    tabulate = protocol.tabulate
-    remark = protocol.remark
+    def scale_to(self, volume_ul: float | None) -> float:
+        return 1.0 if volume_ul is None else checks.positive("volume_ul", volume_ul) / self.volume
+
+    def tabulate(self, measure: Measure, shown: Measure, volume_ul: float | None) -> Table:
+        unit, suffix = ("", "") if volume_ul is None else (" µl", " (µl)")
+        scale = self.scale_to(volume_ul)
+        mean = self.prior.mean / scale
+        used = figure(float(shown.points @ shown.masses))
+        notes = [f"Volume used {used} of {figure(scale * self.volume)}{unit}."]
+        if scale != 1:
+            notes.append(
+                f"λ is read as cells per {figure(scale)} µl, so its mean is {figure(mean)} per µl. "
+                f"If your λ is per µl, set volume={volume_ul:g} in the problem."
+            )
+        spoilt = f"Chance of a spoilt experiment {percent(self._spoilt_in_all(measure))}"
+        if self.done is not None:
+            notes.append(f"The {figure(self.done.total_mass)} doses done count in the value too.")
+            spoilt += f", or {percent(self.spoilt.value(measure))} for the new doses alone"
+        notes += [f"{spoilt}.", self.remark(measure)]
+        if self.min_dose is None and measure.points[0] <= self.interval.low:
+            notes.append("The smallest dose stands for 0, which is excluded. Set min_dose.")
+        return Table(
+            "",
+            (f"dose{suffix}", "count", f"volume{suffix}", "expected cells per dose"),
+            tuple(
+                (exact(dose), exact(count), figure(dose * count), f"{mean * dose:.3g}")
+                for dose, count in zip(shown.points, shown.masses, strict=True)
+            ),
+            tuple(filter(None, notes)),
+        )
+
+    def _spoilt_in_all(self, measure: Measure) -> float:
+        return self.spoilt.value(self.goal.with_done(measure))
+
+    def remark(self, measure: Measure) -> str:
+        """A warning that the experiment is likely to be spoilt, with the usual causes, or ""."""
+        if (spoilt := self._spoilt_in_all(measure)) < LIKELY_SPOILT:
+            return ""
+        whole, rule = self.goal.with_done(measure), self.prior.rule()
+        none = float(rule.weights @ np.exp(-rule.points * (whole.masses @ whole.points)))
+        units = "Are the concentration and the doses in the same unit of volume?"
+        if whole.total_mass < 2:
+            cause = "one mouse can only repopulate or not. Raise n."
+        elif none > spoilt / 2:
+            cause = (
+                f"the doses hold so few cells that no mouse may repopulate. {units} Is "
+                f"volume={self.volume:g} all that you have"
+                + (f", and max_dose={self.max_dose:g} all that fits?" if self.max_dose else "?")
+            )
+        else:
+            cause = (
+                f"the doses hold so many cells that every mouse may repopulate. {units} If so, use "
+                f"{'a lower min_dose' if self.min_dose else 'some smaller doses'} or more mice, "
+                "or set max_spoilt."
+            )
+        return f"This design is too likely to be spoilt: {cause}"
 
 
 def as_dilution_problem(value: Any, name: str = "problem") -> DilutionProblem:

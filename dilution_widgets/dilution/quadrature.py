@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import eigh_tridiagonal
 from scipy.special import roots_legendre
 
@@ -24,6 +25,12 @@ class Rule:
 
     log_points: Array
     log_weights: Array
+
+    @classmethod
+    def at(cls, concentrations: ArrayLike) -> "Rule":
+        """Just these λ, each with weight 1."""
+        logs = np.log(concentrations)
+        return cls(logs, np.zeros_like(logs))
 
     @cached_property
     def points(self) -> Array:

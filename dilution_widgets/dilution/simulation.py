@@ -10,8 +10,7 @@ import numpy as np
 from ..measures import checks
 from ..measures.checks import Array
 from ..measures.measure import Measure, as_measure
-from ..measures.results import Result
-from ..measures.tables import Table, percent
+from ..measures.tables import Result, Table, percent
 from .estimation import fisher_information, maximum_likelihood, with_one_in
 from .problem import require_doses
 

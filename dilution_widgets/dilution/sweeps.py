@@ -40,7 +40,7 @@ def _binds(solution: Solution) -> bool:
     A certified design may leave a sliver unused, so neither test is exact, and one is not enough.
     """
     certificate = solution.certificate
-    worth = certificate.relative(certificate.multipliers[1] * certificate.problem.bounds[0])
+    worth = certificate.details.relative(certificate.multipliers[1] * certificate.problem.bounds[0])
     return volume_share(solution) > 1 - _SLIVER or bool(worth > _PRICED)
 
 

@@ -11,17 +11,17 @@ from itertools import combinations, permutations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..measures.atoms import Atoms
 from ..measures.certificate import examine
 from ..measures.checks import Array
-from ..measures.feasibility import InfeasibleError, breaches
 from ..measures.measure import Measure, pooled
-from ..measures.numerics.sliding import slide
+from ..measures.newton import newton
 from ..measures.numerics.tolerances import STRICT, TOLERANCE
-from ..measures.problem import Problem, as_problem
+from ..measures.problem import InfeasibleError, Problem, as_problem, breaches
 from ..measures.solver import ConvergenceWarning, Solution, search
 from ..measures.tables import percent
-from .counting import best_counts
 from .designs import best_equal_dose
+from .outer_approximation import best_counts
 from .problem import DilutionProblem
 
 
@@ -80,12 +80,12 @@ def whole_design(problem: Problem, grid: ArrayLike | None = None) -> WholeSoluti
     problem = as_problem(problem)
     if problem.mass != round(problem.mass):
         raise ValueError(f"problem must have a whole total mass, not {problem.mass:g}.")
-    points = None if grid is None else problem.as_grid(grid)
-    continuous = search(problem, grid=points)
-    if points is None:
+    problem = problem.on(grid)
+    continuous = search(problem)
+    if grid is None:
         best, proved = _best_nearby(problem, continuous), False
     else:
-        best, proved = best_counts(problem, continuous, points)
+        best, proved = best_counts(problem, continuous, problem.space.scan)
         if best is None:  # HiGHS can fail, and a plain rounding may still do
             rounded = _roundings(problem, continuous.measure)
             kept = (each for each in rounded if not breaches(problem, each, STRICT))
@@ -102,25 +102,27 @@ def whole_design(problem: Problem, grid: ArrayLike | None = None) -> WholeSoluti
             "but no whole design that does was found. Relax a limit or raise n."
         )
     value = problem.f.value(best)
-    if value > continuous.value + TOLERANCE * continuous.certificate.size:  # a higher hill
-        continuous = search(problem, best, grid=points)
+    if value > continuous.value + TOLERANCE * continuous.certificate.details.size:  # a higher hill
+        continuous = search(problem, best)
     opening = "The best whole numbers on the grid" if proved else "Whole numbers"
-    message = f"{opening}, {_loss_in_words(problem, value, continuous)}."
+    message = f"{opening}, {_loss_in_words(problem.original, value, continuous)}."
     if not continuous.converged:
         message += f" {continuous.message}"
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
-    certificate = examine(problem, best, TOLERANCE, points)
+    certificate = examine(problem, best)
     return WholeSolution(best, value, certificate, continuous.converged, message, continuous)
 
 
 def _loss_in_words(problem: Problem, value: float, continuous: Solution) -> str:
     certificate, ceiling = continuous.certificate, _ceiling(continuous)
-    rival = "the optimum with fractions" if certificate.on_grid else "the continuous optimum"
-    if not certificate.sufficient:
+    rival = (
+        "the optimum with fractions" if certificate.details.on_grid else "the continuous optimum"
+    )
+    if not certificate.details.sufficient:
         rival = "the best design found with fractions"
     if ceiling == np.inf:
         return f"with an unknown loss against {rival}"
-    if continuous.converged and ceiling - value <= TOLERANCE / 10 * certificate.size:
+    if continuous.converged and ceiling - value <= TOLERANCE / 10 * certificate.details.size:
         return f"with no loss against {rival}"
     if not continuous.converged:  # the factor keeps the three digits from rounding a bound down
         return f"with a loss of at most {1.005 * (ceiling - value):.3g} against {rival}"
@@ -132,7 +134,7 @@ def _loss_in_words(problem: Problem, value: float, continuous: Solution) -> str:
 
 def _best_nearby(problem: Problem, continuous: Solution) -> Measure | None:
     """The best rounding of the optimum, improved one mouse at a time."""
-    noise = TOLERANCE / 2 * continuous.certificate.size
+    noise = TOLERANCE / 2 * continuous.certificate.details.size
     starts = list(_roundings(problem, continuous.measure))
     if isinstance(problem, DilutionProblem) and len(continuous.measure.points) > 1:
         with contextlib.suppress(InfeasibleError):
@@ -157,14 +159,15 @@ def _settle(problem: Problem, measure: Measure) -> Measure | None:
     """The best doses for these counts, with doses that meet joined."""
     if problem.trial_value(measure) == -np.inf:
         return None
-    slid = slide(problem, measure, masses=False)
-    if slid is None:
+    if (atoms := newton(Atoms.of(problem, measure, points=True, masses=False))) is None:
         return None
-    travel = np.ptp(problem.ruler.position([slid.points[0], measure.points[0]]))
-    apart = np.diff(problem.ruler.position(slid.points)) > 1e-3
+    slid, position = atoms.measure, problem.interval.position
+    travel = np.ptp(position([slid.points[0], measure.points[0]]))
+    apart = np.diff(position(slid.points)) > 1e-3
     if apart.all() and travel < 2:
         return slid
-    return slide(problem, pooled(slid, np.append(0, np.cumsum(apart))), masses=False) or slid
+    joined = pooled(slid, np.append(0, np.cumsum(apart)))
+    return (newton(Atoms.of(problem, joined, points=True, masses=False)) or atoms).measure
 
 
 def _roundings(problem: Problem, measure: Measure) -> Iterator[Measure]:
@@ -198,11 +201,11 @@ def _neighbours(problem: Problem, measure: Measure, continuous: Solution) -> lis
         prices = np.nan_to_num(continuous.certificate.multipliers[1:], posinf=0, neginf=0)
         return problem.trial_value(trial) - prices @ problem.levels(trial)
 
-    t = problem.ruler.position(points)
+    t = problem.interval.position(points)
     fresh: Array = np.concatenate(
         [
             continuous.measure.points,
-            problem.ruler.point(np.concatenate([(t[1:] + t[:-1]) / 2, t - 0.7, t + 0.7])),
+            problem.interval.point(np.concatenate([(t[1:] + t[:-1]) / 2, t - 0.7, t + 0.7])),
         ]
     )
     swaps = [moved(i, points[j]) for i, j in permutations(range(count), 2) if abs(i - j) <= 2]

@@ -6,6 +6,10 @@ L = u₁ + Σ uᵢ·hᵢ lies above g, bound what a feasible ν can gain:
     ∫g d(ν − μ)  ≤  ∫(L − g) dμ  +  Σ uᵢ·(bᵢ − Hᵢ(μ)).
 
 The gap is the right side at the best prices. If the problem is concave, it bounds f(μ*) − f(μ).
+
+`examine` finds them in three steps. `Scan.of` evaluates g and the hᵢ on the domain's scan.
+`Scan.priced` solves the linearised problem on those points, whose dual gives the prices. `refined`
+asks the domain for more points wherever g might still break through, and prices again.
 """
 
 from __future__ import annotations
@@ -16,15 +20,63 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
-from .checks import Array
-from .feasibility import ABOUT_ZERO, breaches, into_domain, units
-from .measure import Measure, as_measure
-from .numerics.doubts import CENTRE, OFFSET, doubt, no_price, relief, runaway_prices
-from .numerics.scan import Scan, fit, refine, survey
-from .numerics.tolerances import STRICT, TOLERANCE, TRACE
-from .problem import Problem, as_problem
-from .results import Result
-from .tables import Table, figure, percent
+from .domain import Domain
+from .functionals import FunctionalError
+from .measure import Measure, as_measure, blend, equal_masses, on_points
+from .messages import CENTRE, Reason, accept
+from .numerics import Array
+from .numerics.simplex import linear_oracle
+from .numerics.tolerances import ROUNDING, STRICT, TOLERANCE, TRACE
+from .problem import ABOUT_ZERO, Problem, as_problem, breaches, into_domain, units
+from .tables import Result, Table, Value, figure, percent
+
+PASSES = 12
+"""Of refinement. After them all, even a jump is placed to 13 digits."""
+OFFSET = 10
+"""∫|g| dμ may be this many times g's spread, as in ordinary problems, and still judge the gap."""
+VISIBLE = 1e3
+"""g has a shape only if its spread is this many times its rounding error."""
+MOVED = 0.1
+"""The share of the mass that is moved to see whether g is level only at this measure."""
+LOOSENINGS = (1e-4, 1e-8, 1e-12)
+"""Shares by which to ease the priced bounds. A regular problem can be tightened by the last."""
+RUNAWAY = 1.5
+"""A price that exists settles as the easing shrinks. One that does not grows by more than this."""
+
+
+@dataclass(frozen=True, eq=False)
+class Details(Value):
+    """The working behind a certificate, for the solver and the figures."""
+
+    space: Domain
+    tolerance: float
+    sufficient: bool
+    """Whether the condition proves a global maximum here."""
+    breaches: tuple[str, ...]
+    unused: Array
+    """Price × slack, for each inequality."""
+    value: float = -np.inf
+    size: float = 1.0
+    """∫|g| dμ."""
+    shortfall: float = np.inf
+    """∫(line − g) dμ."""
+    breach_cost: float = 0.0
+    """The price of the breaches that are small enough to pass as feasible."""
+    obstacle: str = ""
+    """Why there is no line, if there is none."""
+    doubt: str = ""
+    vertex: Measure | None = None
+    """The best measure for the linearised problem, or the points where g is infinite."""
+    peaks: Array = field(default_factory=lambda: np.zeros(0))
+    """The tops of g − line that are higher than the atoms are on average."""
+
+    @property
+    def on_grid(self) -> bool:
+        return self.space.is_finite
+
+    def relative(self, amount: float) -> float:
+        """An amount of the objective, as a share of ∫|g| dμ."""
+        return amount / self.size if self.size else (np.inf if amount else 0.0)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -33,13 +85,15 @@ class Certificate(Result):
 
     Attributes
     ----------
+    problem, measure
+        What was judged.
     optimal : bool
-        Whether the measure is feasible, its relative gap is within `tolerance`, and there is no
+        Whether the measure is feasible, its relative gap is within the tolerance, and there is no
         `doubt`.
     feasible : bool
         Whether it keeps the constraints, to about seven digits.
     gap : float
-        `shortfall` + Σ `unused` + |`forgiven`|. For a concave problem it is at least f(μ*) − f(μ).
+        ∫(line − g) dμ, plus price × slack. For a concave problem it is at least f(μ*) − f(μ).
     relative_gap : float
         The gap over ∫|g| dμ.
     multipliers : array
@@ -56,61 +110,35 @@ class Certificate(Result):
 
     problem: Problem
     measure: Measure
-    tolerance: float
-    on_grid: bool
-    breaches: tuple[str, ...]
     multipliers: Array
     levels: Array
-    unused: Array
-    """Price × slack, for each inequality."""
-    shortfall: float = np.inf
-    """∫(line − g) dμ."""
-    forgiven: float = 0.0
-    """The price of the breaches that are small enough to pass as feasible."""
-    size: float = 1.0
-    """∫|g| dμ."""
-    obstacle: str = ""
-    """Why there is no line, if there is none."""
-    doubt: str = ""
-    target: Measure | None = None
-    """The best measure for the linearised problem, or the points where g is infinite."""
-    peaks: Array = field(default_factory=lambda: np.zeros(0))
-    """The tops of g − line that are higher than the atoms are on average."""
+    details: Details
 
     @property
     def feasible(self) -> bool:
-        return not self.breaches
+        return not self.details.breaches
 
     @property
     def gap(self) -> float:
-        gap = self.shortfall + float(self.unused.sum())
-        return gap + (abs(self.forgiven) if self.feasible else self.forgiven)
+        terms = self.details
+        cost = abs(terms.breach_cost) if self.feasible else terms.breach_cost
+        return terms.shortfall + float(terms.unused.sum()) + cost
 
     @property
     def relative_gap(self) -> float:
-        return self.relative(self.gap)
+        return self.details.relative(self.gap)
 
     @property
     def optimal(self) -> bool:
-        return self.feasible and self.relative_gap <= self.tolerance and not self.doubt
+        return self.feasible and self.relative_gap <= self.details.tolerance and not self.doubt
 
     @property
-    def sufficient(self) -> bool:
-        """Whether the condition proves a global maximum here."""
-        curved = any(each.is_equality and not each.is_linear for each in self.problem.limits)
-        return self.problem.concave and not curved
+    def doubt(self) -> str:
+        return self.details.doubt
 
     @property
-    def shown_multipliers(self) -> Array:
-        """The multipliers, with 0 for a limit that is far from binding and priced by rounding."""
-        bounds = self.problem.bounds
-        loose = bounds - self.levels > ABOUT_ZERO * units(self.problem, self.measure)
-        noise = loose & ~self.problem.equalities & (self.unused <= TRACE * self.size)
-        return np.where(np.append(False, noise), 0.0, self.multipliers)
-
-    def relative(self, amount: float) -> float:
-        """An amount of the objective, as a share of ∫|g| dμ."""
-        return amount / self.size if self.size else (np.inf if amount else 0.0)
+    def caveat(self) -> str:
+        return Reason.NARROW_STEP.says() if self.details.space.may_hide_steps else ""
 
     def line(self, x: ArrayLike) -> Array:
         """The curve u₁ + Σ uᵢ·hᵢ(x). With a limit on ∫x dμ alone it is straight.
@@ -135,44 +163,32 @@ class Certificate(Result):
 
     @property
     def message(self) -> str:
+        details, gap = self.details, self.relative_gap
         if not self.feasible:
-            return f"Not feasible: {'; '.join(self.breaches)}."
-        if self.obstacle:
-            return f"Not optimal: {self.obstacle}."
+            return Reason.NOT_FEASIBLE.says(breaches="; ".join(details.breaches))
+        if details.obstacle:
+            return Reason.NO_LINE.says(obstacle=details.obstacle)
         if self.doubt:
-            return f"Not certified. {self.doubt}"
+            return Reason.DOUBTED.says(doubt=self.doubt)
         if not self.optimal:
-            remark = self.problem.remark(self.measure) if self.relative_gap > 1 else ""
-            return (
-                f"Not optimal: the relative gap is {percent(self.relative_gap)}. {remark}".strip()
-            )
-        if self.on_grid:
-            return "Optimal on the grid." if self.sufficient else "Stationary on the grid."
-        if self.sufficient:
-            rough = f", to within {percent(self.relative_gap)}" * (self.relative_gap > TOLERANCE)
-            verdict = f"Condition met: this is a global maximum{rough}."
+            remark = self.problem.remark(self.measure) if gap > 1 else ""
+            return Reason.GAP.says(gap=percent(gap), remark=remark)
+        if details.on_grid:
+            verdict = Reason.GLOBAL_ON_GRID if details.sufficient else Reason.FIRST_ORDER_ON_GRID
         else:
-            verdict = "Condition met, to first order only: the problem is not known to be concave."
-        return f"{verdict} {self.caveat}".strip()
-
-    @property
-    def caveat(self) -> str:
-        if self.on_grid or not self.problem.steps.unmarked:
-            return ""
-        return (
-            "But g or a constraint jumps, and a very narrow step could hide from the scan: to rule "
-            "that out, give the jumps as landmarks."
-        )
+            verdict = Reason.GLOBAL if details.sufficient else Reason.FIRST_ORDER
+        within = f", to within {percent(gap)}" if gap > TOLERANCE else ""
+        return f"{verdict.says(within=within)} {self.caveat}".strip()
 
     def table(self) -> Table:
-        if self.obstacle:
+        if self.details.obstacle:
             return Table(self.message)
-        problem, prices = self.problem, self.shown_multipliers
+        problem, prices = self.problem, shown_multipliers(self)
         rows = [(problem.words.total, self.measure.total_mass, "=", problem.mass)]
         for limit, level in zip(problem.limits, self.levels, strict=True):
             level = 0.0 if abs(level) < STRICT and limit.bound == 0 else level
             rows.append((limit.name, level, "=" if limit.is_equality else "≤", limit.bound))
-        relative = f", relative gap {self.relative_gap:.3g}" if self.size else ""
+        relative = f", relative gap {self.relative_gap:.3g}" if self.details.size else ""
         gap = f"Gap {self.gap:.4g}{relative}."
         return Table(
             self.message,
@@ -181,12 +197,20 @@ class Certificate(Result):
                 (name, figure(level), f"{sign} {figure(bound)}", _price(price))
                 for (name, level, sign, bound), price in zip(rows, prices, strict=True)
             ),
-            (f"Relative gap at most {self.tolerance:g}." if self.optimal else gap,),
+            (f"Relative gap at most {self.details.tolerance:g}." if self.optimal else gap,),
         )
 
 
 def _price(price: float) -> str:
     return f"{price + 0.0:.4g}" if np.isfinite(price) else "none"
+
+
+def shown_multipliers(certificate: Certificate) -> Array:
+    """The multipliers, with 0 for a limit that is far from binding and priced by rounding."""
+    problem, details = certificate.problem, certificate.details
+    loose = problem.bounds - certificate.levels > ABOUT_ZERO * units(problem, certificate.measure)
+    noise = loose & ~problem.equalities & (details.unused <= TRACE * details.size)
+    return np.where(np.append(False, noise), 0.0, certificate.multipliers)
 
 
 def certify(
@@ -228,87 +252,248 @@ def certify(
     """
     problem, tolerance = as_problem(problem), checks.positive("tolerance", tolerance)
     measure = into_domain(problem, as_measure("measure", measure))
-    return examine(problem, measure, tolerance, None if grid is None else problem.as_grid(grid))
+    return examine(problem.on(grid, measure.points), measure, tolerance)
 
 
-def examine(
-    problem: Problem, measure: Measure, tolerance: float = TOLERANCE, grid: Array | None = None
-) -> Certificate:
+def examine(problem: Problem, measure: Measure, tolerance: float = TOLERANCE) -> Certificate:
     """`certify`, for arguments that have been checked."""
-    none, inside = np.zeros(len(problem.limits)), problem.contains(measure.points).all()
+    none, inside = np.zeros(len(problem.limits)), problem.interval.contains(measure.points).all()
     levels = problem.levels(measure) if inside else none + np.nan
-    broken, no_line = breaches(problem, measure), np.append(np.inf, none)
-    blank = Certificate(
-        problem, measure, tolerance, grid is not None, broken, no_line, levels, none
-    )
+    curved = any(each.is_equality and not each.is_linear for each in problem.limits)
+    sufficient, broken = problem.concave and not curved, breaches(problem, measure)
+    details = Details(problem.space, tolerance, sufficient, broken, none)
+
+    def with_no_line(obstacle: str, vertex: Measure | None = None) -> Certificate:
+        found = replace(details, obstacle=obstacle, vertex=vertex)
+        return Certificate(problem.original, measure, np.append(np.inf, none), levels, found)
+
     if not inside:
-        return replace(blank, obstacle="an atom lies outside the domain")
-    if not np.isfinite([problem.f.value(measure), *levels]).all():
-        return replace(blank, obstacle="the objective or a constraint is infinite at this measure")
-    scan = survey(problem, measure, grid)
+        return with_no_line(Reason.OUTSIDE.says())
+    details = replace(details, value=problem.f.value(measure))
+    if not np.isfinite([details.value, *levels]).all():
+        return with_no_line(Reason.INFINITE_VALUE.says())
+    scan = Scan.of(problem, measure)
     atoms = np.searchsorted(scan.x, measure.points)
     if not (np.isfinite(scan.g[atoms]).all() and np.isfinite(scan.h[:, atoms]).all()):
-        return replace(blank, obstacle="a gradient function is infinite at an atom")
-    if (scan.g == np.inf).any():
-        return _without_a_line(blank, scan)
+        return with_no_line(Reason.INFINITE_AT_ATOM.says())
 
-    # The linearised constraints, ∫hᵢ dν ≤ ∫hᵢ dμ + slack, at the true bounds.
-    slack, used = problem.bounds - levels, scan.h[:, atoms] @ measure.masses
-    allowance = (used + slack) / problem.mass
-    priced = fit(scan, allowance, problem.equalities)
-    unmet = priced is None
-    if priced is None:  # no measure keeps them, so price the bounds that μ itself keeps
-        allowance = (used + np.maximum(slack, 0) * ~problem.equalities) / measure.total_mass
-        priced = fit(scan, allowance, problem.equalities)
-    scan = priced or replace(scan, masses=np.bincount(atoms, measure.masses, len(scan.x)))
+    if scan.g.max() < np.inf:
+        # The linearised constraints, ∫hᵢ dν ≤ ∫hᵢ dμ + slack, at the true bounds.
+        slack, used = problem.bounds - levels, scan.h[:, atoms] @ measure.masses
+        allowance = (used + slack) / problem.mass
+        if unmet := (priced := scan.priced(allowance, problem.equalities)) is None:
+            # No measure keeps them, so price the bounds that μ itself keeps.
+            allowance = (used + np.maximum(slack, 0) * ~problem.equalities) / measure.total_mass
+            priced = scan.priced(allowance, problem.equalities)
+        scan = priced or replace(scan, masses=on_points(measure, scan.x))
+        size, spread = problem.size(problem.f, measure), gradient_spread(problem, measure, scan)
+        unit = min(max(size, problem.mass * abs(scan.height.max())), OFFSET * spread)
+        scan = refined(problem, measure, scan, allowance, unit / problem.mass)
+    if len(where := scan.x[scan.g == np.inf]):
+        details = replace(details, peaks=_everywhere(problem.space, measure, scan, where))
+        obstacle = Reason.INFINITE_GRADIENT.says(x=where[-1])
+        return with_no_line(obstacle, equal_masses(where, problem.mass))
 
-    size = problem.size(problem.f, measure)
-    variation = relief(problem, scan, problem.scan if grid is None else grid, measure.points)
-    if grid is None:
-        unit = min(max(size, problem.mass * abs(scan.height.max())), OFFSET * variation)
-        scan = refine(problem, measure, scan, allowance, unit / problem.mass)
-        if (scan.g == np.inf).any():
-            return _without_a_line(blank, scan)
-
-    certificate = _with_line(replace(blank, size=size), scan, slack)
+    certificate = _with_line(problem, measure, levels, scan, replace(details, size=size))
     if broken:
         return certificate
     if unmet and breaches(problem, measure, STRICT):
-        return replace(certificate, doubt=f"No measure keeps the constraints exactly. {CENTRE}")
-    if grid is None and (runaway := runaway_prices(problem, scan, allowance)).any():
+        doubt = Reason.NEARLY_FEASIBLE.says()
+    elif (runaway := runaway_prices(problem, scan, allowance)).any():
         prices = np.where(runaway, np.copysign(np.inf, scan.prices), scan.prices)
-        multipliers = np.append(certificate.multipliers[0], prices)
-        return replace(certificate, multipliers=multipliers, doubt=no_price(problem, runaway))
-    return replace(certificate, doubt=doubt(certificate, scan, grid, variation))
+        certificate = replace(certificate, multipliers=np.append(scan.height.max(), prices))
+        names = (problem.limits[index].name for index in np.flatnonzero(runaway))
+        doubt = Reason.NO_PRICE.says(names=" and ".join(names))
+    else:
+        doubt = _doubt(problem, certificate, scan, spread)
+    return replace(certificate, details=replace(certificate.details, doubt=doubt))
 
 
-def _with_line(blank: Certificate, scan: Scan, slack: Array) -> Certificate:
+# The line.
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """g and the hᵢ at the sorted points x, and the best prices for those points."""
+
+    x: Array
+    g: Array
+    h: Array
+    prices: Array
+    masses: Array
+    """The linearised problem's optimum, as shares."""
+
+    @classmethod
+    def of(cls, problem: Problem, measure: Measure) -> Scan:
+        """On the domain's scan, and at and around each atom. There are no prices yet."""
+        space, atoms = problem.space, measure.points
+        x = np.unique(np.concatenate([space.scan, atoms, space.around(atoms)]))
+        g, h = problem.f.gradient(x, measure), problem.rates(x, measure)
+        return cls(x, g, h, np.zeros(len(h)), np.zeros(len(x)))
+
+    @property
+    def height(self) -> Array:
+        """g − Σ uᵢ·hᵢ. Mass cannot go where g = −∞ or an hᵢ = +∞, so there it is −∞."""
+        priced = self.prices != 0
+        with np.errstate(over="ignore", invalid="ignore"):
+            height = self.g - self.prices[priced] @ self.h[priced]
+        return np.where((self.h < np.inf).all(axis=0), height, -np.inf)
+
+    @property
+    def noise(self) -> Array:
+        """The rounding error of each height, from the sizes of the terms that cancel in it."""
+        priced = self.prices != 0
+        with np.errstate(over="ignore"):
+            return ROUNDING * (
+                np.abs(self.g) + np.abs(self.prices[priced]) @ np.abs(self.h[priced])
+            )
+
+    def priced(self, allowance: Array, equal: Array) -> Scan | None:
+        """Price the constraints ∫hᵢ dν ≤ allowance. None if no ν on these points keeps them."""
+        usable = np.isfinite(self.g) & (self.h < np.inf).all(axis=0)
+        priced = np.asarray((self.h > -np.inf).all(axis=1))  # one that is ever −∞ is free
+        with np.errstate(over="ignore", invalid="ignore"):
+            best = linear_oracle(
+                self.g[usable], self.h[priced][:, usable], allowance[priced], equal[priced]
+            )
+        if best is None:
+            return None
+        prices, masses = np.zeros(len(priced)), np.zeros(len(usable))
+        prices[priced], masses[usable] = best
+        return replace(self, prices=prices, masses=masses)
+
+
+def refined(problem: Problem, measure: Measure, scan: Scan, allowance: Array, unit: float) -> Scan:
+    """Add points wherever g might break through, and price again. `unit` is g's height."""
+    for _ in range(PASSES):
+        extra = problem.space.refinement(scan.x, scan.height, scan.noise, unit)
+        if not len(extra):
+            break
+        x, order = np.unique(np.append(scan.x, extra), return_index=True)
+        g = np.append(scan.g, problem.f.gradient(extra, measure))[order]
+        h = np.hstack([scan.h, problem.rates(extra, measure)])[:, order]
+        masses = np.append(scan.masses, np.zeros(len(extra)))[order]
+        scan = replace(scan, x=x, g=g, h=h, masses=masses)
+        if (g == np.inf).any():
+            break
+        scan = scan.priced(allowance, problem.equalities) or scan
+    return scan
+
+
+def _with_line(
+    problem: Problem, measure: Measure, levels: Array, scan: Scan, details: Details
+) -> Certificate:
     """The terms of the gap. The line is raised until it touches g, so u₁ = max(g − Σ uᵢ·hᵢ)."""
-    problem, measure, height = blank.problem, blank.measure, scan.height
+    height, slack = scan.height, problem.bounds - levels
     top, at_atoms = float(height.max()), height[np.searchsorted(scan.x, measure.points)]
     spare = ~problem.equalities & (slack > 0)
-    return replace(
-        blank,
-        multipliers=np.append(top, scan.prices),
+    high = height > measure.masses @ at_atoms / measure.total_mass
+    missing = problem.mass - measure.total_mass
+    details = replace(
+        details,
         shortfall=float(measure.masses @ (top - at_atoms)),
         unused=scan.prices * slack * spare,
-        forgiven=float(scan.prices @ (slack * ~spare) + top * (problem.mass - measure.total_mass)),
-        target=Measure.unchecked(scan.x, problem.mass * scan.masses / scan.masses.sum()),
-        peaks=scan.peaks(
-            problem.ruler, measure.points, float(measure.masses @ at_atoms) / measure.total_mass
-        ),
+        breach_cost=float(scan.prices @ (slack * ~spare) + top * missing),
+        vertex=Measure.unchecked(scan.x, problem.mass * scan.masses / scan.masses.sum()),
+        peaks=problem.space.peaks(scan.x[high], height[high], measure.points),
     )
+    return Certificate(problem.original, measure, np.append(top, scan.prices), levels, details)
 
 
-def _without_a_line(blank: Certificate, scan: Scan) -> Certificate:
-    where, ruler = scan.x[scan.g == np.inf], blank.problem.ruler
-    # With no line there are no prices to say where else mass is wanted, so try every stretch.
-    t = np.union1d(ruler.position(np.append(blank.measure.points, where[-1])), ruler.ends[1])
-    between = scan.x[np.searchsorted(scan.x[:-1], ruler.point((t[1:] + t[:-1]) / 2))]
-    place = f"at {where[0]:.3g}" if len(where) == 1 else f"up to {where[-1]:.3g}"
-    return replace(
-        blank,
-        obstacle=f"the gradient is infinite at points {place}, so no line lies above it",
-        target=Measure.unchecked(where, np.full(len(where), blank.problem.mass / len(where))),
-        peaks=np.union1d(where[[0, -1]], between),
+def _everywhere(space: Domain, measure: Measure, scan: Scan, infinite: Array) -> Array:
+    """With no line there are no prices to say where else mass is wanted, so try every stretch."""
+    posts = np.union1d(measure.points, infinite[-1])
+    clearance = np.abs(
+        np.arange(len(scan.x))[:, None] - np.searchsorted(scan.x, np.append(posts, scan.x[[0, -1]]))
+    ).min(axis=1)
+    return np.union1d(infinite[[0, -1]], space.peaks(scan.x, clearance, posts))
+
+
+# The ways in which a small relative gap can prove nothing.
+
+
+def gradient_spread(problem: Problem, measure: Measure, scan: Scan) -> float:
+    """How much g varies, in a way that a constant, or a multiple of an equality's h, cannot change.
+
+    It is the smaller of two figures, since a steep curve inflates the first and one deep well the
+    second: g's median depth below its top, and its range about the least-squares fit by those h.
+    """
+    points, atoms = problem.space.scan, measure.points
+    chosen = np.searchsorted(scan.x, points)
+    g, h = scan.g[chosen], scan.h[problem.equalities][:, chosen]
+    finite = np.isfinite(g) & np.isfinite(h).all(axis=0)
+    if not finite.any():
+        return np.inf
+    g, h = g[finite], h[:, finite]
+    tilted = g - scan.prices[problem.equalities] @ h
+    depth = tilted.max() - tilted
+    depth[depth <= ROUNDING * np.abs(g)] = 0
+    elsewhere = depth * ~np.isin(points[finite], atoms)  # on a short grid, most points are atoms
+    depth = np.sort(elsewhere[elsewhere > 0] if elsewhere.any() else depth[depth > 0])
+    found = depth[len(depth) // 2] if len(depth) else 0.0
+    if len(h):
+        rows = np.vstack([np.ones(len(g)), h - h.mean(axis=1, keepdims=True)])
+        rows /= np.abs(rows).max(axis=1, keepdims=True) + ~rows.any(axis=1, keepdims=True)
+        centred = g - g.mean()
+        found = min(found, np.ptp(centred - np.linalg.lstsq(rows.T, centred, None)[0] @ rows))
+    return float(problem.mass * found)
+
+
+def _doubt(problem: Problem, certificate: Certificate, scan: Scan, spread: float) -> str:
+    """Why the gap of a feasible measure cannot be taken at its word, or ""."""
+    measure, details, gap = certificate.measure, certificate.details, certificate.gap
+    weights, cancelled = (
+        problem.mass * scan.masses + on_points(measure, scan.x),
+        problem.f.cancelled(measure),
     )
+    rounding = float(weights[weights > 0] @ scan.noise[weights > 0]) + ROUNDING * cancelled
+    allowed = details.tolerance * details.size
+    if rounding > allowed and gap <= VISIBLE * rounding:
+        return Reason.CANCELLATION.says(
+            error=percent(details.relative(rounding)),
+            accept=accept(details.relative(max(gap, rounding))),
+            centre="" if cancelled else CENTRE,
+        )
+    if gap > allowed:
+        cost = abs(details.breach_cost)
+        return Reason.COSTLY_BREACH.says(cost=cost) if cost > max(allowed, gap / 10) else ""
+
+    def by_spread(spread: float) -> str:
+        if spread <= VISIBLE * rounding and not details.on_grid and len(problem.space.scan) > 1:
+            return Reason.LEVEL.says()
+        hidden = gap > details.tolerance * OFFSET * spread + rounding
+        return Reason.HIDDEN_GAP.says(gap=gap, spread=spread) if hidden else ""
+
+    # At some optima g is level, so judge by a measure nearby too.
+    return by_spread(spread) and by_spread(max(spread, _spread_nearby(problem, measure)))
+
+
+def _spread_nearby(problem: Problem, measure: Measure) -> float:
+    """g's spread once some mass has moved to one of two points that no symmetry favours."""
+    points, found = problem.space.scan, 0.0
+    for share in (np.pi / 20, np.e / 3):
+        nearby = blend(measure, Measure(points[int(share * len(points))], problem.mass), MOVED)
+        try:
+            spread = gradient_spread(problem, measure, Scan.of(problem, nearby))
+        except FunctionalError:
+            continue
+        found = max(found, spread if np.isfinite(spread) else 0.0)
+    return found
+
+
+def runaway_prices(problem: Problem, scan: Scan, allowance: Array) -> Array:
+    """Which constraints have no finite price. In a regular problem, none."""
+    equal, never = problem.equalities, np.zeros(len(allowance), bool)
+    if problem.space.is_finite or not scan.prices.any():
+        return never
+    sizes = np.abs(np.nan_to_num(scan.h - allowance[:, None], posinf=0, neginf=0)).mean(axis=1)
+    sizes = np.where(
+        problem.bounds, np.minimum(sizes, np.abs(problem.bounds) / problem.mass), sizes
+    )
+    ease = np.sign(scan.prices) * sizes
+    if scan.priced(allowance - LOOSENINGS[-1] * ease, equal) is not None:
+        return never
+    prices = np.abs(
+        [(scan.priced(allowance + by * ease, equal) or scan).prices for by in LOOSENINGS]
+    )
+    return np.asarray((prices[1:] > RUNAWAY * prices[:-1]).all(axis=0))

@@ -9,11 +9,10 @@ from itertools import islice
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .numerics import Array
 from .numerics.tolerances import MISSED_END
 
-Array = NDArray[Any]
 T = TypeVar("T")
 
 SINGLE = 4 * float(np.finfo(np.float32).eps)
@@ -143,14 +142,13 @@ def vector(name: str, values: Any, most: float = math.inf) -> Array:
     return result
 
 
-def onto_ends(x: Array, low: float, high: float) -> Array:
-    """The points, with each that misses an end only by rounding put on that end."""
-    single = np.array_equal(x.clip(-1e38, 1e38).astype(np.float32), x)
+def points(name: str, values: Any, low: float, high: float, most: float) -> Array:
+    """Sorted points, with any that misses an end only by rounding put on it, as np.arange's do."""
+    x = vector(name, values := listed(name, values), most)
+    error = SINGLE if np.asarray(values).dtype == np.float32 else MISSED_END
     for end in filter(math.isfinite, (low, high)):
-        # np.arange misses the ends too. No point moves further than a sliver of the domain.
-        reach = min(SINGLE * abs(end), (high - low or abs(end)) / 1000) * single
-        x = np.where(np.abs(x - end) <= max(reach, MISSED_END * abs(end)), end, x)
-    return x
+        x[np.abs(x - end) <= error * abs(end)] = end
+    return np.unique(x)
 
 
 def same_length(**arrays: Array) -> None:

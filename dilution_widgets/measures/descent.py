@@ -12,19 +12,18 @@ from numpy.typing import ArrayLike
 from . import checks
 from .certificate import Certificate, examine
 from .checks import Array
-from .feasibility import on_points, require_feasible
-from .measure import Measure, SignedMeasure
+from .domain import FiniteSet
+from .measure import Measure, SignedMeasure, on_points
+from .messages import Reason
 from .methods import METHODS
 from .methods.armijo import armijo
-from .numerics.balance import widely_spread
-from .numerics.landscape import Landscape
-from .numerics.repair import nearest_feasible
-from .numerics.starts import feasible_start, require_finite
+from .methods.linearisation import Linearisation
+from .methods.projection import widely_spread
 from .numerics.tolerances import TOLERANCE
-from .problem import Problem, as_problem
-from .results import Result
-from .solver import ConvergenceWarning, rounds
-from .tables import Table, precise, rows_of
+from .problem import Problem, Subproblem, as_problem, require_feasible
+from .solver import ConvergenceWarning
+from .start import feasible_start, nearest_feasible, require_finite
+from .tables import Result, Table, precise, rows_of
 
 MAX_STEPS = 100_000
 PARTICLES = 24
@@ -80,9 +79,12 @@ def iterates(
 ) -> Iterator[Step]:
     """The descent itself. It ends at the optimum, or where no step gains anything."""
     way, number, previous, origins, size = METHODS[method], 0, measure, None, step_mass
+    judged = problem if way.leaves_grid else Subproblem(problem, FiniteSet(grid))
     while True:
-        certificate = examine(problem, measure, tolerance, None if way.leaves_grid else grid)
-        here = Landscape(problem, measure, grid if way.creates_atoms else measure.points, step_mass)
+        certificate = examine(judged, measure, tolerance)
+        here = Linearisation(
+            problem, measure, grid if way.creates_atoms else measure.points, step_mass
+        )
         yield Step(number, measure, here.value, certificate, measure - previous, origins)
         if certificate.optimal:
             return
@@ -156,23 +158,19 @@ def descend(
             if step.number == max_steps:
                 break
         if not step.certificate.optimal:
-            warnings.warn(_excuse(step, method, max_steps), ConvergenceWarning, stacklevel=2)
+            warnings.warn(
+                _why_it_stopped(step, method, max_steps), ConvergenceWarning, stacklevel=2
+            )
 
     return until_done()
 
 
-def _excuse(step: Step, method: str, max_steps: int) -> str:
+def _why_it_stopped(step: Step, method: str, max_steps: int) -> str:
     words = f"The descent stopped after {step.number} steps. {step.certificate.message}"
     if step.certificate.doubt:
         return words
-    if step.number == max_steps:
-        return f"{words} A descent crawls where the optimum is flat: use solve to finish."
-    if not METHODS[method].creates_atoms:
-        return (
-            f"{words} It has stalled: this method cannot create an atom where g breaks through "
-            "the line. Start more widely spread, or use solve."
-        )
-    return f"{words} No step gains anything that the value can show: use solve to finish."
+    stalled = Reason.NO_GAIN if METHODS[method].creates_atoms else Reason.CANNOT_ADD
+    return f"{words} {(Reason.OUT_OF_STEPS if step.number == max_steps else stalled).says()}"
 
 
 def prepare(
@@ -197,7 +195,6 @@ def prepare(
     elif not way.creates_atoms:
         start = widely_spread(problem, points, PARTICLES if way.leaves_grid else len(points))
     start = start or nearest_feasible(problem, problem.spread(points), points)
-    if start is None:
-        start = feasible_start(problem, None if grid is None else points, rounds)
+    start = start or feasible_start(problem.on(None if grid is None else points))
     require_finite(problem, start)
     return problem, start, np.union1d(points, start.points), min(most, problem.mass)

@@ -17,7 +17,7 @@ from .measure import Measure, as_measure
 
 WANTS_A_SCALAR = ("Python scalars", "truth value of an array")
 """Words in the errors that NumPy raises when a function of one number is given an array."""
-SAMPLE, LONG_ARRAY = 16, 100
+TEST_POINTS, LONG_ARRAY = 16, 100
 """Points on which to test that a function acts point by point, and a scan's least length."""
 DEPENDENCE = 1e-3
 """The other points may change a value by this share of its range, as in an adaptive quadrature."""
@@ -43,11 +43,18 @@ class Functional(Protocol):
 
 
 class TwiceDifferentiable:
-    """A functional that knows its second derivative, which spares the solver differencing g."""
+    """A functional that knows its second derivative, which spares the solver differencing g.
+
+    It is one of our own, and is trusted to be smooth and to act point by point.
+    """
 
     def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array:
         """The matrix f″(μ)[ηₐ, ηᵦ], where row a of `changes` holds the masses of ηₐ at the x."""
         raise NotImplementedError
+
+    def cancelled(self, measure: Measure) -> float:
+        """The size of any terms that cancel within ∫g dμ, for its rounding error."""
+        return 0.0
 
 
 class FunctionalError(ValueError):
@@ -84,7 +91,7 @@ class PointwiseTest:
         long = x.size >= LONG_ARRAY
         if x.size < 2 or (spread := x.max() - x.min()) <= 4 * self.widest[long]:
             return
-        sample = x.ravel()[:: x.size // SAMPLE + 1]
+        sample = x.ravel()[:: x.size // TEST_POINTS + 1]
         together = function(sample)
         finite = together[np.isfinite(together)]
         allowed = DEPENDENCE * np.ptp(finite) if len(finite) else 0.0
@@ -170,13 +177,22 @@ class Guarded:
             )
         return result.item()
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether its derivatives are known, and not a user's word."""
+        return isinstance(self.functional, Integral | TwiceDifferentiable)
+
+    def cancelled(self, measure: Measure) -> float:
+        own = self.functional
+        return own.cancelled(measure) if isinstance(own, TwiceDifferentiable) else 0.0
+
     @cached_property
     def _test(self) -> PointwiseTest:
         return PointwiseTest(f"{self.name}: gradient")
 
     def gradient(self, x: Array, measure: Measure) -> Array:
         result = self._gradient(x, measure)
-        if not isinstance(self.functional, Integral | TwiceDifferentiable):
+        if not self.is_exact:
             self._test(lambda points: self._gradient(points, measure), x)
         return result
 

@@ -13,14 +13,13 @@ from .checks import Array
 from .functionals import Functional, FunctionalError, Guarded
 from .measure import Measure, as_measure
 from .numerics.tolerances import ROUNDING
-from .results import Result
-from .tables import Table, percent, rows_of
+from .tables import Result, Table, percent, rows_of
 
 AGREEMENT = 1e-5
 """The default tolerance: forward differences seldom have more good digits than this."""
-STEPS = 0.02 * 0.25 ** np.arange(18)
+ADDED_MASSES = 0.02 * 0.25 ** np.arange(18)
 """The masses that are added, as shares of the total. The last is lost in rounding."""
-MARGIN = 5
+CERTAINTY = 5
 """A gradient is called wrong only if it is out by this many times the difference's own error."""
 UNSETTLED = 0.1
 """A difference with this relative error says nothing: the true rate may be far beyond it."""
@@ -109,13 +108,13 @@ def compare(f: Guarded, measure: Measure, x: Array, tolerance: float = AGREEMENT
         scale = np.maximum(np.abs(measured), typical)
         errors = np.nan_to_num(np.abs(claimed - measured) / scale, nan=np.inf, posinf=np.inf)
         doubt = np.nan_to_num(doubt / scale, nan=np.inf)
-    ok, faulty = bool(errors.max() <= tolerance), errors > tolerance + MARGIN * doubt
+    ok, faulty = bool(errors.max() <= tolerance), errors > tolerance + CERTAINTY * doubt
     faulty &= doubt < UNSETTLED
     if ok:
         message = f"The gradient agrees with finite differences at all {len(x)} points."
     elif faulty.any():
         sure = doubt < UNSETTLED
-        clue = _clue(claimed[sure], measured[sure], ((tolerance + MARGIN * doubt) * scale)[sure])
+        clue = _clue(claimed[sure], measured[sure], ((tolerance + CERTAINTY * doubt) * scale)[sure])
         message = f"The gradient is wrong, by up to {percent(errors[faulty].max())}.{clue}"
     else:
         message = (
@@ -134,7 +133,7 @@ def _near(f: Guarded, measure: Measure) -> Array:
     found = [atoms[0]]
     for point in atoms[0] + (abs(atoms[0]) or 1.0) * BESIDE:
         with contextlib.suppress(FunctionalError):  # the domain is unknown, and may end here
-            if np.isfinite(_added(f, measure, point, STEPS[2] * measure.total_mass)):
+            if np.isfinite(_added(f, measure, point, ADDED_MASSES[2] * measure.total_mass)):
                 found.append(point)
     return np.sort(found)
 
@@ -149,7 +148,7 @@ def _differences(f: Guarded, measure: Measure, point: float) -> tuple[Array, Arr
 
     That error is how much the differences wobble at the smallest steps that show any change.
     """
-    steps, base = measure.total_mass * STEPS, f.value(measure)
+    steps, base = measure.total_mass * ADDED_MASSES, f.value(measure)
     with np.errstate(all="ignore"):
         rates = (np.array([_added(f, measure, point, step) for step in steps]) - base) / steps
         rates = (4 * rates[1:] - rates[:-1]) / 3

@@ -29,7 +29,7 @@ def try_line(certificate: Certificate, multipliers: Array, grid: Array | None = 
     """Compare the line with g on the problem's scan, or only on `grid`."""
     problem, measure = certificate.problem, certificate.measure
     drawn = replace(certificate, multipliers=multipliers)
-    x = problem.scan if grid is None else grid
+    x = problem.space.scan if grid is None else grid
     x = np.union1d(x[problem.contains(x)], measure.points)
     with np.errstate(all="ignore"):
         above = np.nan_to_num(problem.f.gradient(x, measure) - drawn.line(x), posinf=np.inf)
@@ -38,9 +38,9 @@ def try_line(certificate: Certificate, multipliers: Array, grid: Array | None = 
     at_atoms = above[np.searchsorted(x, measure.points)]
     return Attempt(
         drawn,
-        certificate.relative(problem.mass * max(float(above.max()), 0)),
-        certificate.relative(problem.mass * float(np.abs(at_atoms).max())),
-        certificate.relative(float(np.abs(prices) @ slack)),
+        certificate.details.relative(problem.mass * max(float(above.max()), 0)),
+        certificate.details.relative(problem.mass * float(np.abs(at_atoms).max())),
+        certificate.details.relative(float(np.abs(prices) @ slack)),
         bool((prices[inequality] < 0).any()),
     )
 

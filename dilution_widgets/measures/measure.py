@@ -12,8 +12,7 @@ from . import checks
 from .checks import Array
 from .labels import paired
 from .numerics.tolerances import TRACE
-from .results import Result
-from .tables import Table, precise, rows_of
+from .tables import Result, Table, precise, rows_of
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -130,6 +129,23 @@ class Measure(SignedMeasure):
 
 def as_measure(name: str, value: Any) -> Measure:
     return checks.instance(name, value, Measure, "a Measure(points, masses)")
+
+
+def on_points(measure: SignedMeasure, points: Array) -> Array:
+    """The measure's masses, laid out on sorted points that include its atoms."""
+    masses = np.zeros(len(points))
+    masses[np.searchsorted(points, measure.points)] = measure.masses
+    return masses
+
+
+def equal_masses(points: Array, mass: float) -> Measure:
+    return Measure.unchecked(points, np.full(len(points), mass / len(points)))
+
+
+def uneven(measure: Measure) -> Measure:
+    """The same atoms and total mass, with masses that share no symmetry. They never vary."""
+    masses = measure.masses * np.random.default_rng(0).uniform(0.5, 1.5, len(measure.masses))
+    return Measure.unchecked(measure.points, masses * measure.total_mass / masses.sum())
 
 
 def blend(first: Measure, second: Measure, share: float) -> Measure:

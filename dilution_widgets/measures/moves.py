@@ -1,16 +1,20 @@
-"""The three moves of the solver. Each takes a feasible measure to one that is no worse."""
+"""The sliding Frank–Wolfe method. Each move takes a feasible measure to one that is no worse.
 
+The name is from Denoyelle, Duval, Peyré and Soubies, *The sliding Frank–Wolfe algorithm and its
+application to super-resolution microscopy*.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from .certificate import Certificate
-from .checks import Array
-from .measure import Measure, blend, pooled
-from .numerics import sliding
-from .numerics.atoms import Atoms
-from .numerics.repair import restored
-from .numerics.tolerances import LIGHT, ROUNDING, TRACE
+from .atoms import Atoms, restored
+from .certificate import Certificate, examine
+from .measure import Measure, blend, equal_masses, pooled
+from .newton import newton
+from .numerics import Array
+from .numerics.tolerances import LIGHT, ROUNDING, TOLERANCE, TRACE
 from .problem import Problem
 
 SHARES = 0.25 ** np.arange(15)
@@ -28,12 +32,64 @@ class Round:
     certificate: Certificate
 
 
-def add_atoms(certificate: Certificate) -> Measure:
+def rounds(
+    problem: Problem, measure: Measure, tolerance: float = TOLERANCE, grid: Array | None = None
+) -> Iterator[Round]:
+    """Sliding Frank–Wolfe: merge, slide, certify, and add mass where g breaks through."""
+    problem = problem.on(grid)
+    while True:
+        merged = merge(problem, measure)
+        slid, origins = slide(problem, merged)
+        certificate = examine(problem, slid, tolerance)
+        yield Round(measure, merged, origins, certificate)
+        measure = add_atoms(problem, certificate)
+
+
+def merge(problem: Problem, measure: Measure) -> Measure:
+    """Pool two neighbours at their centre of mass, wherever they are no better apart."""
+    value, refused = problem.f.value(measure), set[float]()
+    while True:
+        distances = problem.space.distances(measure.points)
+        light = measure.masses < LIGHT * problem.mass  # too light for the value to judge
+        distances[light] = distances[:, light] = np.inf
+        pairs = [pair for pair in neighbours(distances) if measure.points[pair[0]] not in refused]
+        if not pairs:
+            return measure
+        trial = restored(problem, joined(measure, pairs[-1:]), points=True)
+        if trial and (new := problem.trial_value(trial)) >= value - ROUNDING * abs(value):
+            measure, value = trial, new
+        else:
+            refused.add(measure.points[pairs[-1][0]])
+
+
+def neighbours(distances: Array) -> list[tuple[int, int]]:
+    """The pairs of atoms that are each other's nearest, and could meet."""
+    nearest = distances.argmin(axis=1).tolist()
+    pairs = ((i, j) for i, j in enumerate(nearest) if i < j and nearest[j] == i)
+    return [pair for pair in pairs if distances[pair] < np.inf]
+
+
+def joined(measure: Measure, pairs: list[tuple[int, int]]) -> Measure:
+    groups = np.arange(len(measure.points))
+    for first, second in pairs:
+        groups[second] = first
+    return pooled(measure, groups)
+
+
+def slide(problem: Problem, measure: Measure) -> tuple[Measure, Array]:
+    """Let the atoms climb g − line and trade mass. Also returns where each of them began."""
+    atoms = newton(Atoms.of(problem, measure, points=True, masses=True))
+    if atoms is None or atoms.value == -np.inf:
+        return measure, measure.points
+    return atoms.measure, atoms.traced
+
+
+def add_atoms(problem: Problem, certificate: Certificate) -> Measure:
     """Frank–Wolfe's step, fully corrected: add atoms where g breaks through, re-weigh all."""
-    problem, measure, peaks = certificate.problem, certificate.measure, certificate.peaks
-    targets = [] if certificate.obstacle or not certificate.target else [certificate.target]
-    if certificate.relative_gap > 1 and len(peaks):  # far from the optimum, every peak is hungry
-        targets.append(Measure.unchecked(peaks, np.full(len(peaks), problem.mass / len(peaks))))
+    measure, details, peaks = certificate.measure, certificate.details, certificate.details.peaks
+    targets = [details.vertex] if details.vertex and not details.obstacle else []
+    if certificate.relative_gap > 1 and len(peaks):  # far from the optimum, every peak wants mass
+        targets.append(equal_masses(peaks, problem.mass))
     measure = max(
         (_line_search(problem, measure, target) for target in targets),
         key=problem.trial_value,
@@ -43,7 +99,7 @@ def add_atoms(certificate: Certificate) -> Measure:
     new = np.setdiff1d(np.concatenate([peaks, *(each.points for each in targets)]), measure.points)
     traces = np.full(len(new), TRACE * problem.mass)
     seeded = Measure.unchecked(np.append(measure.points, new), np.append(measure.masses, traces))
-    traded = sliding.climb(Atoms.of(problem, seeded, points=False, masses=True))
+    traded = newton(Atoms.of(problem, seeded, points=False, masses=True))
     return traded.measure if traded else measure
 
 
@@ -57,38 +113,3 @@ def _line_search(problem: Problem, measure: Measure, target: Measure) -> Measure
         elif best is not measure:  # a concave function of s has passed its top
             break
     return best
-
-
-def merge(problem: Problem, measure: Measure, grid: Array | None = None) -> Measure:
-    """Pool two neighbours at their centre of mass, wherever they are no better apart."""
-    if grid is not None:  # the centre would be off it
-        return measure
-    value, refused = problem.f.value(measure), set[float]()
-    while pairs := [
-        i for i in _closest_pairs(problem, measure) if measure.points[i] not in refused
-    ]:
-        for pair in reversed(pairs):
-            index = np.arange(len(measure.points))
-            trial = restored(problem, pooled(measure, index - (index > pair)), points=True)
-            pooled_value = problem.trial_value(trial) if trial else -np.inf
-            if trial and pooled_value >= value - ROUNDING * abs(value):
-                measure, value = trial, pooled_value
-            else:
-                refused.add(measure.points[pair])
-    return measure
-
-
-def _closest_pairs(problem: Problem, measure: Measure) -> Array:
-    """The i for which atoms i and i + 1 are each other's nearest, and heavy enough to judge."""
-    apart = np.diff(problem.ruler.position(measure.points))
-    apart[np.minimum(measure.masses[1:], measure.masses[:-1]) < LIGHT * problem.mass] = np.inf
-    padded = np.concatenate([[np.inf], apart, [np.inf]])
-    return np.flatnonzero((apart < padded[:-2]) & (apart <= padded[2:]))
-
-
-def slide(problem: Problem, measure: Measure, grid: Array | None = None) -> tuple[Measure, Array]:
-    """Let the atoms climb g − line and trade mass. Also returns where each of them began."""
-    atoms = sliding.climb(Atoms.of(problem, measure, points=grid is None, masses=True))
-    if atoms is None or atoms.value == -np.inf:
-        return measure, measure.points
-    return atoms.measure, atoms.traced

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 import numpy as np
 
 from .certificate import examine
 from .checks import Array
-from .feasibility import breaches, overshoot, units
+from .functionals import FunctionalError
 from .measure import Measure
 from .numerics.tolerances import TOLERANCE
-from .problem import Problem
+from .problem import Problem, breaches, overshoot, units
 
 _FEWEST_DIGITS = 5
 _MOST_DIGITS = 15  # past these a decimal no longer survives the trip through a float
@@ -36,9 +37,9 @@ def as_printed(
     real = Measure.unchecked(scale * measure.points, measure.masses)
     if breaches(problem, measure):  # there is nothing to keep
         return _rounded(real, _FEWEST_DIGITS, ROUND_HALF_EVEN, -np.inf, np.inf)
-    # The optimum on a grid is not optimal among all points, but it is among its own.
-    grid = None if examine(problem, measure).optimal else measure.points
-    optimal = grid is None or examine(problem, measure, grid=grid).optimal
+    if not (optimal := examine(problem, measure).optimal):  # it may be, among its own points
+        problem = problem.on(measure.points)
+        optimal = examine(problem, measure).optimal
     unit = units(problem, measure)
     floor = problem.f.value(measure) - TOLERANCE * problem.size(problem.f, measure)
     low, high = (scale * end for end in problem.domain)
@@ -52,7 +53,7 @@ def as_printed(
     def serves(trial: Measure) -> bool:
         if problem.trial_value(trial) < floor or breaches(problem, trial) or not is_as_good(trial):
             return False
-        return not optimal or examine(problem, trial, grid=grid).optimal
+        return not optimal or examine(problem, trial).optimal
 
     def strain(shown: Measure) -> float:
         """How far it leans on the tolerance for feasibility. Rounding error does not count."""
@@ -62,9 +63,10 @@ def as_printed(
         ways = (ROUND_HALF_EVEN, ROUND_FLOOR, ROUND_CEILING)
         trials = dict.fromkeys(_rounded(real, digits, way, low, high) for way in ways)
         inside = [each for each in trials if low <= each.points[0] and each.points[-1] <= high]
-        for shown in sorted(inside, key=strain):
-            if serves(typed(shown)):
-                return shown
+        with suppress(FunctionalError):  # a function may be defined only on a grid
+            for shown in sorted(inside, key=strain):
+                if serves(typed(shown)):
+                    return shown
     return real
 
 

@@ -1,9 +1,12 @@
-"""Results print as short tables: plain text in a terminal, HTML in a notebook."""
+"""Results are values, and print as short tables: text in a terminal, HTML in a notebook."""
 
 import sys
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from html import escape
+from typing import Any
+
+import numpy as np
 
 Row = tuple[str, ...]
 
@@ -77,6 +80,46 @@ class Tabulated:
 
     def _repr_html_(self) -> str:
         return self.table()._repr_html_()
+
+
+class Value:
+    """The base of a `@dataclass(frozen=True, eq=False)` that may hold arrays.
+
+    Equal ones compare equal. Its arrays are read-only, in copies and after pickling too.
+    """
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        Value.__post_init__(self)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Value) or type(other) is not type(self):
+            return NotImplemented
+        return all(map(_same, _contents(self), _contents(other)))
+
+    def __hash__(self) -> int:
+        parts = (each for each in _contents(self) if isinstance(each, Value | str))
+        return hash((type(self), *parts))
+
+
+class Result(Value, Tabulated):
+    """A value that prints as a table. Its dataclass must have `repr=False` too."""
+
+
+def _contents(result: Any) -> list[Any]:
+    return [getattr(result, field.name) for field in fields(result)]
+
+
+def _same(first: Any, second: Any) -> bool:
+    """NaN stands for "there is none", so it equals itself here."""
+    if isinstance(first, np.ndarray | float) and isinstance(second, np.ndarray | float):
+        return np.array_equal(first, second, equal_nan=True)
+    return first is second or (type(first) is type(second) and bool(first == second))
 
 
 def figure(value: float) -> str:

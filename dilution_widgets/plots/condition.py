@@ -39,7 +39,11 @@ def draw_condition(ax: Axes, certificate: Certificate) -> None:
     problem, measure = certificate.problem, certificate.measure
     if not problem.contains(measure.points).all():
         raise ValueError(f"certificate has nothing to draw. {certificate.message}")
-    touches = [certificate.target] if certificate.target and not certificate.obstacle else []
+    touches = (
+        [certificate.details.vertex]
+        if certificate.details.vertex and not certificate.details.obstacle
+        else []
+    )
     curves = Curves.of(certificate, window_for(problem, [measure, *touches]))
     panel, _ = upper_panels(curves, gradient_scale(curves, close_up=False), certificate.optimal)
     panel = replace(panel, x=main_axis(certificate, curves.window, ticks_for(ax)))

@@ -9,9 +9,9 @@ import numpy as np
 from ..dilution.estimation import Estimate, estimate, log_likelihood
 from ..dilution.problem import DilutionProblem
 from ..dilution.simulation import Simulation, Trial
-from ..measures.feasibility import breaches
 from ..measures.measure import Measure
 from ..measures.printing import as_printed
+from ..measures.problem import breaches
 from ..measures.tables import precise
 from .legend import Entry, legend
 from .marks import Mark, band, bars, curve, dots, text, upright

@@ -43,7 +43,7 @@ class Curves:
     @classmethod
     def of(cls, certificate: Certificate, window: Scale) -> Self:
         problem, measure = certificate.problem, certificate.measure
-        touches = certificate.target if not certificate.obstacle else None
+        touches = certificate.details.vertex if not certificate.details.obstacle else None
         marked = np.append(
             touches.points if touches else [], measure.points[np.argsort(-measure.masses)]
         )
@@ -98,7 +98,7 @@ def gradient_scale(curves: Curves, close_up: bool = True) -> Scale:
     over_atoms = real(curves.at_atoms(curves.line)[counted])
     low, high = min([atoms.min(), *over_atoms]), max([g.max(), *over_atoms])
     size = float(np.abs(atoms).max())
-    if certificate.obstacle and size:  # g runs off to infinity, and no scale can follow it
+    if certificate.details.obstacle and size:  # g runs off to infinity, and no scale can follow it
         high = min(high, atoms.max() + 2 * size)
     room = max(high - low, 0.3 * size) or np.ptp(g)
     lowest, highest = min([g.min(), *line]), max([g.max(), *line])
@@ -108,7 +108,7 @@ def gradient_scale(curves: Curves, close_up: bool = True) -> Scale:
     low = max(lowest, min(low - (0.6 if close_up else 5) * room, valley))
     high = min(highest, high + 0.8 * room)
     # Where g is level, or has vanished, the axis must not magnify its rounding errors.
-    typical, top = certificate.size / certificate.problem.mass, max(abs(low), abs(high))
+    typical, top = certificate.details.size / certificate.problem.mass, max(abs(low), abs(high))
     if high - low <= 1e-11 * top or top < typical / 2:
         margin = 0.5 * max(top, typical) or 1.0
         low, high = low - margin, high + margin

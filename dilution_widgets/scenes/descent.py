@@ -26,7 +26,7 @@ _RACERS = dict(zip(METHOD_NAMES, ("ink", "moving", "other", "sky"), strict=True)
 
 def sketch(problem: Problem, start: Measure | None, grid: Array | None) -> Certificate:
     """A design near enough to the optimum to choose axes by. It is never shown."""
-    return search(problem, None if problem.concave else start, max_rounds=2, grid=grid).certificate
+    return search(problem.on(grid), None if problem.concave else start, max_rounds=2).certificate
 
 
 def _run(method: str, frames: Sequence[Frame], role: str) -> Run:

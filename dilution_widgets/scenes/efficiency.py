@@ -6,11 +6,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..dilution.local import Yardstick
+from ..dilution.efficiency import LocalOptimum
 from ..dilution.priors import Discrete, Fixed
 from ..dilution.problem import DilutionProblem
-from ..measures.feasibility import breaches
 from ..measures.measure import Measure
+from ..measures.problem import breaches
 from .marks import SERIES, Mark, bars, curve, dots, level
 from .scales import Scale
 from .scene import Panel
@@ -24,7 +24,7 @@ def efficiency_panel(
     problem: DilutionProblem, designs: Mapping[str, Measure], ticks: int = 6
 ) -> tuple[Panel, dict[str, str]]:
     """The panel, and the words of its legend. A dot marks each design's worst λ in the prior."""
-    prior, yardstick = problem.prior, Yardstick(problem)
+    prior, local = problem.prior, LocalOptimum(problem)
     low, high = prior.span
     listed = np.zeros(0)
     if isinstance(prior, Fixed) or (isinstance(prior, Discrete) and len(prior.support) <= _FEW):
@@ -39,7 +39,7 @@ def efficiency_panel(
     legend, top = {}, 1.0
     for place, (label, measure) in enumerate(designs.items()):
         key, role = f"design {place}", SERIES[place % len(SERIES)]
-        y = yardstick.efficiency(measure, x)
+        y = local.efficiency(measure, x)
         worst = np.where(possible, y, np.inf).argmin()
         marks += [
             curve(key, role, x, y, dash=_DASHES[place % len(_DASHES)], name=label),

@@ -16,7 +16,7 @@ from ..measures.descent import iterates, prepare
 from ..measures.measure import Measure
 from ..measures.methods import METHODS
 from ..measures.problem import Problem
-from ..measures.solver import stages
+from ..measures.solver import substeps
 
 MAX_FRAMES = 400
 MAX_SECONDS = 20.0
@@ -137,7 +137,7 @@ class Film:
             yield frame()
 
     def _solver_stages(self) -> Iterator[Frame]:
-        for stage in stages(self.problem, self.frames[-1].measure):
+        for stage in substeps(self.problem, self.frames[-1].measure):
             last = self.frames[-1]
             if len(self.frames) >= MAX_FRAMES:
                 return

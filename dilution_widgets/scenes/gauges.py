@@ -108,7 +108,7 @@ def room_for_gauges(count: int) -> tuple[float, float]:
 def _reading(certificate: Certificate, index: int) -> tuple[str, float, bool]:
     """A gauge's words, the share of it that is filled, and whether its limit is broken."""
     limit, reached = certificate.problem.limits[index], float(certificate.levels[index])
-    broken = any(each.startswith(f"{limit.name} is ") for each in certificate.breaches)
+    broken = any(each.startswith(f"{limit.name} is ") for each in certificate.details.breaches)
     if not broken and abs(reached - limit.bound) <= 1e-6 * (abs(limit.bound) or 1e-4):
         reached = limit.bound
     shown, bound = told_apart(reached, limit.bound)

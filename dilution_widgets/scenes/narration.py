@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..measures.feasibility import on_points
+from ..measures.measure import on_points
 from .film import METHOD_NAMES, UNAIDED, Film, Frame
 from .numbers import percentage
 from .wording import amount, design_words, line_word, listed, place_words, warning
@@ -87,10 +87,10 @@ def _stage(film: Film, before: Frame, frame: Frame) -> str:
 
 def _wanted_elsewhere(film: Film) -> np.ndarray:
     """The points at which the line touches g, but where no atom stands."""
-    certificate, ruler = film.frames[-1].certificate, film.problem.ruler
-    if certificate.target is None:
+    certificate, ruler = film.frames[-1].certificate, film.problem.interval
+    if certificate.details.vertex is None:
         return np.zeros(0)
-    touches, atoms = certificate.target.points, certificate.measure.points
+    touches, atoms = certificate.details.vertex.points, certificate.measure.points
     distances = np.abs(ruler.position(touches)[:, None] - ruler.position(atoms)).min(axis=1)
     return touches[distances > _NEAR]
 

@@ -9,8 +9,7 @@ from typing import Literal
 import numpy as np
 
 from ..measures.checks import Array
-from ..measures.feasibility import on_points
-from ..measures.measure import Measure, parcels
+from ..measures.measure import Measure, on_points, parcels
 from .condition import atom_marks, feet, is_comb, mass_bars, pile_bases, shown_atoms
 from .marks import Mark, arcs, bars
 from .scene import Move, Panel

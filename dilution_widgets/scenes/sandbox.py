@@ -11,9 +11,9 @@ from ..measures.certificate import Certificate, examine
 from ..measures.checks import Array
 from ..measures.lines import Attempt, anchors, pulled, try_line
 from ..measures.measure import Measure
-from ..measures.numerics.repair import nearest_feasible
 from ..measures.problem import Problem
 from ..measures.solver import search
+from ..measures.start import nearest_feasible
 from . import narration, wording
 from .condition import Curves, gradient_scale, mass_panel, upper_panels
 from .film import Film
@@ -43,7 +43,7 @@ class Table:
     window: Scale
 
     def judge(self, measure: Measure) -> Certificate:
-        return examine(self.problem, measure, grid=self.grid)
+        return examine(self.problem.on(self.grid), measure)
 
     def allowed(self, point: float) -> float:
         """The nearest point at which an atom may stand."""
@@ -83,7 +83,7 @@ class Table:
         if previous and not previous.zoomed and previous.window.holds(best.measure.points).all():
             window = previous.window if dragged or held else settled(previous.window, window)
         window = window.between(*zoom) if zoom else window
-        has_line = best.feasible and not best.obstacle
+        has_line = best.feasible and not best.details.obstacle
         attempt = try_line(best, own, self.grid) if own is not None and has_line else None
         curves = Curves.of(attempt.drawn if attempt else best, window)
         if held and previous:
@@ -227,9 +227,9 @@ def hint_for(now: Certificate, grid: Array | None) -> tuple[str, Measure | None]
     if now.optimal:
         return "No move gains anything: this design needs no hint.", None
     if not now.feasible:
-        fixed = nearest_feasible(problem, now.measure, problem.scan if grid is None else grid)
+        fixed = nearest_feasible(problem, now.measure, problem.space.scan if grid is None else grid)
         words = "Hint: first become feasible, as the arrows show."
-        return words, fixed or search(problem, grid=grid).measure
+        return words, fixed or search(problem.on(grid)).measure
     if not np.isfinite(problem.trial_value(now.measure)):
         return "Hint: there is no gradient to follow yet. Add atoms, or move them.", None
     film = Film(problem, now.measure, grid, stay=grid is not None)

@@ -34,9 +34,9 @@ def window_for(problem: Problem, measures: Sequence[Measure]) -> Scale:
     """An axis that holds the measures' atoms, and keeps those of the first one apart."""
     if not isinstance(problem, DilutionProblem):
         return _whole_domain(problem, _heavy(measures[0])).padded(_MARGIN)
-    least, most = problem.ruler.low, problem.domain[1]
+    least, most = problem.interval.low, problem.domain[1]
     atoms = np.concatenate([_heavy(mu) for mu in measures]).clip(least, most)
-    if problem.is_wide or atoms.max() > 15 * problem.typical_dose:
+    if problem.interval.is_wide or atoms.max() > 15 * problem.typical_dose:
         high = min(4 * atoms.max(), most)
         low = min(max(atoms.min() / 4, problem.domain[0]), high / 10)
         return Scale(low, high, "log").padded(_MARGIN)
@@ -46,7 +46,7 @@ def window_for(problem: Problem, measures: Sequence[Measure]) -> Scale:
 def _whole_domain(problem: Problem, atoms: Array) -> Scale:
     """Linear or logarithmic, unless the atoms crowd at one place: then magnified around it."""
     low, high = problem.domain
-    plain = Scale(low, high, "log" if problem.ruler.logarithmic else "linear")
+    plain = Scale(low, high, "log" if problem.interval.logarithmic else "linear")
     origin = min(max(0.0, low), high)
     distances = np.abs(atoms - origin)
     distances = distances[distances > 1e-9 * (high - low)]
@@ -61,13 +61,15 @@ def widened(window: Scale, problem: Problem, measure: Measure, spare: float = 0.
     """The window, made wider if it misses more than the share `spare` of the mass."""
     if measure.masses[~window.holds(measure.points)].sum() <= spare * measure.total_mass:
         return window
-    ends = window.value([0.25, 0.65]).clip(problem.ruler.low, problem.ruler.high)
+    ends = window.value([0.25, 0.65]).clip(problem.interval.low, problem.interval.high)
     return window_for(problem, [measure, Measure(ends, [1, 1])])
 
 
 def reach_of(problem: Problem, window: Scale) -> tuple[float, float]:
     """The furthest that the window can be zoomed out: the whole domain."""
-    low = max(problem.ruler.low, 1e-6 * window.low) if window.kind == "log" else problem.domain[0]
+    low = (
+        max(problem.interval.low, 1e-6 * window.low) if window.kind == "log" else problem.domain[0]
+    )
     whole = window.between(min(low, float(window.value(0.5))), problem.domain[1]).padded(_MARGIN)
     return min(whole.low, window.low), max(whole.high, window.high)
 
@@ -75,7 +77,7 @@ def reach_of(problem: Problem, window: Scale) -> tuple[float, float]:
 def samples(problem: Problem, window: Scale, marked: Array) -> Array:
     """Evenly spread points, the marked ones, and more around those, where g meets the line."""
     near = window.share(marked[:_CLOSELY])[:, None] + np.array([-6, -3, -1, 1, 3, 6]) * 1e-3
-    ends = window.clip([problem.ruler.low, problem.ruler.high])
+    ends = window.clip([problem.interval.low, problem.interval.high])
     x = window.value(np.append(np.linspace(0, 1, _SAMPLES), near.clip(0, 1)))
     x = np.concatenate([x, marked, ends, getattr(problem, "landmarks", ())])
     return np.unique(x[problem.contains(x)])

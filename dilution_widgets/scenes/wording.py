@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..dilution.problem import DilutionProblem
-from ..measures.certificate import Certificate
+from ..measures.certificate import Certificate, shown_multipliers
 from ..measures.checks import Array
 from ..measures.measure import Measure, pooled
 from ..measures.printing import as_printed
@@ -53,10 +53,10 @@ def question(problem: Problem) -> str:
 
 def gist(certificate: Certificate) -> str:
     """The verdict with no figure in it, so that it is the same on every machine."""
-    if certificate.optimal and certificate.on_grid:
+    if certificate.optimal and certificate.details.on_grid:
         return certificate.message.removesuffix(".")
     if certificate.optimal:
-        reach = ": a global maximum" if certificate.sufficient else ", to first order only"
+        reach = ": a global maximum" if certificate.details.sufficient else ", to first order only"
         return f"Condition met{reach}"
     if not certificate.feasible:
         return "Not feasible"
@@ -66,7 +66,7 @@ def gist(certificate: Certificate) -> str:
 def headline(certificate: Certificate, on_grid: Certificate | None = None) -> str:
     if certificate.optimal or not certificate.feasible or certificate.doubt:
         return gist(certificate)
-    if certificate.obstacle:
+    if certificate.details.obstacle:
         return f"Not optimal: no {line_word(certificate.problem)} fits"
     gap = f"relative gap {percentage(certificate.relative_gap)}"
     if on_grid is not None and on_grid.optimal:
@@ -89,23 +89,23 @@ def checklist(certificate: Certificate) -> Checklist:
     problem, line = certificate.problem, line_word(certificate.problem)
     if not certificate.feasible:
         return ((False, certificate.message),)
-    if certificate.obstacle:
-        return (True, "Feasible"), (False, _sentence(certificate.obstacle))
+    if certificate.details.obstacle:
+        return (True, "Feasible"), (False, _sentence(certificate.details.obstacle))
     if certificate.doubt:
         return (True, "Feasible"), (False, _sentence(certificate.doubt))
 
     def part(amount: float, words: str) -> tuple[bool, str]:
-        share = certificate.relative(amount)
-        holds = certificate.optimal or share <= certificate.tolerance / 2
+        share = certificate.details.relative(amount)
+        holds = certificate.optimal or share <= certificate.details.tolerance / 2
         return holds, words if holds else f"{words} (off by {percentage(share)})"
 
     parts = [
         (True, "Feasible"),
-        (True, f"{line.capitalize()} above g{' on the grid' * certificate.on_grid}"),
-        part(certificate.shortfall, "Touches g at every atom"),
+        (True, f"{line.capitalize()} above g{' on the grid' * certificate.details.on_grid}"),
+        part(certificate.details.shortfall, "Touches g at every atom"),
     ]
     if not problem.equalities.all():
-        parts.append(part(float(certificate.unused.sum()), slack_words(problem)))
+        parts.append(part(float(certificate.details.unused.sum()), slack_words(problem)))
     return tuple(parts)
 
 
@@ -115,10 +115,10 @@ def price_names(problem: Problem) -> list[str]:
 
 
 def prices(certificate: Certificate) -> str:
-    if certificate.obstacle or not certificate.feasible:
+    if certificate.details.obstacle or not certificate.feasible:
         return ""
-    typical = 1e-7 * certificate.size / certificate.problem.mass
-    first, *rest = certificate.shown_multipliers
+    typical = 1e-7 * certificate.details.size / certificate.problem.mass
+    first, *rest = shown_multipliers(certificate)
     values = [first if abs(first) > typical else 0.0, *rest]
     pairs = zip(price_names(certificate.problem), values, strict=True)
     return "Prices: " + ", ".join(f"{name} = {number(value)}" for name, value in pairs)
@@ -154,7 +154,7 @@ def _summed_up(problem: Problem, measure: Measure) -> str:
     """Many atoms, by the few places where they have gathered, if they have."""
     count, heavy = len(measure.points), measure.masses > 1e-3 * measure.masses.max()
     measure = Measure.unchecked(measure.points[heavy], measure.masses[heavy])
-    apart = np.diff(problem.ruler.position(measure.points), prepend=-np.inf) > _GATHERED
+    apart = np.diff(problem.interval.position(measure.points), prepend=-np.inf) > _GATHERED
     places = [place_words(problem, x) for x in pooled(measure, np.cumsum(apart)).points]
     if len(places) > 2 * _LISTED or heavy.sum() > 30 * len(places):
         first, last = (place_words(problem, x) for x in measure.points[[0, -1]])
@@ -175,7 +175,7 @@ def design_words(certificate: Certificate) -> str:
         measure = tidied
     if len(measure.points) > _LISTED:
         return _summed_up(problem, measure)
-    if certificate.obstacle:  # it has no gradient by which to judge a rounding
+    if certificate.details.obstacle:  # it has no gradient by which to judge a rounding
         shown, form = measure, precise
     else:
         shown, form = as_printed(problem, measure), exact
@@ -196,7 +196,11 @@ def description(certificate: Certificate) -> str:
     problem, line = certificate.problem, line_word(certificate.problem)
     words = f"The gradient function g against {problem.words.point}, and the design's masses."
     words += f" The atoms are at {listed(problem, certificate.measure.points, 'points')}."
-    if certificate.target is not None and certificate.feasible and not certificate.obstacle:
-        touches = listed(problem, certificate.target.points, "points")
+    if (
+        certificate.details.vertex is not None
+        and certificate.feasible
+        and not certificate.details.obstacle
+    ):
+        touches = listed(problem, certificate.details.vertex.points, "points")
         words += f" The best {line} above g touches it at {touches}."
     return f"{words} {headline(certificate)}."

@@ -23,7 +23,7 @@ def outcome(seed):
         return "NOT CERTIFIED", seconds, solution.message
     worst, bound = maximin_bounds(problem, solution, grid)
     close = max(bound, solution.value) <= worst * (1 + 1e-6)
-    if not (close and Oracle(problem, 3).feasible(solution.measure)):
+    if not (close and Oracle(problem, 5).feasible(solution.measure)):
         return "CERTIFIED WRONGLY", seconds, f"{solution.value} is not in [{worst}, {bound}]"
     return "certified", seconds, ""
 

@@ -35,7 +35,7 @@ def outcome(seed):
     gain, loss = linearised_gain(problem, plain.measure), plain.value - problem.value(back)
     # With a constant in g, the gap may be ten times the tolerance, as a share of g's range.
     allowed = 1e-5 * max(
-        plain.certificate.size, problem.mass * np.ptp(problem.gradient(DENSE, back))
+        plain.certificate.details.size, problem.mass * np.ptp(problem.gradient(DENSE, back))
     )
     if gain > 1e-6 or loss > allowed or largest_breach(problem, back) > 1e-7:
         return "CERTIFIED WRONGLY", seconds, f"gap {gain:.2g}, loss in other units {loss:.2g}"

@@ -18,8 +18,8 @@ def test_every_cost_and_limit_with_every_criterion_and_prior(prior, criterion, k
     free, oracle = dw.solve(plain), Oracle(plain)
     sterile = oracle.sterile(free.measure)
     amount = {
-        "sterile_cost": free.certificate.size / 10,
-        "spoilt_cost": free.certificate.size * 3,
+        "sterile_cost": free.certificate.details.size / 10,
+        "spoilt_cost": free.certificate.details.size * 3,
         "max_sterile": sterile * (1 - 0.03 * sterile),
         "max_spoilt": 0.97 * oracle.spoilt(free.measure),
     }[kind]

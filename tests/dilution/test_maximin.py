@@ -130,7 +130,7 @@ def test_a_largest_dose_stated_as_a_limit_gives_the_same_design():
 
 def test_a_list_of_doses_over_a_whole_range_is_certified():
     solution = dw.maximin_design(P(dw.Uniform(10, 1000)), grid=LIST)
-    assert solution.converged and solution.certificate.on_grid
+    assert solution.converged and solution.certificate.details.on_grid
     assert solution.certificate.relative_gap <= 1e-6
     at = np.geomspace(10, 1000, 120)
     assert solution.value == pytest.approx(

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import OptimizeResult
 
 import dilution_widgets as dw
-from dilution_widgets.dilution import counting
+from dilution_widgets.dilution import outer_approximation
 from tests.oracle import Oracle
 
 P, G3 = dw.DilutionProblem, "log_information"
@@ -27,7 +27,7 @@ def test_whole_mice_on_a_list_of_doses():
     assert whole.measure == dw.Measure(LIST, [0, 5, 3, 4, 0])
     assert whole.value == pytest.approx(-7.938202, abs=1e-6)
     assert whole.message.startswith("The best whole numbers on the grid")
-    assert whole.certificate.on_grid and whole.continuous.certificate.on_grid
+    assert whole.certificate.details.on_grid and whole.continuous.certificate.details.on_grid
 
 
 def random_case(seed):
@@ -98,7 +98,7 @@ def test_nothing_is_called_best_on_a_grid_too_long_to_search_or_if_not_concave()
 @pytest.mark.parametrize("status", [1, 4])
 def test_a_failure_of_highs_is_neither_a_proof_nor_infeasibility(monkeypatch, status):
     failure = OptimizeResult(status=status, x=None, mip_node_count=None)
-    monkeypatch.setattr(counting, "milp", lambda *arguments, **options: failure)
+    monkeypatch.setattr(outer_approximation, "milp", lambda *arguments, **options: failure)
     problem = P(dw.LogUniform(10, 1e3), G3, n=12, volume=0.2)
     whole = dw.whole_design(problem, grid=LIST)
     assert whole.message.startswith("Whole numbers")

@@ -38,7 +38,7 @@ def test_for_a_linear_goal_the_gap_is_the_loss(lam, best):
     certificate = dw.certify(dw.DilutionProblem(dw.Fixed(lam)), mu)
     assert certificate.gap == pytest.approx(30 * g1(best, lam) - value, rel=1e-8)
     assert certificate.relative_gap == pytest.approx(certificate.gap / value)
-    assert certificate.unused[0] == pytest.approx(certificate.multipliers[1] * 0.5)
+    assert certificate.details.unused[0] == pytest.approx(certificate.multipliers[1] * 0.5)
 
 
 @pytest.mark.parametrize("case", DESIGNS, ids=lambda case: case["name"])

@@ -48,7 +48,7 @@ def test_a_forgiven_breach_has_a_price(variance, kind):
 
 def test_the_price_of_a_breach_is_the_slope_of_cantellis_bound():
     certificate = dw.certify(cantelli(2005), two_points(2005, 2.1))
-    assert certificate.forgiven == pytest.approx(1.9 * 25 / 29**2, rel=1e-3)
+    assert certificate.details.breach_cost == pytest.approx(1.9 * 25 / 29**2, rel=1e-3)
     assert "centre x" in certificate.message
 
 

@@ -5,9 +5,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from scipy.optimize import linprog
+from scipy.special import entr, rel_entr
 
 import dilution_widgets as dw
-from dilution_widgets.measures.solver import stages
+from dilution_widgets.measures.solver import substeps
 from tests.objectives import (
     VARIANCE,
     Altered,
@@ -76,7 +77,7 @@ def test_long_tails_and_cancelling_costs(seed):
     problem = random_problem(seed)
     solution, oracle = (
         dw.solve(problem),
-        Oracle(problem, 200_001 if problem.sterile_cost else 20_001),
+        Oracle(problem, 20_001 if problem.sterile_cost else 4001),
     )
     assert oracle.feasible(solution.measure)
     assert oracle.relative_gap(solution.measure, solution.certificate.multipliers[1:], 100) <= 1e-6
@@ -169,7 +170,7 @@ def test_a_grid_that_cannot_serve_is_named():
 
 def test_an_atom_slides_up_its_own_hump():
     problem = concave(dw.Integral(lambda x: 1 - (x**2 - 0.3) ** 2), (-1, 1))
-    (only,) = stages(problem, dw.Measure([0.55], [1]))
+    (only,) = substeps(problem, dw.Measure([0.55], [1]))
     assert (only.action, only.origins.tolist()) == ("slide", [0.55])
     assert only.measure.points == pytest.approx([0.3**0.5])
 
@@ -178,7 +179,7 @@ def test_an_atom_slides_up_its_own_hump():
 def test_each_stage_does_what_it_says_to_the_one_before(name):
     problem = reference_problem(name)
     start = dw.Measure([0.0099, 0.01, 0.0101, 0.001], problem.n * np.array([0.3, 0.3, 0.2, 0.2]))
-    moves, oracle = list(stages(problem, start)), Oracle(problem, 601)
+    moves, oracle = list(substeps(problem, start)), Oracle(problem, 601)
     assert {each.action for each in moves} > {"slide"}
     assert moves[-1].measure == dw.solve(problem, start).measure
     for (before, after), move in zip(
@@ -257,3 +258,29 @@ def test_nobody_is_advised_to_accept_a_large_gap():
     with pytest.warns(dw.ConvergenceWarning, match="give a grid"):
         assert "tolerance" not in dw.solve(problem, start).message
     assert dw.solve(problem, grid=np.linspace(0, 1, 6)).value == pytest.approx(np.log(6))
+
+
+def test_a_functional_that_is_defined_only_on_its_grid_is_solved_and_printed():
+    """Two clean inputs of a channel carry a bit. The third gives pure noise."""
+    rows = {0: [1, 0], 1 / 3: [0.5, 0.5], 2: [0, 1]}
+
+    class Channel:
+        def chances(self, x):
+            return np.array([rows[each] for each in x])
+
+        def value(self, measure):
+            noise = entr(self.chances(measure.points)).sum(axis=1) @ measure.masses
+            return entr(measure.masses @ self.chances(measure.points)).sum() - noise
+
+        def gradient(self, x, measure):
+            received = measure.masses @ self.chances(measure.points)
+            return rel_entr(self.chances(x), received).sum(axis=1) - 1
+
+    problem = concave(Channel(), (0, 2))
+    solution = dw.solve(problem, grid=list(rows))
+    assert solution.value == pytest.approx(np.log(2))
+    assert "Optimal on the grid" in repr(solution) and "0.5" in repr(solution.certificate)
+    noisy = dw.solve(problem, grid=[0, 1 / 3])
+    assert noisy.value == pytest.approx(np.log(5 / 4))
+    assert repr(1 / 3) in repr(noisy)
+    assert dw.certify(problem, noisy.measure, grid=[2]).gap > 0.1

@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 
 import dilution_widgets as dw
 from dilution_widgets.measures.methods.armijo import passes
-from dilution_widgets.measures.numerics.landscape import Landscape, Proposal
+from dilution_widgets.measures.methods.linearisation import Linearisation, Proposal
 from tests.objectives import Moments, polynomial
 from tests.oracle import Oracle
 from tests.reference import DESIGNS, problem_of, reference_problem
@@ -164,7 +164,7 @@ def test_a_step_that_shrank_grows_again():
 def test_a_step_must_gain_even_where_the_gradient_predicts_a_loss():
     bowl = Moments(lambda a, _: (a - 0.45) ** 2, lambda a, _: (2 * (a - 0.45), 0))
     problem, top = dw.MeasureProblem(bowl, (0, 1)), dw.Measure([1], [1])
-    here = Landscape(problem, top, np.array([0.0, 1.0]), 1.0)
+    here = Linearisation(problem, top, np.array([0.0, 1.0]), 1.0)
     assert not passes(here, Proposal(dw.Measure([0], [1])))  # loses 0.1, of a predicted 1.1
     assert not passes(here, Proposal(top))
 

@@ -23,7 +23,9 @@ def test_a_dense_programme_confirms_the_solution_in_any_units(seed):
     assert largest_breach(problem, plain.measure) <= 1e-10
     assert linearised_gain(problem, plain.measure) <= 1e-6
     back = how.to_s(dw.solve(disguised(problem, how)).measure)
-    assert problem.value(back) == pytest.approx(plain.value, abs=1e-5 * plain.certificate.size)
+    assert problem.value(back) == pytest.approx(
+        plain.value, abs=1e-5 * plain.certificate.details.size
+    )
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -32,7 +34,7 @@ def test_no_change_of_units_makes_a_poor_design_optimal(seed):
     best = dw.solve(problem)
     poor = blend(best.measure, inside, 0.05)
     loss = best.value - problem.value(poor)
-    assert loss > 1e-6 * best.certificate.size
+    assert loss > 1e-6 * best.certificate.details.size
     for how in (
         Disguise(),
         Disguise(shift=2005, scale=15),

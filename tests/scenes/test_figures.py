@@ -41,7 +41,7 @@ def test_in_every_scene_the_atoms_and_the_line_above_them_are_on_the_scale(name)
         assert scene.panel("masses").y.holds(measure.masses).all()
         assert len(top.y.ticks) >= 2
         assert max(len(words) for _, words in top.y.ticks) <= 7
-        if not frame.certificate.obstacle:
+        if not frame.certificate.details.obstacle:
             assert top.y.holds(film.problem.gradient(points, measure)).all()
             assert top.y.holds(frame.certificate.line(points)).all()
         assert "10²" not in scene.verdict.headline

@@ -8,7 +8,7 @@ import pytest
 import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.course.examples import ALL_EXAMPLES
-from dilution_widgets.measures.solver import stages
+from dilution_widgets.measures.solver import substeps
 from dilution_widgets.scenes import narration
 from dilution_widgets.scenes.film import MAX_SECONDS, METHOD_NAMES, Film, seconds_for
 from tests.objectives import polynomial
@@ -36,7 +36,7 @@ def test_the_descent_does_the_work_and_the_solver_goes_on_from_its_last_iterate(
     assert values[len(own) - 1] - values[0] > 0.9 * (values[-1] - values[0]) > 0
     for before, after in pairwise(own):
         assert (after.measure - before.measure).total_variation <= 0.3001 * problem.mass
-    real = iter(stages(problem, own[-1].measure))
+    real = iter(substeps(problem, own[-1].measure))
     for frame in film.frames[len(own) :]:
         assert any((frame.kind, frame.measure) == (each.action, each.measure) for each in real)
     assert sum(seconds_for(film.frames, film.step_mass)) <= MAX_SECONDS + 1e-9

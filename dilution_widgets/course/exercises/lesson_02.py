@@ -27,7 +27,7 @@ def near_optimum(problem: DilutionProblem, answer: Any) -> Feedback:
     advice = ""
     if certificate.feasible and len(answer.points) == 1:
         advice = " One atom cannot do it: look at where the line touches g."
-    elif certificate.feasible and certificate.unused.sum() > certificate.shortfall:
+    elif certificate.feasible and certificate.details.unused.sum() > certificate.details.shortfall:
         advice = " Most of it is volume that has a price and is left unused."
     return Feedback(False, certificate.message + advice)
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from ...dilution.designs import best_equal_dose
 from ...dilution.whole import whole_design
-from ...measures.feasibility import breaches
 from ...measures.measure import Measure
+from ...measures.problem import breaches
 from ...measures.tables import percent
 from ..examples import example
 from ..marking import NOT_A_MEASURE, Feedback, Marker

@@ -8,13 +8,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from types import MappingProxyType
 
-from ..numerics.landscape import Landscape, Proposal
 from . import frank_wolfe, multiplicative, particles, steepest
+from .linearisation import Linearisation, Proposal
 
 
 @dataclass(frozen=True)
 class Method:
-    step: Callable[[Landscape, float], Proposal | None]
+    step: Callable[[Linearisation, float], Proposal | None]
     creates_atoms: bool = True
     """One that does not must start widely spread, and takes only linear constraints."""
     leaves_grid: bool = False

@@ -10,7 +10,7 @@ long as it passes, up to the most allowed. If not, halve it until it passes.
 
 from collections.abc import Callable
 
-from ..numerics.landscape import Landscape, Proposal
+from .linearisation import Linearisation, Proposal
 
 FAIR_SHARE = 0.3
 """On a parabola the best step gains half of the prediction. This lets it overshoot by 40%."""
@@ -20,7 +20,7 @@ SMALLEST = 1e-14
 """A step that moves a smaller share of the mass than this is lost in rounding."""
 
 
-def passes(here: Landscape, proposal: Proposal) -> bool:
+def passes(here: Linearisation, proposal: Proposal) -> bool:
     move = proposal.measure - here.measure
     gain = here.problem.trial_value(proposal.measure) - here.value
     if gain <= 0:
@@ -30,7 +30,10 @@ def passes(here: Landscape, proposal: Proposal) -> bool:
 
 
 def armijo(
-    step: Callable[[Landscape, float], Proposal | None], here: Landscape, size: float, most: float
+    step: Callable[[Linearisation, float], Proposal | None],
+    here: Linearisation,
+    size: float,
+    most: float,
 ) -> tuple[Proposal | None, float]:
     """The step that the rule chooses, if any passes, and its size."""
 

@@ -12,11 +12,11 @@ method is so simple, and why it ends so slowly.
 import numpy as np
 
 from ..checks import Array
-from ..numerics.landscape import Landscape, Proposal
-from ..numerics.simplex import best_line
+from ..numerics.simplex import linear_oracle
+from .linearisation import Linearisation, Proposal
 
 
-def step(here: Landscape, size: float) -> Proposal | None:
+def step(here: Linearisation, size: float) -> Proposal | None:
     mass = here.problem.mass
     share = size / mass
 
@@ -24,7 +24,7 @@ def step(here: Landscape, size: float) -> Proposal | None:
         # A curved constraint may ask this move to use less room. ν must then save 1/s times that.
         room = np.where(room == here.room, room, room / share)
         allowance = (here.h @ here.masses + room) / mass
-        best = best_line(here.g, here.h, allowance, here.equal)
+        best = linear_oracle(here.g, here.h, allowance, here.equal)
         return None if best is None else share * (mass * best[1] - here.masses)
 
     return here.after(move)

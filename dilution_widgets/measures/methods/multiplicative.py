@@ -12,11 +12,11 @@ finds the best measure on the atoms that it starts with, and no other.
 import numpy as np
 
 from ..checks import Array
-from ..numerics.balance import balance, reweighed
-from ..numerics.landscape import Landscape, Proposal
+from .linearisation import Linearisation, Proposal
+from .projection import kl_projection, reweighed
 
 
-def step(here: Landscape, size: float) -> Proposal | None:
+def step(here: Linearisation, size: float) -> Proposal | None:
     points, masses = here.measure.points, here.measure.masses
     g, h = here.g[here.masses > 0], here.h[:, here.masses > 0]
     imbalance = masses @ np.abs(here.off_level(g, h)) / 2
@@ -27,4 +27,4 @@ def step(here: Landscape, size: float) -> Proposal | None:
     def update(prices: Array) -> tuple[Array, Array]:
         return points, reweighed(masses, t * (g - prices @ h))
 
-    return here.within_reach(balance(here.problem, update, here.prices(g, h), t))
+    return here.within_reach(kl_projection(here.problem, update, here.prices(g, h), t))

@@ -6,26 +6,25 @@ line, and climbs the slope of g − line:
 
     mⱼ  ←  mⱼ · exp(t·(g − line)(xⱼ)),        xⱼ  ←  xⱼ + t·MOBILITY·(g − line)′(xⱼ).
 
-The prices are those that keep the constraints, and x is measured along the problem's ruler: in
+The prices are those that keep the constraints, and x is measured in the domain's coordinate:
 log x, for doses. No particle can cross a valley of g − line, and none is ever created.
 """
 
 import numpy as np
 
 from ..checks import Array
-from ..numerics.balance import balance, reweighed
-from ..numerics.landscape import Landscape, Proposal
+from .linearisation import Linearisation, Proposal
+from .projection import kl_projection, reweighed
 
 MOBILITY = 0.3
 """How fast the atoms slide, beside how fast they grow. With much more, they set the step size."""
 
 
-def step(here: Landscape, size: float) -> Proposal | None:
-    ruler, masses = here.problem.ruler, here.measure.masses
-    place = ruler.position(here.measure.points)
+def step(here: Linearisation, size: float) -> Proposal | None:
+    space, points, masses = here.problem.space, here.measure.points, here.measure.masses
     g, h, g_slope, h_slope = here.at_atoms
     # A slope counts like a height, as a pull on the measure, unless the domain's end takes it.
-    weight = MOBILITY**0.5 * ~np.isin(place, ruler.ends)
+    weight = MOBILITY**0.5 * space.margins(points).all(axis=0)
     pulls, h_pulls = weight * g_slope, weight * h_slope
     prices = here.prices(g, h, pulls, h_pulls)
     imbalance = (
@@ -37,9 +36,8 @@ def step(here: Landscape, size: float) -> Proposal | None:
 
     def update(prices: Array) -> tuple[Array, Array]:
         shift = t * MOBILITY * (g_slope - prices @ h_slope)
-        points = np.where(shift, ruler.point(place + shift), here.measure.points)
-        return points, reweighed(masses, t * (g - prices @ h))
+        return space.shifted(points, shift), reweighed(masses, t * (g - prices @ h))
 
     return here.within_reach(
-        balance(here.problem, update, prices, t, MOBILITY**0.5 * h_slope), sliding=True
+        kl_projection(here.problem, update, prices, t, MOBILITY**0.5 * h_slope), sliding=True
     )

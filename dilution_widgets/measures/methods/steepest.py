@@ -11,11 +11,11 @@ It takes mass from where g is lowest, and puts it where g is highest, as far as 
 import numpy as np
 
 from ..checks import Array
-from ..numerics.landscape import Landscape, Proposal
 from ..numerics.programmes import steepest_move
+from .linearisation import Linearisation, Proposal
 
 
-def step(here: Landscape, epsilon: float) -> Proposal | None:
+def step(here: Linearisation, epsilon: float) -> Proposal | None:
     def move(room: Array) -> Array | None:
         free = drain(here.g, here.spare, epsilon)
         used = here.h @ free

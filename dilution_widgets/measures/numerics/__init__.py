@@ -1,1 +1,7 @@
-"""What makes the mathematics work in floating point. A first reading can skip all of it."""
+"""Numerical routines: arrays in, arrays out. They know nothing of measures or of problems."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]

@@ -9,18 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linprog
 
-from ..checks import Array
+from . import Array
 from .tolerances import ROUNDING
 
-FINEST = 1e-10
+HIGHS_TOLERANCE = 1e-10
 """The least tolerance that HiGHS accepts. An amount a hundred times smaller is its rounding."""
 LARGEST = 1e11
 """HiGHS refuses entries much larger than this beside entries of 1."""
-SAMPLE = 400
+COLUMNS = 400
 """Columns that HiGHS solves in about the time that it takes to start."""
-MOST_SAMPLES = 20
+MOST_GENERATIONS = 20
 """A few are usual. After this many, solve the whole programme."""
-_TIGHT = {"primal_feasibility_tolerance": FINEST, "dual_feasibility_tolerance": FINEST}
+_TIGHT = {
+    "primal_feasibility_tolerance": HIGHS_TOLERANCE,
+    "dual_feasibility_tolerance": HIGHS_TOLERANCE,
+}
 ATTEMPTS: tuple[tuple[str, dict[str, Any]], ...] = (
     ("highs-ds", _TIGHT | {"presolve": False}),
     ("highs-ipm", _TIGHT | {"presolve": False, "maxiter": 1000}),
@@ -48,7 +51,7 @@ def shortest_move(h: Array, room: Array, equal: np.ndarray, masses: Array) -> Ar
 
 
 def _transfer(
-    g: Array, toll: float, h: Array, room: Array, equal: np.ndarray, masses: Array, most: float
+    g: Array, unit_cost: float, h: Array, room: Array, equal: np.ndarray, masses: Array, most: float
 ) -> Array | None:
     """The unknowns are the mass added at each point, then the mass taken from each atom."""
     count, atoms = len(g), np.flatnonzero(masses)
@@ -56,7 +59,7 @@ def _transfer(
     h, room = _conditioned(h, room, equal, masses)
     rows = np.vstack([2 * added - 1, added, np.hstack([h, -h[:, atoms]])])
     result = _maximise(
-        np.append(g - toll, -g[atoms]),
+        np.append(g - unit_cost, -g[atoms]),
         rows,
         np.append([0, 1], room / most),
         np.append([True, False], equal),
@@ -65,10 +68,10 @@ def _transfer(
     if result is None:
         return None
     gained, taken = most * result[0][:count], most * result[0][count:]
-    gained[gained < FINEST / 100 * most] = 0
+    gained[gained < HIGHS_TOLERANCE / 100 * most] = 0
     if not gained.any():
         return gained
-    taken = np.where(taken > (1 - FINEST / 100) * masses[atoms], masses[atoms], taken)
+    taken = np.where(taken > (1 - HIGHS_TOLERANCE / 100) * masses[atoms], masses[atoms], taken)
     move = gained * (taken.sum() / gained.sum())
     move[atoms] -= taken
     return move
@@ -88,7 +91,7 @@ def _conditioned(h: Array, room: Array, equal: np.ndarray, masses: Array) -> tup
         for earlier in done:
             row -= (row[:-1] * earlier[:-1]) @ weights * earlier
         spread = np.sqrt(row[:-1] ** 2 @ weights)
-        if spread > ROUNDING * size / FINEST**0.5:
+        if spread > ROUNDING * size / HIGHS_TOLERANCE**0.5:
             row /= spread
             done += [row] if equal[index] else []
         else:  # the atoms are too few to show this row's shape
@@ -105,19 +108,19 @@ def _maximise(
     prices are then let in, until there are none.
     """
     count, most = len(gains), np.broadcast_to(most, len(gains))
-    used = np.isfinite(most) | (np.arange(count) % (count // SAMPLE + 1) == 0)
+    used = np.isfinite(most) | (np.arange(count) % (count // COLUMNS + 1) == 0)
     used[rows.argmin(axis=1)] = used[rows.argmax(axis=1)] = True
-    for _ in range(MOST_SAMPLES if count > 2 * SAMPLE else 0):
+    for _ in range(MOST_GENERATIONS if count > 2 * COLUMNS else 0):
         result = linear_programme(gains[used], rows[:, used], bounds, equal, most[used])
         if result is None:
             break
         profits = np.where(used, 0, gains - result[1] @ rows)
-        wanted = np.flatnonzero(profits > FINEST)
+        wanted = np.flatnonzero(profits > HIGHS_TOLERANCE)
         if not len(wanted):
             z = np.zeros(count)
             z[used] = result[0]
             return z, result[1]
-        used[wanted[:: 2 * len(wanted) // SAMPLE + 1]] = used[profits.argmax()] = True
+        used[wanted[:: 2 * len(wanted) // COLUMNS + 1]] = used[profits.argmax()] = True
     return linear_programme(gains, rows, bounds, equal, most)
 
 

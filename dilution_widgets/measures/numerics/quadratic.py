@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..checks import Array
+from . import Array
 
 SOFTNESS = 1e-12
 """The constraints give way by this much for each unit of price, so that none is ever redundant."""

@@ -9,7 +9,7 @@ import contextlib
 
 import numpy as np
 
-from ..checks import Array
+from . import Array
 from .tolerances import HUGE, ROUNDING
 
 MOST_EXCHANGES = 200
@@ -18,7 +18,7 @@ UNMET = 1e-13
 """A constraint that no measure keeps to this relative error cannot be kept."""
 
 
-def best_line(g: Array, h: Array, allowance: Array, equal: Array) -> tuple[Array, Array] | None:
+def linear_oracle(g: Array, h: Array, allowance: Array, equal: Array) -> tuple[Array, Array] | None:
     """Maximise ∫g dν over probability measures ν with ∫h dν ≤ allowance, or = where `equal`.
 
     `g` has an entry for each point, and `h` a row for each constraint. Returns the prices u,

@@ -4,16 +4,14 @@ import numpy as np
 
 TOLERANCE = 1e-6
 """The default relative gap: far below what any experiment could feel, and far above rounding."""
-ACCEPTABLE = 0.01
-"""The largest relative gap at which we ever advise raising the tolerance to accept a result."""
 LENIENT = 5e-7
 """A measure passes as feasible within this relative error, so seven typed digits are enough."""
 STRICT = 1e-11
 """The relative error in the constraints of a measure that we make. Its price is then negligible."""
 ROUNDING = 4 * float(np.finfo(float).eps)
 """The relative error of a computed value or gradient: a few units in the last place."""
-BLIND = 100
-"""A gain within this many rounding errors cannot be told from none."""
+NOISE = 100
+"""An amount within this many rounding errors cannot be told from none."""
 TRACE = 1e-9
 """The least share of the mass that we give an atom. Hundreds of them cost less than TOLERANCE."""
 LIGHT = 1e-6

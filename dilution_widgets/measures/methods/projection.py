@@ -1,17 +1,17 @@
-"""The prices at which a multiplicative update keeps linear constraints."""
+"""The projection in relative entropy: the prices at which an update keeps linear constraints."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from ..checks import Array
-from ..feasibility import breaches
+from ..domain import evenly_chosen
 from ..measure import Measure
-from ..problem import Problem
-from .quadratic import maximise
-from .tolerances import HUGE, ROUNDING, STRICT
+from ..numerics.quadratic import maximise
+from ..numerics.tolerances import HUGE, ROUNDING, STRICT
+from ..problem import Problem, breaches
 
-MOST_STEPS = 50
+PROJECTION_STEPS = 50
 """Of Newton's method, and of the halvings of one step. It takes about five."""
 SURE = STRICT / 100
 """The relative error to aim for, so that many steps' errors do not add up past STRICT."""
@@ -25,7 +25,7 @@ def reweighed(masses: Array, exponents: Array) -> Array:
 
 
 def newton_step(
-    excess: Array, h: Array, masses: Array, h_pulls: Array | None, prices: Array, equal: Array
+    excess: Array, h: Array, masses: Array, h_slopes: Array | None, prices: Array, equal: Array
 ) -> Array:
     """The change of t × prices that removes the excess to first order. No limit's turns negative.
 
@@ -35,19 +35,19 @@ def newton_step(
         return np.zeros(0)
     centred = h - (h @ masses / masses.sum())[:, None]
     curvature = centred * masses @ centred.T
-    if h_pulls is not None:
-        curvature += h_pulls * masses @ h_pulls.T
+    if h_slopes is not None:
+        curvature += h_slopes * masses @ h_slopes.T
     curvature += np.diag(ROUNDING * curvature.diagonal() + ROUNDING**2 * (h**2 @ masses) + 1 / HUGE)
     bounds = np.array([np.where(equal, -np.inf, -prices), np.full(len(h), np.inf)])
     return maximise(excess, curvature, np.zeros((0, len(h))), np.zeros(0), equal[:0], bounds)[0]
 
 
-def balance(
+def kl_projection(
     problem: Problem,
     update: Callable[[Array], tuple[Array, Array]],
     prices: Array,
     t: float,
-    h_pulls: Array | None = None,
+    h_slopes: Array | None = None,
 ) -> tuple[Array, Array] | None:
     """The points and masses of update(prices), once Newton's method has made them feasible."""
 
@@ -58,17 +58,17 @@ def balance(
 
     with np.errstate(all="ignore"):
         points, masses, h, excess = outcome(prices)
-        for _ in range(MOST_STEPS):
+        for _ in range(PROJECTION_STEPS):
             wrong = np.where(problem.equalities | (prices > 0), np.abs(excess), excess)
             if (
                 not np.isfinite(h).all()
                 or (wrong <= SURE * np.abs(problem.bounds) + ROUNDING * np.abs(h) @ masses).all()
             ):
                 break
-            free = (points > problem.ruler.low) & (points < problem.ruler.high)
-            pulls = None if h_pulls is None else h_pulls * free
-            step = newton_step(excess, h, masses, pulls, t * prices, problem.equalities) / t
-            for _ in range(MOST_STEPS):  # halve it until it overshoots by less than half
+            free = problem.space.margins(points).all(axis=0)
+            slopes = None if h_slopes is None else h_slopes * free
+            step = newton_step(excess, h, masses, slopes, t * prices, problem.equalities) / t
+            for _ in range(PROJECTION_STEPS):  # halve it until it overshoots by less than half
                 if step @ (trial := outcome(prices + step))[3] >= -step @ excess / 2:
                     break
                 step = step / 2
@@ -94,12 +94,11 @@ def widely_spread(problem: Problem, grid: Array, count: int) -> Measure | None:
             usable &= problem.f.gradient(grid, some) > -np.inf
     if not usable.any():
         return None
-    chosen = np.flatnonzero(usable)
-    chosen = np.unique(chosen[np.linspace(0, len(chosen) - 1, count).round().astype(int)])
+    chosen = np.unique(evenly_chosen(np.flatnonzero(usable), count))
     even = np.full(len(chosen), problem.mass / len(chosen))
 
     def update(prices: Array) -> tuple[Array, Array]:
         return grid[chosen], reweighed(even, -prices @ h[:, chosen])
 
-    found = balance(problem, update, np.zeros(len(h)), 1.0)
+    found = kl_projection(problem, update, np.zeros(len(h)), 1.0)
     return found and Measure.unchecked(*found)

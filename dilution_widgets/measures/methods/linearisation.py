@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..atoms import Atoms
 from ..caching import cached_property
 from ..checks import Array
-from ..feasibility import on_points, overshoot, units
-from ..measure import Measure
-from ..problem import Problem
-from .atoms import Atoms
-from .balance import newton_step
-from .tolerances import HUGE, LIGHT, ROUNDING, STRICT, TRACE
+from ..measure import Measure, on_points
+from ..numerics.tolerances import HUGE, LIGHT, ROUNDING, STRICT, TRACE
+from ..problem import Problem, overshoot, units
+from .projection import newton_step
 
 MOST_TIGHTENINGS = 12
 """Each leaves a small part of the last breach, so a step that needs more is too long."""
@@ -29,7 +28,7 @@ class Proposal:
     """Where each atom stood before, if they slid."""
 
 
-class Landscape:
+class Linearisation:
     """The gradient functions g and h at one measure, on the grid's points x that can take mass."""
 
     def __init__(self, problem: Problem, measure: Measure, grid: Array, step_mass: float) -> None:
@@ -108,23 +107,23 @@ class Landscape:
 
     @cached_property
     def at_atoms(self) -> tuple[Array, Array, Array, Array]:
-        """g, h and their slopes along the ruler. An atom on a kink has no slope."""
+        """g, h and their slopes in the domain's coordinate. An atom on a kink has no slope."""
         with np.errstate(all="ignore"):
             local = Atoms.of(self.problem, self.measure, True, True).expand(objective=True)
         return local.heights[-1], local.heights[1:-1], local.slopes[-1], local.slopes[1:-1]
 
     def prices(
-        self, g: Array, h: Array, pulls: Array | None = None, h_pulls: Array | None = None
+        self, g: Array, h: Array, slopes: Array | None = None, h_slopes: Array | None = None
     ) -> Array:
         """The prices for a very short step: g's regression on the constraints that bind."""
         masses, binding = self.measure.masses, self.room <= self._forgiven
         push = h[binding] * masses @ (g - g @ masses / masses.sum())
-        if pulls is not None and h_pulls is not None:
-            h_pulls = h_pulls[binding]
-            push += h_pulls * masses @ pulls
+        if slopes is not None and h_slopes is not None:
+            h_slopes = h_slopes[binding]
+            push += h_slopes * masses @ slopes
         prices = np.zeros(len(h))
         prices[binding] = newton_step(
-            push, h[binding], masses, h_pulls, prices[binding], self.equal[binding]
+            push, h[binding], masses, h_slopes, prices[binding], self.equal[binding]
         )
         return prices
 

@@ -11,10 +11,9 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from ..measures.checks import Array
-from ..measures.feasibility import breaches, on_points, units
-from ..measures.measure import Measure, blend
+from ..measures.measure import Measure, blend, on_points
 from ..measures.numerics.tolerances import TOLERANCE
-from ..measures.problem import Problem
+from ..measures.problem import Problem, breaches, units
 from ..measures.solver import Solution
 
 _MAX_POINTS = 60
@@ -51,7 +50,7 @@ def best_counts(problem: Problem, relaxed: Solution, grid: Array) -> tuple[Measu
         elif reach < problem.mass and top < relaxed.value - noise:
             reach = 2 if reach == 1 else reach**3
         else:
-            complete = len(planes.points) >= len(grid) and relaxed.certificate.sufficient
+            complete = len(planes.points) >= len(grid) and relaxed.certificate.details.sufficient
             # With a design in hand, "infeasible" can only be HiGHS's mistake.
             bounded = ceiling <= top + noise and (best is None or trial is not None)
             return best, complete and bounded

@@ -1,15 +1,27 @@
-"""Find where functions jump, by subdividing each interval on which they do not look smooth."""
+"""Search a function of one variable, known at sorted points, for its peaks and its jumps."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from ..checks import Array
-from .tolerances import ROUNDING, TOLERANCE
+from . import Array
+from .tolerances import NOISE, ROUNDING, TOLERANCE
 
-NODES = np.array([0, 0.26, 0.47, 0.77, 1])
+PARTS = 12
+"""An interval that may hide a peak is cut into this many."""
+MOST_SUSPECTS = 60
+"""Intervals to a pass: enough for both sides of thirty atoms."""
+FINEST = 1e-13
+"""An interval this narrow, relative to its place, has hardly any numbers left in it."""
+NEGLIGIBLE = 1e-11
+"""A breakthrough of this share of g's height would not show in ten digits of the gap."""
+CAUTION = 1.5
+"""Within an interval the height may be this many times as curved as it is at the ends."""
+SHARP = 0.02
+"""A bulge of this share of g's height within one interval is a feature only glimpsed."""
+PROBES = np.array([0, 0.26, 0.47, 0.77, 1])
 """Five points across an interval. They are uneven, so that no equal steps can cancel."""
-FOURTH_DIFFERENCE = np.linalg.inv(np.vander(NODES))[0]
+FOURTH_DIFFERENCE = np.linalg.inv(np.vander(PROBES))[0]
 FOURTH_DIFFERENCE /= np.abs(FOURTH_DIFFERENCE).sum()
 """It is 0 for a cubic, and at least a twentieth of any one jump between the nodes."""
 SMALLEST_JUMP = TOLERANCE / 10
@@ -18,6 +30,35 @@ MOST_INTERVALS = 20_000
 """A function that is rough on more intervals than this is noisy, or too costly to follow."""
 BLOCK = 3000
 """Points to a call, about as many as a scan has. A likelihood needs a row of memory for each."""
+
+
+def highest_between(x: Array, height: Array, posts: Array) -> Array:
+    """The highest of the points x between each two posts, and beyond the outermost."""
+    order = np.argsort(-height)
+    return x[order[np.unique(np.searchsorted(posts, x[order]), return_index=True)[1]]]
+
+
+def subdivision(x: Array, height: Array, noise: Array, unit: float) -> Array:
+    """New points in each interval where the height could rise above its maximum so far.
+
+    Over an interval, draw a parabola half as curved again as the height is at either end. Where
+    the bend is sharp, allow sixteen times its rise. `noise` is the heights' rounding error, and
+    `unit` their usual size.
+    """
+    with np.errstate(all="ignore"):
+        width, climb = np.diff(x), np.diff(height)
+        divisible = width > np.maximum(FINEST * np.abs(x[1:]), ROUNDING**2 * (x[-1] - x[0]))
+        slope = np.where(divisible, climb / width, np.nan)  # a jump that is placed has none
+        bend = np.zeros(len(x))
+        bend[1:-1] = -2 * np.diff(slope) / (width[1:] + width[:-1])
+        bulge = CAUTION * np.fmax(bend[1:], bend[:-1]) * width**2 / 2
+        rise = np.where(bulge > np.abs(climb), (bulge - np.abs(climb)) ** 2 / (4 * bulge), 0)
+        rise = np.where(bulge > SHARP * unit, 4 * bulge, rise)
+        reach = np.maximum(height[1:], height[:-1]) + rise - height.max()
+    matters = reach > NEGLIGIBLE * unit + np.minimum(noise[1:], noise[:-1])
+    suspects = np.flatnonzero(matters & divisible)
+    suspects = suspects[np.argsort(-reach[suspects])[:MOST_SUSPECTS]]
+    return (x[suspects, None] + width[suspects, None] * np.arange(1, PARTS) / PARTS).ravel()
 
 
 def find_jumps(functions: Callable[[Array], Array], edges: Array) -> Array | None:
@@ -41,12 +82,12 @@ def find_jumps(functions: Callable[[Array], Array], edges: Array) -> Array | Non
     narrowest = ROUNDING * np.diff(edges).min()  # near 0 the floats never run out
     while 0 < len(ends) <= MOST_INTERVALS:
         width = ends[:, 1] - ends[:, 0]
-        x = np.column_stack([ends[:, :1] + np.outer(width, NODES[:-1]), ends[:, 1]])
+        x = np.column_stack([ends[:, :1] + np.outer(width, PROBES[:-1]), ends[:, 1]])
         inner = at(x[:, 1:-1].ravel()).reshape(-1, len(x), 3)
         values = np.concatenate([at_ends[..., :1], inner, at_ends[..., 1:]], axis=-1)
         with np.errstate(all="ignore"):
             size = np.maximum(high - low, np.abs(values - middle[..., None]).max(axis=-1))
-            allowed = SMALLEST_JUMP * size + 100 * ROUNDING * np.abs(values).max(axis=-1)
+            allowed = SMALLEST_JUMP * size + NOISE * ROUNDING * np.abs(values).max(axis=-1)
             # A steep function also feels the rounding of x, but never as much as it feels a jump.
             of_x = np.ptp(values, axis=-1) * np.minimum(ROUNDING * np.abs(x[:, 0]) / width, 0.01)
             rough = np.abs(values @ FOURTH_DIFFERENCE) > allowed + of_x

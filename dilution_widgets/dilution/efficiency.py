@@ -9,32 +9,25 @@ import numpy as np
 from ..measures import checks
 from ..measures.certificate import examine
 from ..measures.checks import Array
-from ..measures.feasibility import breaches
-from ..measures.functionals import Functional
+from ..measures.functionals import Functional, TwiceDifferentiable
 from ..measures.measure import Measure
 from ..measures.numerics.tolerances import STRICT
+from ..measures.problem import breaches
 from ..measures.solver import solve
-from .criteria import BEST_CELLS
+from .criteria import BEST_CELLS, log_dose_information, log_information
 from .problem import DilutionProblem
+from .quadrature import Rule
 
 
-def log_dose_information(x: Array, concentrations: Array) -> Array:
-    """log i(x; λ) = log x² − λx − log(1 − e^{−λx}), for arrays that broadcast."""
-    y = np.maximum(x * concentrations, 1e-300)
-    with np.errstate(divide="ignore"):
-        return np.log(x / concentrations) - y + np.log(y / -np.expm1(-y))
-
-
-def log_information(measure: Measure | None, concentrations: Array) -> Array:
-    """log I(μ; λ), at each λ."""
+def log_information_at(measure: Measure | None, concentrations: Array) -> Array:
+    """log I(μ; λ), at each λ. With no measure, −∞."""
     if measure is None:
         return np.full(len(concentrations), -np.inf)
-    logs = log_dose_information(measure.points[:, None], concentrations)
-    return np.logaddexp.reduce(logs + np.log(measure.masses)[:, None], axis=0)
+    return log_information(measure, Rule.at(concentrations))
 
 
 @dataclass(frozen=True)
-class MeanEfficiency:
+class MeanEfficiency(TwiceDifferentiable):
     """Σₖ wₖ·I(μ + done; λₖ) / I*ₖ. It is linear in μ, but for the constant that `done` adds."""
 
     concentrations: tuple[float, ...]
@@ -47,12 +40,15 @@ class MeanEfficiency:
         return sum(float(each.masses @ self.gradient(each.points, each)) for each in parts)
 
     def gradient(self, x: Array, measure: Measure) -> Array:
-        logs = log_dose_information(x[:, None], np.array(self.concentrations))
+        logs = log_dose_information(x[:, None], Rule.at(self.concentrations))
         return np.exp(logs - np.array(self.log_best)) @ np.array(self.weights)
+
+    def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array:
+        return np.zeros((len(changes),) * 2)
 
 
 @dataclass(frozen=True)
-class Recast(DilutionProblem):
+class WithObjective(DilutionProblem):
     """A problem's mice, doses and limits, with the objective `aim` in place of its own."""
 
     aim: Functional = field(kw_only=True)
@@ -62,14 +58,14 @@ class Recast(DilutionProblem):
         checks.store(self, objective=self.aim)
 
     @classmethod
-    def of(cls, problem: DilutionProblem, aim: Functional) -> Recast:
+    def of(cls, problem: DilutionProblem, aim: Functional) -> WithObjective:
         same = {each.name: getattr(problem, each.name) for each in fields(DilutionProblem)}
         # The criterion now only guides the search. This one's serves every λ of the prior.
         same |= {"criterion": "log_information", "sterile_cost": 0.0, "spoilt_cost": 0.0}
         return cls(**same, aim=aim)
 
 
-class Yardstick:
+class LocalOptimum:
     """I*(λ), the most information that any feasible design gives at λ, with the doses done."""
 
     def __init__(self, problem: DilutionProblem) -> None:
@@ -81,15 +77,15 @@ class Yardstick:
         """Equal doses of 1.594 cells are best, or as near as fits: i is concave up to its peak."""
         problem = self.problem
         doses = np.clip(BEST_CELLS / concentrations, problem.domain[0], problem.full_dose)
-        logs = np.log(problem.n) + log_dose_information(doses, concentrations)
+        logs = np.log(problem.n) + log_dose_information(doses, Rule.at(concentrations))
         if len(problem.limits) > 1:
             each = zip(concentrations.tolist(), doses.tolist(), logs.tolist(), strict=True)
             logs = logs + np.log([self._share_left(*case) for case in each])
-        return np.logaddexp(logs, log_information(problem.done, concentrations))
+        return np.logaddexp(logs, log_information_at(problem.done, concentrations))
 
     def efficiency(self, measure: Measure, concentrations: Array) -> Array:
         """I(μ; λ) / I*(λ), at each λ."""
-        logs = log_information(self.problem.goal.with_done(measure), concentrations)
+        logs = log_information_at(self.problem.goal.with_done(measure), concentrations)
         return np.exp(logs - self.log_best(concentrations))
 
     def _share_left(self, concentration: float, dose: float, log_free: float) -> float:
@@ -98,11 +94,11 @@ class Yardstick:
             share = 1.0
             if breaches(self.problem, Measure([dose], [self.problem.n]), STRICT):
                 aim = MeanEfficiency((concentration,), (1.0,), (log_free,))
-                share = self._most(Recast.of(self.problem, aim))
+                share = self._most(WithObjective.of(self.problem, aim))
             self._solved[concentration] = share
         return self._solved[concentration]
 
-    def _most(self, problem: Recast) -> float:
+    def _most(self, problem: WithObjective) -> float:
         """If the limits are linear too, any feasible measure's gap is exactly what it lacks."""
         if self._feasible is None or not all(limit.is_linear for limit in problem.limits):
             solution = solve(problem)

@@ -1,0 +1,208 @@
+"""A measure as a list of atoms that keep their identity, and how to make them feasible.
+
+Their derivatives all come from the gradient function: with t the domain's coordinate,
+
+    ∂f/∂mⱼ = g(xⱼ),    ∂f/∂tⱼ = mⱼ·g′(xⱼ).
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from .caching import cached_property
+from .functionals import FunctionalError
+from .measure import Measure
+from .numerics import Array
+from .numerics.differences import FINER, STENCIL, taylor
+from .numerics.quadratic import maximise
+from .numerics.tolerances import ROUNDING, STRICT
+from .problem import Problem, breaches
+
+MOST_TANGENTS = 60
+"""Newton's method gains only a factor e a step on a steep exponential, such as a tiny chance."""
+PROGRESS = 0.7
+"""A step that leaves more of the breach than this is failing, or has reached rounding."""
+
+
+@dataclass(frozen=True, eq=False)
+class Atoms:
+    """The variables are the changes of the masses, if `weighed`, and then of the free positions.
+
+    The constraints are the total mass, and then the problem's limits.
+    """
+
+    problem: Problem
+    points: Array
+    masses: Array
+    origins: Array
+    """Where each atom began."""
+    steps: Array
+    """The spacing of each atom's stencil. An atom whose step is 0 stays where it is."""
+    needed: Array
+    """Whether g would break through the line without the atom."""
+    weighed: bool
+
+    @classmethod
+    def of(cls, problem: Problem, measure: Measure, points: bool, masses: bool) -> Self:
+        """`points` and `masses` say what may change."""
+        x = measure.points
+        steps = np.where(problem.space.margins(x).any(axis=0), STENCIL * points, 0.0)
+        return cls(problem, x, measure.masses, x, steps, np.zeros(len(x), bool), masses)
+
+    @cached_property
+    def measure(self) -> Measure:
+        return Measure.unchecked(self.points, self.masses)
+
+    @property
+    def traced(self) -> Array:
+        """Where each atom of `measure` began. Atoms that have met count as the heaviest of them."""
+        order = np.lexsort((-self.masses, self.points))
+        return self.origins[order][np.unique(self.points[order], return_index=True)[1]]
+
+    @cached_property
+    def value(self) -> float:
+        return self.problem.trial_value(self.measure)
+
+    @cached_property
+    def room(self) -> Array:
+        """bᵢ − Hᵢ(μ) for each constraint."""
+        problem = self.problem
+        levels = problem.levels(self.measure)
+        return np.append(problem.mass - self.masses.sum(), problem.bounds - levels)
+
+    @cached_property
+    def margins(self) -> Array:
+        return self.problem.space.margins(self.points)
+
+    def expand(self, objective: bool, at: Measure | None = None) -> Expansion:
+        """The gradient functions to second order at each atom: 1, the hᵢ, and then perhaps g.
+
+        They are those of the atoms' own measure, unless they are wanted `at` another.
+        """
+        problem, measure = self.problem, at or self.measure
+        functionals = (*problem.hs, problem.f) if objective else problem.hs
+
+        def rows(chosen: Array, by: Array) -> Array:
+            x = problem.space.shifted(self.points[chosen], by)
+            return np.array([np.ones(len(x)), *(f.gradient(x, measure) for f in functionals)])
+
+        table, steps = taylor(rows, self.margins, self.masses, self.steps)
+        return Expansion(self, *table, steps)  # type: ignore[call-arg]
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    atoms: Atoms
+    heights: Array
+    slopes: Array
+    bends: Array
+    steps: Array
+
+    def join(self, of_masses: Array, of_positions: Array) -> Array:
+        """Arrays with an entry for each atom, as one with an entry for each variable."""
+        count = len(self.steps) * self.atoms.weighed
+        return np.concatenate([of_masses[..., :count], of_positions[..., self.steps > 0]], axis=-1)
+
+    @cached_property
+    def jacobian(self) -> Array:
+        return self.join(self.heights, self.slopes * self.atoms.masses)
+
+    @cached_property
+    def reach(self) -> Array:
+        """How far in t each atom may go at once: as far as its functions are smooth."""
+        return self.steps / STENCIL
+
+    @cached_property
+    def shift_bounds(self) -> Array:
+        """The least and the greatest change of each position."""
+        return np.minimum(self.atoms.margins, self.reach) * [[-1], [1]]
+
+    def bounds(self, least: Array) -> Array:
+        """The least and the greatest value of each variable, if no mass may fall below `least`."""
+        masses = self.atoms.masses
+        return self.join(np.array([least - masses, masses + np.inf]), self.shift_bounds)
+
+    def split(self, change: Array) -> tuple[Array, Array]:
+        """The inverse of `join`."""
+        gained, shift = np.zeros((2, len(self.steps)))
+        count = len(self.steps) * self.atoms.weighed
+        gained[:count], shift[self.steps > 0] = change[:count], change[count:]
+        return gained, shift
+
+    def moved(self, gained: Array, shift: Array) -> Atoms:
+        """The atoms after a change, without those that it empties."""
+        atoms = self.atoms
+        points, masses = atoms.problem.space.shifted(atoms.points, shift), atoms.masses + gained
+        # An atom that went as far as it might has perhaps reached where its functions are smooth.
+        steps = np.minimum(self.steps * np.where(np.abs(shift) > self.reach / 2, FINER, 1), STENCIL)
+        kept = masses > 0
+        return replace(
+            atoms,
+            points=points[kept],
+            masses=masses[kept],
+            origins=atoms.origins[kept],
+            steps=steps[kept],
+            needed=atoms.needed[kept],
+        )
+
+
+def restore(atoms: Atoms, binding: Array | None = None) -> Atoms | None:
+    """The least change of these atoms that keeps the constraints. None if none is found.
+
+    This is Newton's method in the metric Σ Δm²/m + Σ m·Δt². The `binding` constraints are put on
+    their bounds exactly.
+    """
+    problem = atoms.problem
+    equal = np.append(True, problem.equalities) if binding is None else binding
+    sizes, before = np.abs(np.append(problem.mass, problem.bounds)), np.inf
+    for attempt in range(MOST_TANGENTS):
+        if not (len(atoms.points) and np.isfinite(atoms.room).all()):
+            return None
+        if not (breach := _breach(atoms, equal)).any():
+            return atoms
+        local = atoms.expand(objective=False)
+        if not attempt:
+            terms = np.maximum(sizes, np.abs(local.heights) @ atoms.masses)
+            terms[terms == 0] = 1
+        error = (breach / terms).max()
+        # The first step may trade one breach for another, so it need not show progress.
+        if (
+            error <= ROUNDING
+            or (error > PROGRESS * before and attempt > 1)
+            or not local.jacobian.size
+        ):
+            break
+        metric = local.join(1 / atoms.masses, atoms.masses / np.maximum(local.reach, ROUNDING) ** 2)
+        level, bounds = np.zeros(len(metric) + (~equal).sum()), local.bounds(0 * atoms.masses)
+        change = maximise(level, np.diag(metric), local.jacobian, atoms.room, equal, bounds)[0]
+        atoms, before = local.moved(*local.split(change)), error
+    return None if breaches(problem, atoms.measure, STRICT) else atoms
+
+
+def restore_gently(atoms: Atoms) -> Atoms | None:
+    """`restore`, if possible without pushing an atom off a jump or a kink of the objective."""
+    if atoms.steps.any() and _breach(atoms).any() and np.isfinite(atoms.value):
+        pinned = replace(atoms, steps=atoms.expand(objective=True).steps)
+        if (pinned.steps < atoms.steps).any() and (found := restore(pinned)):
+            return found
+    return restore(atoms)
+
+
+def _breach(atoms: Atoms, binding: Array | None = None) -> Array:
+    """By how much each constraint is broken, or a binding one missed, if by more than rounding."""
+    problem = atoms.problem
+    equal = np.append(True, problem.equalities) if binding is None else binding
+    breach = np.where(equal, np.abs(atoms.room), -atoms.room)
+    return breach * (breach > ROUNDING * np.abs(np.append(problem.mass, problem.bounds)))
+
+
+def restored(problem: Problem, measure: Measure, points: bool) -> Measure | None:
+    """`restore`, for a measure. Its masses may change, and its points too if `points`."""
+    with suppress(FunctionalError, np.linalg.LinAlgError), np.errstate(all="ignore"):
+        if atoms := restore_gently(Atoms.of(problem, measure, points, masses=True)):
+            return atoms.measure
+    return None

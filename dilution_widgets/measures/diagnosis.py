@@ -1,0 +1,71 @@
+"""Why the solver stopped short, found by trying each cause on the last measure."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from .certificate import Certificate
+from .functionals import FunctionalError
+from .gradient_check import compare, value_noise
+from .measure import blend, uneven
+from .messages import Reason, accept
+from .problem import Problem
+
+MOST_ATOMS = 150
+"""An optimum that needs more is all but a density, and each further round doubles the work."""
+NEAR, FAR = 1e-3, 0.1
+"""Two shares of a step to the vertex. A smooth g changes a hundred times less over the first."""
+JUMP = 0.3
+"""If it changes by this share of the second over the first, it jumps."""
+EARLY = 20
+"""Within this many rounds a smooth g may still be so steep that it seems to jump."""
+POINTS = 8
+"""Enough points to see a pattern in."""
+NOISY = 1e-11
+"""This error in the value, over ∫|g| dμ, hides the last steps, which gain the gap squared."""
+
+
+def diagnosis(problem: Problem, last: Certificate, stop: Reason, rounds: int) -> str:
+    """The first cause that fits, or else the solver's own reason. A doubt speaks for itself."""
+    if last.doubt or not last.details.vertex:
+        return ""
+    reason, facts = stop, dict[str, object]()
+    with suppress(FunctionalError), np.errstate(all="ignore"):
+        reason, facts = next(_causes(problem, last, stop, rounds), (reason, facts))
+    advice = accept(last.relative_gap)
+    if reason is Reason.DENSITY and not advice:
+        reason = Reason.NO_END_OF_ATOMS
+    return reason.says(**facts, count=len(last.measure.points), accept=advice)
+
+
+def _causes(
+    problem: Problem, last: Certificate, stop: Reason, rounds: int
+) -> Iterator[tuple[Reason, dict]]:
+    measure, x, details = last.measure, last.measure.points, last.details
+    near, far = (blend(measure, details.vertex or measure, share) for share in (NEAR, FAR))
+    users = [f for f in (problem.f, *problem.hs) if not f.is_exact]
+
+    for f in users:  # test g where it is off any kink or edge
+        beside = uneven(blend(measure, problem.first_guess(), 1 / 2))
+        check = compare(f, beside, beside.points[:: len(beside.points) // POINTS + 1])
+        if check.wrong:
+            yield Reason.WRONG_GRADIENT, {"name": f.name, "check": check.message}
+
+    for f in users if stop is not Reason.OUT_OF_ROUNDS or rounds > EARLY else ():
+        g = f.gradient(x, measure)
+        soon, later = (measure.masses @ np.abs(f.gradient(x, each) - g) for each in (near, far))
+        if soon > JUMP * later > FAR**2 * problem.size(f, measure):
+            yield Reason.KINK, {"name": f.name}
+
+    if stop is Reason.DENSITY:
+        yield stop, {}
+    if stop is Reason.STALLED and len(x) >= POINTS and not (details.obstacle or details.on_grid):
+        between = np.linspace(x[0], x[-1], MOST_ATOMS)  # does g run along the line?
+        depth = last.line(between) - problem.f.gradient(between, measure)
+        if problem.mass * np.median(depth) <= 2 * last.gap:
+            yield Reason.DENSITY, {}
+
+    for f in users:
+        if (noise := value_noise(f, far, x[0])) > NOISY * problem.size(f, measure):
+            yield Reason.NOISY_VALUE, {"name": f.name, "noise": noise}

@@ -1,0 +1,112 @@
+"""Every reason that the certificate, the solver or a descent can give, with its words."""
+
+from enum import Enum
+from typing import Any
+
+CENTRE = "If x is large beside the width of the domain, centre x in g and in the constraints."
+
+
+class Reason(Enum):
+    # Verdicts.
+    GLOBAL = "Condition met: this is a global maximum{within}."
+    FIRST_ORDER = "Condition met, to first order only: the problem is not known to be concave."
+    GLOBAL_ON_GRID = "Optimal on the grid."
+    FIRST_ORDER_ON_GRID = "Stationary on the grid."
+    NOT_FEASIBLE = "Not feasible: {breaches}."
+    NO_LINE = "Not optimal: {obstacle}."
+    DOUBTED = "Not certified. {doubt}"
+    GAP = "Not optimal: the relative gap is {gap}. {remark}"
+    NARROW_STEP = (
+        "But g or a constraint jumps, and a very narrow step could hide from the scan: to rule "
+        "that out, give the jumps as landmarks."
+    )
+
+    # Why there is no line.
+    OUTSIDE = "an atom lies outside the domain"
+    INFINITE_VALUE = "the objective or a constraint is infinite at this measure"
+    INFINITE_AT_ATOM = "a gradient function is infinite at an atom"
+    INFINITE_GRADIENT = "the gradient is infinite at points up to {x:.3g}, so no line lies above it"
+
+    # Why a small gap proves nothing.
+    NEARLY_FEASIBLE = f"No measure keeps the constraints exactly. {CENTRE}"
+    NO_PRICE = (
+        "No finite price exists for {names}: the closer one looks, the steeper the curve must be. "
+        "The constraints leave no room to move (Robinson's condition fails), so the theorem cannot "
+        "judge any measure. Loosen a bound, or narrow the domain instead."
+    )
+    CANCELLATION = (
+        "Rounding leaves the gap in doubt by {error}, which is above the tolerance: large terms "
+        "cancel. {accept} {centre}"
+    )
+    COSTLY_BREACH = (
+        "The measure keeps the constraints only to about seven digits, and the difference has a "
+        f"price of {{cost:.3g}}. {CENTRE}"
+    )
+    LEVEL = (
+        "g is level on the whole scan, to within rounding and apart from the equalities. If it "
+        "has a narrow feature, give points of it as landmarks. If it holds a large constant, "
+        "subtract that. If it is truly level, every feasible measure is optimal."
+    )
+    HIDDEN_GAP = (
+        "The gap is {gap:.3g}, where g varies by {spread:.3g}. The relative gap is small only "
+        "because g holds a large constant, or a multiple of a constraint: subtract that."
+    )
+
+    # Why the solver cannot start.
+    INFEASIBLE = (
+        "The problem is infeasible: no measure was found that keeps all the constraints. At the "
+        "closest, {breaches}. Relax {names}. {unproved}"
+    )
+    INFEASIBLE_ON_GRID = (
+        "The problem is infeasible on this grid: no measure was found that keeps all the "
+        "constraints. At the closest, {breaches}. Relax {names}, or add points to grid. {unproved}"
+    )
+    UNPROVED = "The search may have missed one: if you know a feasible measure, pass it as start=."
+    INFINITE_START = (
+        "The objective is infinite ({value}) at the start, so it has no gradient there. Give a "
+        "start, or a grid, on which it is finite. If it needs mass on a step too narrow for the "
+        "scan to see, give the ends of its steps as landmarks."
+    )
+
+    # Why the solver stops.
+    CERTIFIED = "The certificate holds."
+    OUT_OF_ROUNDS = "It was still under way: raise max_rounds."
+    STALLED = "No move gains any more. Try another start. {accept}"
+    DENSITY = (
+        "The optimum is probably a density, which {count} atoms approximate to within the gap. "
+        "{accept}"
+    )
+    NO_END_OF_ATOMS = (
+        "{count} atoms are far from enough. The optimum is probably a density, or there is none, "
+        "as for the entropy of the masses themselves: give a grid."
+    )
+    WRONG_GRADIENT = "In {name}: {check} Test it with check_gradient."
+    KINK = (
+        "The gradient of {name} jumps here: there is a kink, as in a smallest eigenvalue that is "
+        "double or a matrix that turns singular. The measure may be optimal, but one gradient "
+        "cannot show it. Smooth the kink, for example by a soft minimum or a small ridge."
+    )
+    NOISY_VALUE = (
+        "Rounding in {name}, of about {noise:.1g}, hides any further gain. Compute it more "
+        "exactly: centre and scale x, and drop large constants. {accept}"
+    )
+    STOPPED_SHORT = "The solver stopped short after {rounds}. {verdict} {cause}"
+
+    # Why a descent stops.
+    OUT_OF_STEPS = "A descent crawls where the optimum is flat: use solve to finish."
+    CANNOT_ADD = (
+        "It has stalled: this method cannot create an atom where g breaks through the line. Start "
+        "more widely spread, or use solve."
+    )
+    NO_GAIN = "No step gains anything that the value can show: use solve to finish."
+
+    def says(self, **facts: Any) -> str:
+        return " ".join(self.value.format(**facts).split())
+
+
+ACCEPTABLE = 0.01
+"""The largest relative gap that anybody is advised to accept."""
+
+
+def accept(relative_gap: float) -> str:
+    return "To accept this measure, raise tolerance." if relative_gap <= ACCEPTABLE else ""

@@ -9,23 +9,23 @@ import numpy as np
 
 from ..course.examples import ALL_EXAMPLES, EXAMPLES
 from ..course.recipes import EXTRAS, FAMILIES, GIVEN, KNOBS, Recipe
-from ..dilution.problem import DilutionProblem
 from ..measures import checks
 from ..measures.checks import Array
 from ..measures.measure import Measure
 from ..measures.problem import Problem
+from ..scenes.subject import subject_of
 from ..scenes.sweep import TITLES
-from .parts import Dial, ListBox, geometric_stops, menu, reveal, row, set_options
+from .parts import ListBox, NumberSlider, classed, geometric_stops, menu, reveal, row, set_options
 
 YOURS, EDITED = "Your problem", "Edited below"
 
 
-def _dial(name: str) -> Dial:
+def _dial(name: str) -> NumberSlider:
     knob = KNOBS[name]
     stops = geometric_stops(knob.low, knob.high)
     if name in EXTRAS:
         stops = np.append(0, stops)
-    return Dial(
+    return NumberSlider(
         knob.label, knob.meaning, np.unique(stops.round()) if name == "n" else stops, knob.default
     )
 
@@ -41,11 +41,11 @@ class ProblemControls:
         problem: Problem,
         changed: Callable[[str], None],
         watch: Callable[..., None],
-        hush: Callable[[], AbstractContextManager[None]],
+        callbacks_off: Callable[[], AbstractContextManager[None]],
         grid: Array | None = None,
         needs_doses: bool = False,
     ) -> None:
-        self._changed, self._hush, self._home_grid = changed, hush, grid
+        self._changed, self._callbacks_off, self._home_grid = changed, callbacks_off, grid
         offered = EXAMPLES if needs_doses else ALL_EXAMPLES
         known = [name for name, each in offered.items() if each == problem]
         self._examples: dict[str, Problem] = {**({} if known else {YOURS: problem}), **offered}
@@ -53,7 +53,8 @@ class ProblemControls:
         self._examples[self._home] = problem
         self.example = menu("Example", [*self._examples, EDITED], short=True)
         self.example.value = self._home
-        self.criterion = menu("Criterion", [(title, name) for name, title in TITLES.items()])
+        criteria = [(title, name) for name, title in TITLES.items()]
+        self.criterion = classed(menu("Criterion", criteria), "dw-whole")
         self.prior = menu("Prior", list(FAMILIES), "What is believed about λ")
         self.dials = {name: _dial(name) for name in KNOBS}
         beliefs = [
@@ -93,10 +94,10 @@ class ProblemControls:
 
     @property
     def recipe(self) -> Recipe:
-        assert isinstance(self._loaded, DilutionProblem)
+        assert self._assay is not None
         values = {name: dial.value for name, dial in self.dials.items()}
         return replace(
-            Recipe.of(self._loaded),
+            Recipe.of(self._assay),
             family=self.prior.value,
             criterion=self.criterion.value,
             values=values,
@@ -112,12 +113,12 @@ class ProblemControls:
         return self.recipe.problem() if self._edited else self._loaded
 
     def set_quietly(self, name: str, value: float) -> None:
-        with self._hush():
+        with self._callbacks_off():
             self.dials[name].value = value
             self._mark_edited()
 
     def keep_to(self, grid: Array | None) -> None:
-        with self._hush():
+        with self._callbacks_off():
             self._home_grid = self._grid.numbers = grid
 
     def _doses_done(self) -> Measure | None:
@@ -130,11 +131,11 @@ class ProblemControls:
         return Measure(doses, mice)
 
     def _load(self, problem: Problem) -> None:
-        self._loaded, self._edited = problem, False
-        with self._hush():
+        self._loaded, self._assay, self._edited = problem, subject_of(problem).assay, False
+        with self._callbacks_off():
             self._grid.numbers = self._home_grid if self.at_home else None
-            if isinstance(problem, DilutionProblem):
-                recipe, done = Recipe.of(problem), problem.done
+            if self._assay is not None:
+                recipe, done = Recipe.of(self._assay), self._assay.done
                 given = [GIVEN] if recipe.family == GIVEN else []
                 set_options(self.prior, [*given, *FAMILIES], recipe.family)
                 self.criterion.value = recipe.criterion
@@ -145,7 +146,7 @@ class ProblemControls:
         self._show_what_matters()
 
     def _show_what_matters(self) -> None:
-        dilution = isinstance(self._loaded, DilutionProblem)
+        dilution = self._assay is not None
         for part in (self.panel, self._extras, *self._done):
             reveal(part, dilution)
         self._grid.description = f"Only these {'doses' if dilution else 'points'}"
@@ -168,8 +169,8 @@ class ProblemControls:
         self.example.value = EDITED
 
     def _edit(self, name: str) -> None:
-        if isinstance(self._loaded, DilutionProblem):
-            with self._hush():
+        if self._assay is not None:
+            with self._callbacks_off():
                 self._mark_edited()
             self._show_what_matters()
             self._changed(name)

@@ -5,6 +5,7 @@ import json
 import re
 import threading
 import zlib
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.course.examples import EXAMPLES
 from dilution_widgets.dashboards import DescentDashboard
+from dilution_widgets.scenes.film import METHOD_NAMES
 from tests.dashboards.driver import mark
 from tests.objectives import VARIANCE, polynomial
 from tests.reference import DESIGNS, problem_of
@@ -31,7 +33,7 @@ def test_every_reference_problem_plays_to_its_optimum(drive, case):
     first = problem.value(d.board.measure)
     assert d.verdict.startswith("Not optimal")
     assert "✗" in d.verdict
-    d.go(sum(scene.verdict.story.startswith("Step") for scene in d.reel.scenes))
+    d.go(sum(scene.verdict.story.startswith("Step") for scene in d.animation.scenes))
     descended = problem.value(d.board.measure)
     d.go(-1)
     assert descended - first > 0.9 * (problem.value(d.board.measure) - first) > 0
@@ -49,7 +51,7 @@ def test_the_opening_has_a_plain_fault_and_its_own_steps_mend_it(drive):
         d.board.problem.gradient(mu.points, mu),
     )
     assert (top.y.share(line) - top.y.share(g))[mu.masses.argmax()] > 0.4
-    d.go(sum(scene.verdict.story.startswith("Step") for scene in d.reel.scenes))
+    d.go(sum(scene.verdict.story.startswith("Step") for scene in d.animation.scenes))
     assert d.verdict.startswith("Optimal on the grid")
     d.go(-1)
     assert d.verdict.startswith("Condition met")
@@ -80,19 +82,20 @@ def test_a_stalled_run_says_so_and_a_refusal_is_a_sentence(drive):
     assert "Not in the race: Multiplicative and Particles" in d.verdict
 
 
-def test_the_race_charts_each_methods_own_gaps_and_keeps_the_place(drive):
-    d = drive(DescentDashboard(example("Many cells")))
-    d.go(2)
-    measure = d.board.measure
+@pytest.mark.filterwarnings("ignore::dilution_widgets.ConvergenceWarning")
+def test_the_race_charts_only_each_methods_own_steps_at_equal_budgets(drive):
+    problem = dw.MeasureProblem(polynomial(2), (-1, 1), concave=True)
+    d = drive(DescentDashboard(problem, step_mass=0.002, method="frank_wolfe"))
     d.set("Race all four", True)
-    assert d.board.measure == measure
-    for words, method in [("Frank–Wolfe", "frank_wolfe"), ("Multiplicative", "multiplicative")]:
-        curve, steps = (
-            mark(d.scene, "gap", words),
-            dw.descend(d.board.problem, step_mass=4.5, method=method),
-        )
-        gaps = [dw.certify(d.board.problem, next(steps).measure).relative_gap for _ in range(2)]
-        assert curve.y[:2] == pytest.approx(100 * np.array(gaps))
+    d.go(-1)
+    for method, name in METHOD_NAMES.items():
+        curve = mark(d.scene, "race", name)
+        steps = list(islice(dw.descend(problem, step_mass=0.002, method=method), 101))
+        gaps = [dw.certify(problem, steps[int(k)].measure).relative_gap for k in curve.x]
+        assert curve.y == pytest.approx(100 * np.array(gaps), abs=1e-9)
+        assert curve.x[-1] == len(steps) - 1 or gaps[-1] < 1e-6
+        assert (d.board.measure == steps[-1].measure) == (method == "frank_wolfe")
+    assert "Step 100 of the race" in d.verdict
 
 
 def test_a_zoom_draws_the_film_afresh_in_its_place(drive):
@@ -166,10 +169,10 @@ def test_a_slow_solve_leaves_the_controls_free_and_a_new_value_cancels_it(drive)
         d.set("Example", "Few cells")
         await d.until(lambda: not d.stage.working)
         assert d.board.problem == example("Few cells")
-        shown = d.reel
+        shown = d.animation
         gate.set()
         await d.rest()
-        assert d.reel is shown
+        assert d.animation is shown
 
     asyncio.run(session())
 
@@ -224,7 +227,7 @@ def test_a_bad_value_gives_a_sentence_and_loses_nothing(drive, label, bad, words
 
 def test_a_students_problem_has_neutral_words(drive):
     d = drive(DescentDashboard(dw.MeasureProblem(polynomial(2), (-1, 1), concave=True)))
-    said = " ".join(f"{scene.verdict} {scene.alt}" for scene in d.reel.scenes)
+    said = " ".join(f"{scene.verdict} {scene.alt}" for scene in d.animation.scenes)
     d.go(-1)
     assert "global maximum" in d.verdict
     assert not re.search("mice|mouse|dose|volume", said + d.verdict)
@@ -270,8 +273,11 @@ def test_the_wide_prior_is_saved_as_one_small_page(drive):
     page = d.board.save("film.html").read_text("utf-8")
     assert len(page.encode()) < 500_000
     assert not re.search(r"https?:(?!//www.w3.org/2000/svg)|src=", page)
-    saved, live = unpacked(re.search('data-reel="(.*?)"', page)[1]), unpacked(d.stage.reel)
-    assert saved | {"take": 0} == live | {"take": 0}
+    saved, live = (
+        unpacked(re.search('data-animation="(.*?)"', page)[1]),
+        unpacked(d.stage.animation),
+    )
+    assert saved | {"revision": 0} == live | {"revision": 0}
     assert saved["scenes"][-1]["verdict"]["headline"].startswith("Condition met")
 
 

@@ -1,6 +1,6 @@
-// Play, step and scrub through a reel, by the browser's own clock.
+// Play, step and scrub through an animation, by the browser's own clock.
 
-/** @import {Reel} from "./types.js" */
+/** @import {Animation} from "./types.js" */
 import { assign, button, html, write } from "./dom.js";
 import { clamp } from "./scales.js";
 
@@ -13,21 +13,21 @@ export class Player {
   /** 2.5 is half way from scene 2 to scene 3. */
   position = 0;
   /** A reader who asks for less motion sees the scenes, and no tween between them. */
-  calm = matchMedia("(prefers-reduced-motion: reduce)");
-  /** @type {Pick<Reel, "seconds" | "complete">} */
-  #reel = { seconds: [0], complete: true };
+  reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
+  /** @type {Pick<Animation, "seconds" | "complete">} */
+  #animation = { seconds: [0], complete: true };
   /** @type {number | undefined} Where it is going: Infinity in play, or the end of one step. */
   #goal;
   #frame = 0;
   #then = 0;
-  #play = button("Play", "Play or pause", () => this.toggle());
+  playButton = button("Play", "Play or pause", () => this.toggle());
   #scrubber = html("input", { type: "range", "aria-label": "Position in the descent" });
   #speed = html("select", { "aria-label": "Speed" });
 
   /** @param {() => void} moved Called when the position has changed, or play has stopped. */
   constructor(moved) {
     this.moved = moved;
-    this.#play.className = "dw-play";
+    this.playButton.className = "dw-play";
     this.#speed.append(...Object.keys(SPEEDS).map((words) => html("option", {}, words)));
     this.#speed.value = "1×";
     this.#scrubber.addEventListener("input", () => this.go(this.#scrubber.valueAsNumber / NOTCHES));
@@ -38,13 +38,12 @@ export class Player {
     this.element = html(
       "div",
       { class: "dw-transport" },
-      this.#play,
+      this.playButton,
       button("Back", "One step back", () => this.back()),
       button("Step", "One step on", () => this.step()),
       button("Reset", "Back to the start", () => this.go(0)),
       this.#scrubber,
-      html("span", { "aria-hidden": true }, "Speed"),
-      this.#speed,
+      html("span", {}, html("span", { "aria-hidden": true }, "Speed "), this.#speed),
     );
   }
 
@@ -52,13 +51,17 @@ export class Player {
     return this.#goal !== undefined;
   }
 
-  get #last() {
-    return this.#reel.seconds.length - 1;
+  get atEnd() {
+    return this.position === this.#last;
   }
 
-  /** @param {Reel} reel */
-  load(reel) {
-    this.#reel = reel;
+  get #last() {
+    return this.#animation.seconds.length - 1;
+  }
+
+  /** @param {Animation} animation */
+  load(animation) {
+    this.#animation = animation;
     this.position = Math.min(this.position, this.#last);
     this.#reflect();
   }
@@ -75,14 +78,14 @@ export class Player {
 
   /** If a step is under way already, it is finished at once. */
   step() {
-    if (this.calm.matches) return this.go(Math.floor(this.position) + 1);
+    if (this.reducedMotion.matches) return this.go(Math.floor(this.position) + 1);
     if (this.#goal !== undefined && this.#goal <= this.#last) this.position = this.#goal;
     this.#head(Math.floor(this.position) + 1);
   }
 
   toggle() {
     if (this.#goal === Infinity) return this.#head(undefined);
-    if (this.position === this.#last && this.#reel.complete) this.position = 0;
+    if (this.position === this.#last && this.#animation.complete) this.position = 0;
     this.#head(Infinity);
   }
 
@@ -114,7 +117,7 @@ export class Player {
     this.moved();
   }
 
-  /** At the end of a reel that is not complete, it waits for more. @param {number} now */
+  /** At the end of an animation that is not complete, it waits for more. @param {number} now */
   #tick(now) {
     const speed = SPEEDS[/** @type {keyof SPEEDS} */ (this.#speed.value)];
     const end = Math.min(this.#goal ?? 0, this.#last);
@@ -122,18 +125,18 @@ export class Player {
     this.#then = now;
     while (left > 0 && this.position < end) {
       const next = Math.floor(this.position) + 1;
-      const needed = (next - this.position) * this.#reel.seconds[next];
-      this.position = left >= needed ? next : this.position + left / this.#reel.seconds[next];
+      const needed = (next - this.position) * this.#animation.seconds[next];
+      this.position = left >= needed ? next : this.position + left / this.#animation.seconds[next];
       left -= needed;
     }
-    if (this.position === end && (this.#reel.complete || end === this.#goal)) this.stop();
+    if (this.position === end && (this.#animation.complete || end === this.#goal)) this.stop();
     else this.#frame = requestAnimationFrame((later) => this.#tick(later));
     this.#reflect();
     this.moved();
   }
 
   #reflect() {
-    write(this.#play, this.#goal === Infinity ? "Pause" : "Play");
+    write(this.playButton, this.#goal === Infinity ? "Pause" : "Play");
     const words = `Scene ${Math.floor(this.position)} of ${this.#last}`;
     assign(this.#scrubber, { max: NOTCHES * Math.max(this.#last, 1), "aria-valuetext": words });
     this.#scrubber.valueAsNumber = Math.round(NOTCHES * this.position);

@@ -7,7 +7,7 @@ from importlib.resources import files
 from string import Template
 
 from ...scenes.marks import COLOURS
-from ...scenes.scene import Reel
+from ...scenes.scene import Animation
 from .wire import pack
 
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+\.js)";\n', re.MULTILINE)
@@ -48,11 +48,11 @@ def style() -> str:
         f".dw-dashboard, .dw-page {{ {light}}}\n"
         f"{_DARK_HOSTS} .dw-dashboard {{ color-scheme: dark; {dark}}}\n"
         f"@media (prefers-color-scheme: dark) {{ .dw-page {{ {dark}}} }}\n"
-        f"{_read('stage.css')}"
+        f"{_read('stage.css')}{_read('guide.css')}"
     )
 
 
-def page(reel: Reel, question: str) -> str:
-    """One HTML file that plays the reel on the same stage, with no kernel and no network."""
+def page(animation: Animation, question: str) -> str:
+    """One HTML file that plays the animation on the same stage, with no kernel and no network."""
     parts = {"style": style(), "script": script("page.js"), "question": escape(question)}
-    return Template(_read("page.html")).substitute(parts, reel=escape(pack(reel)))
+    return Template(_read("page.html")).substitute(parts, animation=escape(pack(animation)))

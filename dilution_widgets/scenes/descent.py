@@ -33,7 +33,7 @@ from .window import widened, window_for
 
 def rough_optimum(problem: Problem, start: Measure | None, grid: Array | None) -> Certificate:
     """A design near enough to the optimum to choose axes by. It is never shown."""
-    return search(problem, None if problem.concave else start, max_rounds=2, grid=grid).certificate
+    return search(problem.on(grid), None if problem.concave else start, max_rounds=2).certificate
 
 
 def transition_to(film: Film, frame: Frame) -> Transition:

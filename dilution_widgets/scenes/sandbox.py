@@ -12,9 +12,9 @@ from ..measures.certificate import Certificate, examine
 from ..measures.checks import Array
 from ..measures.lines import Attempt, anchors, pulled, try_line
 from ..measures.measure import Measure
-from ..measures.numerics.repair import nearest_feasible
 from ..measures.problem import Problem
 from ..measures.solver import search
+from ..measures.start import nearest_feasible
 from . import narration, wording
 from .condition import Curves, difference_panel, gradient_panel, gradient_scale, mass_panel
 from .film import Film
@@ -46,7 +46,7 @@ class Workspace:
     window: Scale
 
     def judge(self, measure: Measure) -> Certificate:
-        return examine(self.problem, measure, grid=self.grid)
+        return examine(self.problem.on(self.grid), measure)
 
     def allowed(self, point: float) -> float:
         """The nearest point at which an atom may stand."""
@@ -88,7 +88,7 @@ class Workspace:
         if previous and not previous.zoomed and previous.window.holds(best.measure.points).all():
             window = previous.window if dragged or held else settled(previous.window, window)
         window = window.between(*zoom) if zoom else window
-        fits = has_line and best.feasible and not best.obstacle
+        fits = has_line and best.feasible and not best.details.obstacle
         attempt = try_line(best, own, self.grid) if own is not None and fits else None
         curves = Curves.of(attempt.drawn if attempt else best, window)
         curves = curves if has_line else curves.without_line()
@@ -277,9 +277,9 @@ def hint_for(now: Certificate, grid: Array | None) -> tuple[str, Measure | None]
     if now.optimal:
         return "No move gains anything: this design needs no hint.", None
     if not now.feasible:
-        fixed = nearest_feasible(problem, now.measure, problem.scan if grid is None else grid)
+        fixed = nearest_feasible(problem, now.measure, problem.space.scan if grid is None else grid)
         words = "Hint: first become feasible, as the arrows show."
-        return words, fixed or search(problem, grid=grid).measure
+        return words, fixed or search(problem.on(grid)).measure
     if not np.isfinite(problem.trial_value(now.measure)):
         return "Hint: there is no gradient to follow yet. Add atoms, or move them.", None
     film = Film(problem, now.measure, grid, stay=grid is not None)

@@ -41,7 +41,7 @@ def settings_named(board: DescentDashboard, text: str) -> list[Setting]:
     def found() -> Iterator[tuple[int, Setting]]:
         for name in ("Example", "Method"):
             menu = controls[name]
-            options = dict(
+            options: dict[str, Any] = dict(
                 each if isinstance(each, tuple) else (each, each) for each in menu.options
             )
             longest_first = "|".join(map(re.escape, sorted(options, key=len, reverse=True)))

@@ -220,7 +220,8 @@ class TangentSandbox(Dashboard):
         move = _Move(Draft.of(design), certificate=workspace.judge(design))
         yield partial(self._begin, workspace, move, ranges_for(optimum))
         with self._lock:
-            work = self._drawing(_HOW + _RINGS * self._has_line)
+            how = _HOW + _RINGS * self._has_line
+            work = self._drawing(how if move.certificate and move.certificate.feasible else "")
         yield from work
 
     def _begin(self, workspace: Workspace, move: _Move, ranges: list[Range]) -> None:

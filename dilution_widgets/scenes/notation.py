@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from .numbers import number, power_of_ten
+from .numbers import number, power_of_ten, scientific
 from .scales import Scale
 
 _TICK_ROOM = 7
@@ -15,7 +15,8 @@ def gradient_axes(scales: Sequence[Scale]) -> list[Scale]:
     """The scales with ticks, under one label.
 
     Where plain ticks would be too long, or only some would need a power of ten, the label takes
-    that power, and if need be a round base as well.
+    that power, and if need be a round base as well. Where g shrinks by many powers of ten in the
+    course of the film, each tick has its own.
 
     >>> [axis.label for axis in gradient_axes([Scale(0, 6e-5), Scale(5e-5, 5.2e-5)])]
     ['gradient g / 10⁻⁵', 'gradient g / 10⁻⁵']
@@ -28,7 +29,16 @@ def gradient_axes(scales: Sequence[Scale]) -> list[Scale]:
         is_uniform = len({_has_power(words) for words in ticks}) <= 1
         if is_uniform and all(len(words) <= _TICK_ROOM for words in ticks):
             break
+    if not is_uniform:
+        axes = {scale: _with_powers(_written(scale, 0.0, 0)) for scale in distinct}
     return [axes[scale] for scale in scales]
+
+
+def _with_powers(axis: Scale) -> Scale:
+    """Each tick as m·10ⁿ. One that is then too long is left out, if two others remain."""
+    ticks = [(value, scientific(value) if value else "0") for value, _ in axis.ticks]
+    short = [tick for tick in ticks if len(tick[1]) <= _TICK_ROOM]
+    return axis.marked(axis.label, tuple(short if len(short) > 1 else ticks))
 
 
 def _has_power(words: str) -> bool:

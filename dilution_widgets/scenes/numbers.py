@@ -21,12 +21,21 @@ def number(value: float, digits: int = 3) -> str:
         return f"{sign}∞"
     if 10**digits <= size < 1e5:
         return f"{sign}{abs(value):.0f}"
-    mantissa, exponent = f"{size:.{digits - 1}e}".split("e")
+    mantissa = f"{size:.{digits - 1}e}".partition("e")[0]
     written_out = 1e5 <= size < 10**digits and len(mantissa.rstrip("0")) > 5
     if size == 0 or 1e-3 <= size < 1e5 or written_out:
         return sign + f"{size:.15g}"
+    return scientific(value, digits)
+
+
+def scientific(value: float, digits: int = 3) -> str:
+    """
+    >>> scientific(-0.02), scientific(1000)
+    ('−2·10⁻²', '10³')
+    """
+    mantissa, exponent = f"{abs(value):.{digits - 1}e}".split("e")
     factor = "" if float(mantissa) == 1 else f"{float(mantissa):.15g}·"
-    return f"{sign}{factor}10{str(int(exponent)).translate(_RAISED)}"
+    return f"{'−' if value < 0 else ''}{factor}10{str(int(exponent)).translate(_RAISED)}"
 
 
 def power_of_ten(power: int) -> str:

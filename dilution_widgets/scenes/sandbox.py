@@ -33,7 +33,7 @@ BY_EYE = 0.01
 _DIGITS = 5
 _POINTER = 250
 """A pointer is good to one part in this many of the main axis. A round number so near is meant."""
-_LETTER = np.array([0.03, 0.12])
+_LETTER = np.array([0.045, 0.12])
 """The share of its panel that an atom's name needs, across and up."""
 
 

@@ -41,6 +41,16 @@ def _space_functions(row: Element) -> None:
             row.insert(index, Element("mspace", width="0.167em"))
 
 
+def _lower_primes(row: Element) -> None:
+    """A font's prime is small and raised already. As a superscript it could hardly be seen."""
+    for part in [*row.iter("msup"), *row.iter("msubsup")]:
+        if part[-1].text in ("′", "″"):
+            primed = Element("mrow")
+            primed.extend([part[0], part[-1]])
+            part[:] = [primed, *part[1:-1]]
+            part.tag = "msub" if len(part) > 1 else "mrow"
+
+
 def mathml(tex: str, is_block: bool = False) -> str:
     """A ValueError says what could not be read.
 
@@ -60,6 +70,7 @@ def mathml(tex: str, is_block: bool = False) -> str:
             element.attrib |= {"lspace": "0", "rspace": "0"}
     for inner in list(row.iter("mrow")):
         _space_functions(inner)
+    _lower_primes(row)
     if not is_block:
         return _in_pieces(row, is_block)
     clauses = groupby(row, lambda part: part.tag == "mspace" and part.get("width") in _QUADS)

@@ -108,7 +108,7 @@ def test_sandbox_by_mouse(lab):
     board.drag(board.atoms.first, (right - left) / 3, 0)
     board.says("Your design: 18 mice at 0.02, 12 mice at 0.04")
     board.drag(board.atoms.last, 0, -12)  # a gentle pull
-    board.says("Your design: 17 mice at 0.02, 13 mice at 0.04")
+    board.says("Your design: 16.5 mice at 0.02, 13.5 mice at 0.04")
     notebook.page.keyboard.press("Control+z")
     board.says("Your design: 18 mice at 0.02, 12 mice at 0.04")
     board.click("Add atom")
@@ -143,13 +143,16 @@ def test_sandbox_by_mouse(lab):
 
 def test_a_puzzle_keeps_its_secret_and_its_prompts_stay_text(lab):
     code = """mean = dw.AtMost(dw.Integral(lambda x: x), 1, name="mean")
-markov = dw.MeasureProblem(dw.Integral(lambda x: x >= 4), (0, 10), constraints=[mean], landmarks=[4])
+tail = dw.Integral(lambda x: x >= 4)
+markov = dw.MeasureProblem(tail, (0, 10), constraints=[mean], landmarks=[4])
 prompts = ["<img src=x> $x$ first", "Then second"]
 TangentSandbox(markov, dw.Measure([0, 4], [0.9, 0.1]), puzzle=True, prompts=prompts)"""
-    _, board = shown(lab, code)
+    (notebook := lab(code)).run(0)
+    board = notebook.dashboard()
     prompt, value = (board.root.locator(f".dw-{name}") for name in ("prompts", "value"))
     expect(prompt).to_contain_text("<img src=x> $x$ first")
-    expect(prompt).to_be_in_viewport(ratio=0.99)
+    for part in (prompt, board.figure, value):
+        expect(part).to_be_in_viewport(ratio=0.99)
     board.next.click()
     expect(prompt).to_contain_text("Then second")
     expect(prompt).not_to_contain_text("first")

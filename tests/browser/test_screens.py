@@ -24,7 +24,8 @@ TEXTS = """figure => [...figure.querySelectorAll("text")].map((text) => {
     };
 })"""
 # Each target that is too small for a finger, or has something else on top of it.
-POOR_TARGETS = """root => [...root.querySelectorAll("button, select, .dw-handle rect, .noUi-handle")]
+POOR_TARGETS = """root => [...root
+    .querySelectorAll("button, select, .dw-handle rect, .noUi-handle")]
     .filter((each) => each.checkVisibility({ visibilityProperty: true }))
     .filter((each) => {
         each.scrollIntoView({ block: "center" });

@@ -34,7 +34,7 @@ def test_a_design_of_ones_own(drive):
     d = drive(BenchSimulator(rival=dw.Measure([0.01, 0.02], [10, 20])))
     assert "Your own 10 × 0.01, 20 × 0.02" in d.verdict
     d.set("Your doses", "0.01 0.2")
-    assert "Not a fair contest: for the rival, volume is 4.1" in d.verdict
+    assert "Not a fair contest, since the rival is not feasible (volume: 4.1," in d.verdict
     for text, words in [("1, <b>", "numbers with commas"), ("1", "lengths"), ("0, 1", "above 0")]:
         d.set("Your doses", text)
         d.click("Run once")

@@ -69,7 +69,7 @@ def test_any_film_has_a_tour_that_shows_its_own_frames(problem, options):
             bars = mark(scene, "masses", "masses")
             assert bars.y2 - bars.y == pytest.approx(film.frames[step].measure.masses)
     words = " ".join(f"{chapter.title} {chapter.words}" for chapter in tour.chapters)
-    assert not re.search(r"\bnan\b|\binf\b|1 mice", words)
+    assert not re.search(r"\bnan\b|\binf\b| 1 mice", words)
     assert bool(re.search("mice|mouse", words)) == isinstance(problem, dw.DilutionProblem)
     assert len(picture(tour.scenes[-1]).convert("L").getcolors()) > 50
     is_met = "Condition met" in tour.scenes[-1].verdict.headline

@@ -35,7 +35,7 @@ def test_atoms_move_trade_mass_appear_and_go_and_all_is_undone(d):
     expect([0.02, 0.04], [10, 20])
     d.click("Remove atom")
     expect([0.04, 0.05], [20, 10])
-    assert "Not feasible: volume is 1.3" in d.verdict
+    assert "Not feasible" in d.verdict and "Volume: 1.3, where the limit is 1" in d.verdict
     for earlier in reversed(seen[:-1]):
         d.click("Undo")
         assert d.board.measure == earlier

@@ -13,6 +13,7 @@ from dilution_widgets.course import example
 from dilution_widgets.dashboards import DescentDashboard
 from dilution_widgets.plots import draw_condition, draw_masses, draw_prior
 from dilution_widgets.plots.files import picture
+from dilution_widgets.scenes.layout import cell, column
 from dilution_widgets.scenes.marks import bars, dots
 from dilution_widgets.scenes.scales import Scale
 from dilution_widgets.scenes.scene import Panel, Scene
@@ -83,11 +84,12 @@ def test_awkward_problems_can_be_drawn(name):
 
 def test_the_painter_puts_a_mark_where_its_scales_say():
     marks = dots("a", "main", 10, 0.25, 6), bars("b", "fault", 100, 0, 0.5)
-    panel = Panel("only", (100, 0, 300, 200), marks, Scale(1, 1000, "log"))
-    image = picture(Scene((panel,), "", width=400, height=200), zoom=2)
-    assert image.getpixel((400, 300)) == (0x00, 0x72, 0xB2)
-    assert image.getpixel((600, 210)) == (0xD5, 0x5E, 0x00)
-    assert image.getpixel((600, 190)) == (255, 255, 255)
+    panel = Panel("only", marks, Scale(1, 1000, "log"))
+    image = picture(Scene((panel,), (column(cell("only", 200, left=40)),), ""), zoom=2)
+    assert image.size == (1880, 400)  # so a decade is 600 pixels, from pixel 80 on
+    assert image.getpixel((680, 300)) == (0x00, 0x72, 0xB2)
+    assert image.getpixel((1280, 210)) == (0xD5, 0x5E, 0x00)
+    assert image.getpixel((1280, 190)) == (255, 255, 255)
 
 
 HOSTILE = {

@@ -127,7 +127,7 @@ def test_the_axis_of_g_is_written_in_one_way_all_through_a_film(name):
     axes = [scene.panel("gradient").y for scene in screened(name)[1].scenes]
     assert len({axis.label for axis in axes}) == 1
     ticks = {words for axis in axes if axis.kind == "linear" for _, words in axis.ticks} - {"0"}
-    assert len({bool(re.search("10[⁻¹²³⁴-⁹]", words)) for words in ticks}) <= 1
+    assert len({bool(re.search("10[⁻⁰¹²³⁴-⁹]", words)) for words in ticks}) <= 1
 
 
 @pytest.mark.parametrize("width", [940, 720, 719, 470, 469, 240])

@@ -29,13 +29,13 @@ class Reading(HTMLParser):
 
     def handle_starttag(self, tag, attributes):
         attributes = dict(attributes)
-        self.depth += tag in ("script", "style", "pre")
+        self.depth += tag in ("script", "style", "pre", "code")
         self.anchors.add(attributes.get("id"))
         if address := attributes.get("href") or attributes.get("src"):
             (self.links if tag == "a" else self.loads).append(urlsplit(address))
 
     def handle_endtag(self, tag):
-        self.depth -= tag in ("script", "style", "pre")
+        self.depth -= tag in ("script", "style", "pre", "code")
 
     def handle_data(self, data):
         self.words += "" if self.depth else data

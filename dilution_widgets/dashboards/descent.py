@@ -22,10 +22,9 @@ from ..course.examples import (
 )
 from ..course.recipes import GIVEN
 from ..measures import checks
-from ..measures.feasibility import breaches, require_feasible
 from ..measures.measure import Measure
-from ..measures.numerics.repair import nearest_feasible
-from ..measures.problem import Problem, as_problem
+from ..measures.problem import Problem, as_problem, breaches, require_feasible
+from ..measures.start import nearest_feasible
 from ..plots.files import STILL_FORMATS, frames, gif
 from ..scenes import wording
 from ..scenes.descent import FilmScenes, poster_scenes, rough_optimum
@@ -114,6 +113,7 @@ class DescentDashboard(Dashboard):
         tour: bool = False,
         prompts: Iterable[str] | None = None,
     ) -> None:
+        self._afresh = partial(DescentDashboard, problem, start, grid, step_mass, method)
         self._is_opening = problem is None
         problem = example("Mixture") if problem is None else as_problem(problem)
         checks.choice("method", method, METHOD_NAMES)

@@ -10,9 +10,9 @@ from ..dilution.estimation import Estimate, estimate, log_likelihood
 from ..dilution.problem import DilutionProblem
 from ..dilution.simulation import Simulation, Trial
 from ..measures.certificate import examine
-from ..measures.feasibility import breaches
 from ..measures.measure import Measure
 from ..measures.printing import as_printed
+from ..measures.problem import breaches
 from ..measures.tables import precise
 from .dishes import MOST_CELLS, crosses, nested
 from .layout import Layout, cell, column, row, space

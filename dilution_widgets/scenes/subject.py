@@ -52,7 +52,7 @@ class Subject:
     def window(self, atoms: list[Array]) -> Scale:
         """The whole domain, magnified around one place if the first design's atoms crowd there."""
         low, high = self.problem.domain
-        plain = Scale(low, high, "log" if self.problem.ruler.logarithmic else "linear")
+        plain = Scale(low, high, "log" if self.problem.interval.logarithmic else "linear")
         origin, near = min(max(0.0, low), high), _CROWDED * (high - low)
         distances = np.abs(atoms[0] - origin)
         distances = distances[distances > 1e-9 * (high - low)]
@@ -95,8 +95,8 @@ class Assay(Subject):
     def window(self, atoms: list[Array]) -> Scale:
         """The doses in use, which may be a small part of the domain."""
         problem, (least, most) = self.problem, self.problem.domain
-        doses = np.concatenate(atoms).clip(problem.ruler.low, most)
-        if problem.is_wide or doses.max() > 15 * problem.typical_dose:
+        doses = np.concatenate(atoms).clip(problem.interval.low, most)
+        if problem.interval.is_wide or doses.max() > 15 * problem.typical_dose:
             high = min(4 * doses.max(), most)
             return Scale(min(max(doses.min() / 4, least), high / 10), high, "log")
         return Scale(0.0, min(1.5 * doses.max(), most))

@@ -14,6 +14,7 @@ import numpy as np
 from ..dilution.priors import Discrete
 from ..dilution.problem import DilutionProblem
 from ..dilution.simulation import run_trial
+from ..measures.certificate import shown_multipliers
 from ..measures.measure import Measure
 from . import narration, wording
 from .descent import transition_to
@@ -176,7 +177,7 @@ def _descent(film: Film, charts: Charts) -> Iterator[Part]:
     )
 
     line, spent = wording.line_word(problem), ""
-    if (film.frames[-1].certificate.shown_multipliers[1:][~problem.equalities] > 0).any():
+    if (shown_multipliers(film.frames[-1].certificate)[1:][~problem.equalities] > 0).any():
         spent = " and the tube is used up," if line == "line" else " and no priced limit is slack,"
     words = (
         f"Press Play, and watch the red bars shrink as {moving}. "
@@ -237,7 +238,7 @@ def _line_words(film: Film) -> tuple[str, str]:
         )
         return f"The {line}", f"{words}A red bar shows how far an atom falls short of that."
     words += "It is the going rate: what a mouse ought to be worth at each dose. "
-    if line == "line" and film.frames[-1].certificate.shown_multipliers[1] > 0:
+    if line == "line" and shown_multipliers(film.frames[-1].certificate)[1] > 0:
         words += "It tilts up, because a larger dose uses more of the tube and must earn more. "
     return f"The {line}", f"{words}A red bar shows how far a group of mice falls short of it."
 

@@ -42,7 +42,7 @@ def test_in_every_scene_the_atoms_and_the_line_above_them_are_on_the_scale(name)
         assert scene.panel("masses").y.holds(measure.masses).all()
         assert len(top.y.ticks) >= 2
         assert max(len(words) for _, words in top.y.ticks) <= 7
-        if not frame.certificate.obstacle:
+        if not frame.certificate.details.obstacle:
             assert top.y.holds(film.problem.gradient(points, measure)).all()
             assert top.y.holds(frame.certificate.line(points)).all()
         assert "10²" not in scene.verdict.headline
@@ -127,7 +127,7 @@ def test_the_axis_of_g_is_written_in_one_way_all_through_a_film(name):
     axes = [scene.panel("gradient").y for scene in screened(name)[1].scenes]
     assert len({axis.label for axis in axes}) == 1
     ticks = {words for axis in axes if axis.kind == "linear" for _, words in axis.ticks} - {"0"}
-    assert len({bool(re.search("10[⁻¹²³⁴-⁹]", words)) for words in ticks}) <= 1
+    assert len({bool(re.search("10[⁻⁰¹²³⁴-⁹]", words)) for words in ticks}) <= 1
 
 
 @pytest.mark.parametrize("width", [940, 720, 719, 470, 469, 240])

@@ -12,18 +12,24 @@ from .dilution.problem import DilutionProblem
 from .dilution.simulation import Simulation, simulate
 from .dilution.whole import WholeSolution, whole_design
 from .measures.certificate import Certificate, certify
+from .measures.composite import Composite
 from .measures.descent import Step, descend
-from .measures.functionals import AtMost, EqualTo, Functional, Integral
+from .measures.functionals import AtLeast, AtMost, EqualTo, Functional, Integral
 from .measures.gradient_check import GradientCheck, check_gradient
 from .measures.measure import Measure, SignedMeasure
 from .measures.problem import InfeasibleError, MeasureProblem
 from .measures.solver import ConvergenceWarning, Solution, solve
+from .measures.statistical import AOptimal, DOptimal, MixtureLikelihood
 
 __all__ = [
+    "AOptimal",
+    "AtLeast",
     "AtMost",
     "Certificate",
+    "Composite",
     "Continuous",
     "ConvergenceWarning",
+    "DOptimal",
     "DilutionProblem",
     "Discrete",
     "EqualTo",
@@ -38,6 +44,7 @@ __all__ = [
     "MaximinSolution",
     "Measure",
     "MeasureProblem",
+    "MixtureLikelihood",
     "SignedMeasure",
     "Simulation",
     "Solution",

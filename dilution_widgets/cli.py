@@ -124,7 +124,9 @@ def _parser() -> argparse.ArgumentParser:
     film.add_argument("--example", default="Mixture", help="a name from the Example menu")
     summary = "Build the course as static web pages."
     site = commands.add_parser("site", help=summary, description=summary)
-    site.add_argument("folder", type=Path, help="a new or empty folder, or that of an earlier build")
+    site.add_argument(
+        "folder", type=Path, help="a new or empty folder, or that of an earlier build"
+    )
     site.add_argument("--lessons", type=Path, metavar="FOLDER", help="your own copy of the lessons")
     site.add_argument("--repository", metavar="URL", help="your public copy, for a Binder button")
     return parser

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..measures.checks import Array, as_real
-from ..measures.functionals import WANTS_A_SCALAR
+from ..measures.calls import WANTS_A_SCALAR
 from ..measures.tables import Table, Tabulated
 
 

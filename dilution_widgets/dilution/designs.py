@@ -13,11 +13,13 @@ from scipy.optimize import brentq
 
 from ..measures import checks
 from ..measures.checks import Array
+from ..measures.functionals import Guarded
 from ..measures.measure import Measure, as_measure
 from ..measures.numerics.tolerances import STRICT
-from ..measures.problem import InfeasibleError, breaches, require_feasible
+from ..measures.problem import InfeasibleError, Problem, as_problem, breaches, require_feasible
 from ..measures.solver import solve
-from .criteria import BEST_CELLS
+from ..measures.statistical import DesignCriterion, criterion_of
+from .criteria import BEST_CELLS, Criterion
 from .problem import DilutionProblem, as_dilution_problem
 
 Family = Callable[[float], Measure]
@@ -233,17 +235,16 @@ def dilution_series(problem: DilutionProblem, fold: float = 2, levels: int = 5) 
     return series(min(feasible, key=lambda first: abs(math.log(first / wanted))))
 
 
-def efficiency(
-    problem: DilutionProblem, measure: Measure, *, grid: ArrayLike | None = None
-) -> float:
+def efficiency(problem: Problem, measure: Measure, *, grid: ArrayLike | None = None) -> float:
     """The share of the optimum's information that a feasible design has, from 0 to 1.
 
     It is G/G* for "information", exp(G − G*) for "log_information" and G*/G for "variance".
-    Doses that are `done` count on both sides, so that whole experiments are compared.
+    Doses that are `done` count on both sides, so that whole experiments are compared. For a
+    `DOptimal` with p regressors it is (det M / det M*)^(1/p), and for an `AOptimal` it is G*/G.
 
     Parameters
     ----------
-    problem : DilutionProblem
+    problem : DilutionProblem, or MeasureProblem of a DOptimal or an AOptimal
         It may have limits, but no costs.
     measure : Measure
         The design, without the doses done.
@@ -260,8 +261,10 @@ def efficiency(
     >>> round(efficiency(DilutionProblem(Fixed(100)), Measure([1 / 30], [30])), 3)
     0.635
     """
-    problem, measure = as_dilution_problem(problem), as_measure("measure", measure)
-    if problem.sterile_cost or problem.spoilt_cost:
+    problem, measure = as_problem(problem), as_measure("measure", measure)
+    if not isinstance(problem, DilutionProblem):
+        goal: Criterion | DesignCriterion = criterion_of(problem.f)
+    elif (goal := problem.goal) is not problem.objective:
         raise ValueError(
             "Efficiency has no meaning with sterile_cost or spoilt_cost: the objective is then "
             "not an amount of information. certify(problem, measure).gap bounds what is lost."
@@ -274,5 +277,5 @@ def efficiency(
             raise ValueError(
                 f"measure has the dose {measure.points[~listed][0]:g}, not on the grid."
             )
-    best = solve(problem, grid=grid).value
-    return min(problem.goal.efficiency(problem.f.value(measure), best), 1.0)
+    best, f = solve(problem, grid=grid).measure, Guarded(goal, "objective")
+    return min(goal.efficiency(f.value(measure), f.value(best)), 1.0)

@@ -47,7 +47,7 @@ def best_counts(problem: Problem, relaxed: Solution, grid: Array) -> tuple[Measu
             value = problem.trial_value(trial)
             if value > top and not breaches(problem, trial, _BREACH):
                 best, top = trial, value
-        elif reach < problem.mass and top < relaxed.value - noise:
+        elif reach < problem.mass and top < relaxed.certificate.details.value - noise:
             reach = 2 if reach == 1 else reach**3
         else:
             complete = len(planes.points) >= len(grid) and relaxed.certificate.details.sufficient

@@ -44,12 +44,13 @@ class WholeSolution(Solution):
     @property
     def loss(self) -> float:
         """A bound on what any design could gain, even if the search for the optimum fell short."""
-        return max(_ceiling(self.continuous) - self.value, 0.0)
+        return max(_ceiling(self.continuous) - self.certificate.details.value, 0.0)
 
 
 def _ceiling(continuous: Solution) -> float:
-    """The optimal value. Where that was not reached, the certificate's gap still bounds it."""
-    return continuous.value + (0.0 if continuous.converged else continuous.certificate.gap)
+    """The greatest f. Where that was not reached, the certificate's gap still bounds it."""
+    certificate = continuous.certificate
+    return certificate.details.value + (0.0 if continuous.converged else certificate.gap)
 
 
 def whole_design(problem: Problem, grid: ArrayLike | None = None) -> WholeSolution:
@@ -78,8 +79,9 @@ def whole_design(problem: Problem, grid: ArrayLike | None = None) -> WholeSoluti
     array([19., 11.])
     """
     problem = as_problem(problem)
-    if problem.mass != round(problem.mass):
-        raise ValueError(f"problem must have a whole total mass, not {problem.mass:g}.")
+    if problem.is_free or problem.mass != round(problem.mass):
+        mass = "a free one" if problem.is_free else f"{problem.mass:g}"
+        raise ValueError(f"problem must have a whole total mass, not {mass}.")
     problem = problem.on(grid)
     continuous = search(problem)
     if grid is None:
@@ -102,7 +104,8 @@ def whole_design(problem: Problem, grid: ArrayLike | None = None) -> WholeSoluti
             "but no whole design that does was found. Relax a limit or raise n."
         )
     value = problem.f.value(best)
-    if value > continuous.value + TOLERANCE * continuous.certificate.details.size:  # a higher hill
+    details = continuous.certificate.details
+    if value > details.value + TOLERANCE * details.size:  # a higher hill
         continuous = search(problem, best)
     opening = "The best whole numbers on the grid" if proved else "Whole numbers"
     message = f"{opening}, {_loss_in_words(problem.original, value, continuous)}."
@@ -110,6 +113,7 @@ def whole_design(problem: Problem, grid: ArrayLike | None = None) -> WholeSoluti
         message += f" {continuous.message}"
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
     certificate = examine(problem, best)
+    value *= problem.sign
     return WholeSolution(best, value, certificate, continuous.converged, message, continuous)
 
 

@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 
 from .caching import cached_property
-from .functionals import FunctionalError
+from .calls import FunctionalError
 from .measure import Measure
 from .numerics import Array
 from .numerics.differences import FINER, STENCIL, taylor
@@ -90,8 +90,11 @@ class Atoms:
             x = problem.space.shifted(self.points[chosen], by)
             return np.array([np.ones(len(x)), *(f.gradient(x, measure) for f in functionals)])
 
-        table, steps = taylor(rows, self.margins, self.masses, self.steps)
-        return Expansion(self, *table, steps)  # type: ignore[call-arg]
+        errors = np.zeros((1 + len(functionals), len(self.points)))
+        if objective:
+            errors[-1] = problem.f.error(self.points, measure)
+        table, steps = taylor(rows, self.margins, self.masses, self.steps, errors)
+        return Expansion(self, *table, steps, errors[-1])  # type: ignore[call-arg]
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +104,8 @@ class Expansion:
     slopes: Array
     bends: Array
     steps: Array
+    errors: Array
+    """Of g at each atom, as far as they are known."""
 
     def join(self, of_masses: Array, of_positions: Array) -> Array:
         """Arrays with an entry for each atom, as one with an entry for each variable."""

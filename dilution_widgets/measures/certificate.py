@@ -10,23 +10,27 @@ The gap is the right side at the best prices. If the problem is concave, it boun
 `examine` finds them in three steps. `Scan.of` evaluates g and the hᵢ on the domain's scan.
 `Scan.priced` solves the linearised problem on those points, whose dual gives the prices. `refined`
 asks the domain for more points wherever g might still break through, and prices again.
+
+All this is in the problem's standard form. Only the `Certificate` is in the user's own signs.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
+from .calls import FunctionalError
 from .domain import Domain
-from .functionals import FunctionalError
+from .free_mass import HEADROOM, SPARE, Parked, in_use
 from .measure import Measure, as_measure, blend, equal_masses, on_points
 from .messages import CENTRE, Reason, accept
 from .numerics import Array
 from .numerics.simplex import linear_oracle
-from .numerics.tolerances import ROUNDING, STRICT, TOLERANCE, TRACE
+from .numerics.tolerances import NOISE, ROUNDING, STRICT, TOLERANCE, TRACE
 from .problem import ABOUT_ZERO, Problem, as_problem, breaches, into_domain, units
 from .tables import Result, Table, Value, figure, percent
 
@@ -42,6 +46,10 @@ LOOSENINGS = (1e-4, 1e-8, 1e-12)
 """Shares by which to ease the priced bounds. A regular problem can be tightened by the last."""
 RUNAWAY = 1.5
 """A price that exists settles as the easing shrinks. One that does not grows by more than this."""
+AMPLE = 1000
+"""If the constraints let a free mass grow this many times, they are taken not to bound it."""
+ADRIFT = 1e-3
+"""An atom that misses the line by this share of their heights is held there only by being light."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +59,12 @@ class Details(Value):
     space: Domain
     tolerance: float
     sufficient: bool
-    """Whether the condition proves a global maximum here."""
+    """Whether the condition proves a global optimum here."""
     breaches: tuple[str, ...]
     unused: Array
     """Price × slack, for each inequality."""
     value: float = -np.inf
+    """f(μ), which for a minimum is minus the objective."""
     size: float = 1.0
     """∫|g| dμ."""
     shortfall: float = np.inf
@@ -69,10 +78,17 @@ class Details(Value):
     """The best measure for the linearised problem, or the points where g is infinite."""
     peaks: Array = field(default_factory=lambda: np.zeros(0))
     """The tops of g − line that are higher than the atoms are on average."""
+    mass_bound: float = np.inf
+    """With a free mass, the most that a rival may have for the gap to bound its gain."""
 
     @property
     def on_grid(self) -> bool:
         return self.space.is_finite
+
+    @property
+    def gap(self) -> float:
+        cost = self.breach_cost if self.breaches else abs(self.breach_cost)
+        return self.shortfall + float(self.unused.sum()) + cost
 
     def relative(self, amount: float) -> float:
         """An amount of the objective, as a share of ∫|g| dμ."""
@@ -94,10 +110,12 @@ class Certificate(Result):
         Whether it keeps the constraints, to about seven digits.
     gap : float
         ∫(line − g) dμ, plus price × slack. For a concave problem it is at least f(μ*) − f(μ).
+        For a minimum the line lies below g, and both differences are the other way round.
     relative_gap : float
         The gap over ∫|g| dμ.
     multipliers : array
-        The price of the total mass, and then of each constraint in turn.
+        The price of the total mass, and then of each constraint in turn: the rate at which the
+        optimal value changes with its bound. A free mass has the price 0.
     levels : array
         Hᵢ(μ) for each constraint.
     doubt : str
@@ -120,9 +138,7 @@ class Certificate(Result):
 
     @property
     def gap(self) -> float:
-        terms = self.details
-        cost = abs(terms.breach_cost) if self.feasible else terms.breach_cost
-        return terms.shortfall + float(terms.unused.sum()) + cost
+        return self.details.gap
 
     @property
     def relative_gap(self) -> float:
@@ -158,7 +174,7 @@ class Certificate(Result):
         for price, h in zip(self.multipliers[1:], self.problem.hs, strict=True):
             if price:
                 with np.errstate(invalid="ignore"):  # an infinite price, where h is 0
-                    line += price * h.gradient(x.ravel(), self.measure)
+                    line += price * h.sign * h.gradient(x.ravel(), self.measure)
         return line.reshape(x.shape)[()]
 
     @property
@@ -178,27 +194,46 @@ class Certificate(Result):
         else:
             verdict = Reason.GLOBAL if details.sufficient else Reason.FIRST_ORDER
         within = f", to within {percent(gap)}" if gap > TOLERANCE else ""
-        return f"{verdict.says(within=within)} {self.caveat}".strip()
+        words = [verdict.says(within=within, **sense(self.problem)), self.caveat]
+        if details.mass_bound < np.inf:
+            words.insert(1, Reason.MASS_BOUND.says(mass=details.mass_bound))
+        return " ".join(words).strip()
 
     def table(self) -> Table:
         if self.details.obstacle:
             return Table(self.message)
-        problem, prices = self.problem, shown_multipliers(self)
-        rows = [(problem.words.total, self.measure.total_mass, "=", problem.mass)]
+        problem, details, prices = self.problem, self.details, shown_multipliers(self)
+        total = "free" if problem.is_free else f"= {figure(problem.mass)}"
+        rows = [(problem.words.total, self.measure.total_mass, total)]
         for limit, level in zip(problem.limits, self.levels, strict=True):
             level = 0.0 if abs(level) < STRICT and limit.bound == 0 else level
-            rows.append((limit.name, level, "=" if limit.is_equality else "≤", limit.bound))
-        relative = f", relative gap {self.relative_gap:.3g}" if self.details.size else ""
-        gap = f"Gap {self.gap:.4g}{relative}."
+            rows.append((limit.name, level, f"{limit.symbol} {figure(limit.bound)}"))
+        relative = f", relative gap {self.relative_gap:.3g}" if details.size else ""
+        notes = [f"Gap {self.gap:.4g}{relative}."]
+        if self.optimal:
+            notes = [f"Relative gap at most {details.tolerance:g}."]
+        elif details.mass_bound < np.inf:
+            notes.append(Reason.MASS_BOUND.says(mass=details.mass_bound))
+        if len(details.space.exhaustion()) > 1:
+            notes.append(
+                Reason.HORIZON.says(low=details.space.scan[0], high=details.space.scan[-1])
+            )
         return Table(
             self.message,
             ("constraint", "level", "bound", "price"),
             tuple(
-                (name, figure(level), f"{sign} {figure(bound)}", _price(price))
-                for (name, level, sign, bound), price in zip(rows, prices, strict=True)
+                (name, figure(level), bound, _price(price))
+                for (name, level, bound), price in zip(rows, prices, strict=True)
             ),
-            (f"Relative gap at most {self.details.tolerance:g}." if self.optimal else gap,),
+            tuple(notes),
         )
+
+
+def sense(problem: Problem) -> dict[str, str]:
+    """The words that differ between a maximum and a minimum."""
+    if problem.sign > 0:
+        return {"best": "maximum", "shape": "concave", "side": "above"}
+    return {"best": "minimum", "shape": "convex", "side": "below"}
 
 
 def _price(price: float) -> str:
@@ -208,7 +243,8 @@ def _price(price: float) -> str:
 def shown_multipliers(certificate: Certificate) -> Array:
     """The multipliers, with 0 for a limit that is far from binding and priced by rounding."""
     problem, details = certificate.problem, certificate.details
-    loose = problem.bounds - certificate.levels > ABOUT_ZERO * units(problem, certificate.measure)
+    slack = problem.bounds - problem.signs * certificate.levels
+    loose = slack > ABOUT_ZERO * units(problem, certificate.measure)
     noise = loose & ~problem.equalities & (details.unused <= TRACE * details.size)
     return np.where(np.append(False, noise), 0.0, certificate.multipliers)
 
@@ -222,8 +258,8 @@ def certify(
 ) -> Certificate:
     """Find the best line above the gradient function at a measure, and the gap that it leaves.
 
-    The check is numerical: a scan, refined wherever the curvature of g leaves room for it to
-    break through.
+    For a minimum the line lies below it. The check is numerical: a scan, refined wherever the
+    curvature of g leaves room for it to break through.
 
     Parameters
     ----------
@@ -257,15 +293,22 @@ def certify(
 
 def examine(problem: Problem, measure: Measure, tolerance: float = TOLERANCE) -> Certificate:
     """`certify`, for arguments that have been checked."""
-    none, inside = np.zeros(len(problem.limits)), problem.interval.contains(measure.points).all()
+    if problem.is_free:
+        return _with_free_mass(problem, measure, tolerance)
+    none, inside = np.zeros(len(problem.limits)), not len(problem.outside(measure.points))
     levels = problem.levels(measure) if inside else none + np.nan
-    curved = any(each.is_equality and not each.is_linear for each in problem.limits)
-    sufficient, broken = problem.concave and not curved, breaches(problem, measure)
+    curved = any(h.curvature != 0 for h in compress(problem.hs, problem.equalities))
+    sufficient, broken = problem.is_concave and not curved, breaches(problem, measure)
     details = Details(problem.space, tolerance, sufficient, broken, none)
 
+    def certificate(multipliers: Array, details: Details) -> Certificate:
+        in_own_signs = problem.sign * np.append(1, problem.signs) * multipliers + 0.0
+        return Certificate(problem.original, measure, in_own_signs, problem.signs * levels, details)
+
     def with_no_line(obstacle: str, vertex: Measure | None = None) -> Certificate:
-        found = replace(details, obstacle=obstacle, vertex=vertex)
-        return Certificate(problem.original, measure, np.append(np.inf, none), levels, found)
+        return certificate(
+            np.append(np.inf, none), replace(details, obstacle=obstacle, vertex=vertex)
+        )
 
     if not inside:
         return with_no_line(Reason.OUTSIDE.says())
@@ -291,22 +334,58 @@ def examine(problem: Problem, measure: Measure, tolerance: float = TOLERANCE) ->
         scan = refined(problem, measure, scan, allowance, unit / problem.mass)
     if len(where := scan.x[scan.g == np.inf]):
         details = replace(details, peaks=_everywhere(problem.space, measure, scan, where))
-        obstacle = Reason.INFINITE_GRADIENT.says(x=where[-1])
+        obstacle = Reason.INFINITE_GRADIENT.says(x=where[-1], **sense(problem))
         return with_no_line(obstacle, equal_masses(where, problem.mass))
 
-    certificate = _with_line(problem, measure, levels, scan, replace(details, size=size))
+    details, prices = (
+        _terms(problem, measure, levels, scan, replace(details, size=size)),
+        scan.prices,
+    )
     if broken:
-        return certificate
-    if unmet and breaches(problem, measure, STRICT):
+        doubt = ""
+    elif unmet and breaches(problem, measure, STRICT):
         doubt = Reason.NEARLY_FEASIBLE.says()
     elif (runaway := runaway_prices(problem, scan, allowance)).any():
-        prices = np.where(runaway, np.copysign(np.inf, scan.prices), scan.prices)
-        certificate = replace(certificate, multipliers=np.append(scan.height.max(), prices))
-        names = (problem.limits[index].name for index in np.flatnonzero(runaway))
+        prices = np.where(runaway, np.copysign(np.inf, prices), prices)
+        names = (limit.name for limit in compress(problem.limits, runaway))
         doubt = Reason.NO_PRICE.says(names=" and ".join(names))
     else:
-        doubt = _doubt(problem, certificate, scan, spread)
-    return replace(certificate, details=replace(certificate.details, doubt=doubt))
+        doubt = _doubt(problem, measure, details, scan, spread, allowance)
+    return certificate(np.append(scan.height.max(), prices), replace(details, doubt=doubt))
+
+
+def _with_free_mass(problem: Problem, measure: Measure, tolerance: float) -> Certificate:
+    """The gap is for rivals up to some mass M. If M does not bind, it is for all of them."""
+
+    def up_to(factor: float) -> Certificate:
+        parked = Parked.around(problem, measure, factor)
+        found = examine(parked, parked.filled(measure), tolerance)
+        vertex, peaks = found.details.vertex, found.details.peaks
+        binds = vertex is not None and SPARE not in vertex.points and found.multipliers[0] != 0
+        details = replace(
+            found.details,
+            space=problem.space,
+            vertex=vertex and in_use(vertex),
+            peaks=peaks[peaks != SPARE],
+            mass_bound=parked.mass if binds else np.inf,
+        )
+        multipliers = np.append(
+            found.multipliers[0] if details.obstacle else 0, found.multipliers[1:]
+        )
+        return Certificate(problem.original, measure, multipliers, found.levels, details)
+
+    is_linear = all(each.curvature == 0 for each in (problem.f, *problem.hs))
+    if not (problem.limits or is_linear):
+        return up_to(HEADROOM)
+    ample = up_to(AMPLE)
+    if ample.details.mass_bound == np.inf:
+        return ample
+    if not is_linear:
+        return up_to(HEADROOM)
+    if ample.optimal and ample.relative_gap > STRICT:  # the vertex is truly better, and heavier
+        doubt = Reason.MORE_MASS.says(**sense(problem))
+        return replace(ample, details=replace(ample.details, doubt=doubt))
+    return ample
 
 
 # The line.
@@ -328,7 +407,7 @@ class Scan:
         """On the domain's scan, and at and around each atom. There are no prices yet."""
         space, atoms = problem.space, measure.points
         x = np.unique(np.concatenate([space.scan, atoms, space.around(atoms)]))
-        g, h = problem.f.gradient(x, measure), problem.rates(x, measure)
+        g, h = _highest_g(problem, x, measure), problem.rates(x, measure)
         return cls(x, g, h, np.zeros(len(h)), np.zeros(len(x)))
 
     @property
@@ -363,6 +442,11 @@ class Scan:
         return replace(self, prices=prices, masses=masses)
 
 
+def _highest_g(problem: Problem, x: Array, measure: Measure) -> Array:
+    """g plus any error that it is known to have, so that the error counts against the gap."""
+    return problem.f.gradient(x, measure) + problem.f.error(x, measure)
+
+
 def refined(problem: Problem, measure: Measure, scan: Scan, allowance: Array, unit: float) -> Scan:
     """Add points wherever g might break through, and price again. `unit` is g's height."""
     for _ in range(PASSES):
@@ -370,7 +454,7 @@ def refined(problem: Problem, measure: Measure, scan: Scan, allowance: Array, un
         if not len(extra):
             break
         x, order = np.unique(np.append(scan.x, extra), return_index=True)
-        g = np.append(scan.g, problem.f.gradient(extra, measure))[order]
+        g = np.append(scan.g, _highest_g(problem, extra, measure))[order]
         h = np.hstack([scan.h, problem.rates(extra, measure)])[:, order]
         masses = np.append(scan.masses, np.zeros(len(extra)))[order]
         scan = replace(scan, x=x, g=g, h=h, masses=masses)
@@ -380,24 +464,24 @@ def refined(problem: Problem, measure: Measure, scan: Scan, allowance: Array, un
     return scan
 
 
-def _with_line(
+def _terms(
     problem: Problem, measure: Measure, levels: Array, scan: Scan, details: Details
-) -> Certificate:
+) -> Details:
     """The terms of the gap. The line is raised until it touches g, so u₁ = max(g − Σ uᵢ·hᵢ)."""
     height, slack = scan.height, problem.bounds - levels
     top, at_atoms = float(height.max()), height[np.searchsorted(scan.x, measure.points)]
     spare = ~problem.equalities & (slack > 0)
     high = height > measure.masses @ at_atoms / measure.total_mass
     missing = problem.mass - measure.total_mass
-    details = replace(
+    lowest = at_atoms - 2 * problem.f.error(measure.points, measure)
+    return replace(
         details,
-        shortfall=float(measure.masses @ (top - at_atoms)),
+        shortfall=float(measure.masses @ (top - lowest)),
         unused=scan.prices * slack * spare,
         breach_cost=float(scan.prices @ (slack * ~spare) + top * missing),
         vertex=Measure.unchecked(scan.x, problem.mass * scan.masses / scan.masses.sum()),
         peaks=problem.space.peaks(scan.x[high], height[high], measure.points),
     )
-    return Certificate(problem.original, measure, np.append(top, scan.prices), levels, details)
 
 
 def _everywhere(space: Domain, measure: Measure, scan: Scan, infinite: Array) -> Array:
@@ -439,14 +523,20 @@ def gradient_spread(problem: Problem, measure: Measure, scan: Scan) -> float:
     return float(problem.mass * found)
 
 
-def _doubt(problem: Problem, certificate: Certificate, scan: Scan, spread: float) -> str:
+def _doubt(
+    problem: Problem,
+    measure: Measure,
+    details: Details,
+    scan: Scan,
+    spread: float,
+    allowance: Array,
+) -> str:
     """Why the gap of a feasible measure cannot be taken at its word, or ""."""
-    measure, details, gap = certificate.measure, certificate.details, certificate.gap
-    weights, cancelled = (
-        problem.mass * scan.masses + on_points(measure, scan.x),
-        problem.f.cancelled(measure),
-    )
-    rounding = float(weights[weights > 0] @ scan.noise[weights > 0]) + ROUNDING * cancelled
+    gap, cancelled = details.gap, problem.f.cancelled(measure)
+    weights = problem.mass * scan.masses + on_points(measure, scan.x)
+    used = weights > 0
+    rounding = float(weights[used] @ scan.noise[used]) + ROUNDING * cancelled
+    error = float(weights[used] @ problem.f.error(scan.x[used], measure))
     allowed = details.tolerance * details.size
     if rounding > allowed and gap <= VISIBLE * rounding:
         return Reason.CANCELLATION.says(
@@ -455,8 +545,12 @@ def _doubt(problem: Problem, certificate: Certificate, scan: Scan, spread: float
             centre="" if cancelled else CENTRE,
         )
     if gap > allowed:
+        if error > gap / 10:
+            return Reason.ROUGH_OUTER.says(error=percent(details.relative(error)))
         cost = abs(details.breach_cost)
         return Reason.COSTLY_BREACH.says(cost=cost) if cost > max(allowed, gap / 10) else ""
+    if _escapes(problem, measure, scan, allowance, NOISE * (rounding + error)):
+        return Reason.FAR_AWAY.says(**sense(problem))
 
     def by_spread(spread: float) -> str:
         if spread <= VISIBLE * rounding and not details.on_grid and len(problem.space.scan) > 1:
@@ -466,6 +560,28 @@ def _doubt(problem: Problem, certificate: Certificate, scan: Scan, spread: float
 
     # At some optima g is level, so judge by a measure nearby too.
     return by_spread(spread) and by_spread(max(spread, _spread_nearby(problem, measure)))
+
+
+def _escapes(
+    problem: Problem, measure: Measure, scan: Scan, allowance: Array, noise: float
+) -> bool:
+    """Whether mass does better the further out it goes, on a domain that has no end."""
+    parts, atoms, height = problem.space.exhaustion(), measure.points, scan.height
+    if len(parts) == 1:
+        return False
+    own = next((part for part in parts if part.contains(atoms).all()), None)
+    if own is None or problem.space.levels_off(scan.x, height, atoms):
+        return True
+    if parts[-1].contains(scan.x[scan.masses > 0]).all():
+        return False
+    # The linearised optimum has mass at the horizon. Is that better, or merely as good?
+    at = np.searchsorted(scan.x, atoms)
+    if (height.max() - height[at] > ADRIFT * (scan.noise[at] / ROUNDING + abs(height.max()))).any():
+        return True
+    near = replace(scan, g=np.where(own.contains(scan.x), scan.g, -np.inf))
+    near = near.priced(allowance, problem.equalities) or scan
+    used = near.masses > 0
+    return bool(problem.mass * near.masses[used] @ (height.max() - height[used]) > noise)
 
 
 def _spread_nearby(problem: Problem, measure: Measure) -> float:

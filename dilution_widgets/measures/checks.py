@@ -110,8 +110,8 @@ def _not_numbers(name: str, values: Any) -> str:
     return f"{name} has rows of different lengths. Make them equal."
 
 
-def array(name: str, values: Any) -> Array:
-    """A fresh array of finite numbers, of any shape."""
+def array(name: str, values: Any, infinite: bool = False) -> Array:
+    """A fresh array of any shape. Its numbers are finite, unless they may be `infinite`."""
     if np.ma.is_masked(values := listed(name, values)):
         raise ValueError(f"{name} has masked entries. Leave them out, or fill them in.")
     try:
@@ -121,20 +121,21 @@ def array(name: str, values: Any) -> Array:
         result = raw.astype(float)
     except (TypeError, ValueError):
         raise TypeError(_not_numbers(name, values)) from None
-    if not np.isfinite(result).all():
-        bad = result[~np.isfinite(result)].flat[0]
-        raise ValueError(f"{name} must hold finite numbers, but holds {bad}.")
+    if len(bad := result[np.isnan(result) if infinite else ~np.isfinite(result)]):
+        raise ValueError(
+            f"{name} must hold{' finite' * (not infinite)} numbers, but holds {bad[0]}."
+        )
     return result
 
 
-def vector(name: str, values: Any, most: float = math.inf) -> Array:
-    """A fresh flat array of finite numbers, not empty. A single number counts as one entry."""
+def vector(name: str, values: Any, most: float = math.inf, infinite: bool = False) -> Array:
+    """A fresh flat array of numbers, not empty. A single number counts as one entry."""
     values = listed(name, values)
     if isinstance(values, range | list | tuple | np.ndarray) and np.iterable(values):
         size = len(values)
         if size > most:
             raise ValueError(f"{name} has {size:,} entries; the limit is {most:,.0f}. Use fewer.")
-    result = np.atleast_1d(array(name, values))
+    result = np.atleast_1d(array(name, values, infinite))
     if result.ndim != 1:
         raise ValueError(f"{name} must be a flat list of numbers, but has shape {result.shape}.")
     if result.size == 0:

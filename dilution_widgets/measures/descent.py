@@ -1,4 +1,4 @@
-"""Descent, one step at a time, by any of the four methods. (We maximise, so it climbs.)"""
+"""Descent, one step at a time, by any of the four methods. For a maximum it climbs."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from . import checks
 from .certificate import Certificate, examine
 from .checks import Array
 from .domain import FiniteSet
+from .free_mass import HEADROOM, SPARE, Parked, in_use
 from .measure import Measure, SignedMeasure, on_points
 from .messages import Reason
 from .methods import METHODS
@@ -41,7 +42,7 @@ class Step(Result):
     measure : Measure
         The iterate. It is feasible.
     value : float
-        The objective there. It is never less than the last.
+        The objective there. It is never worse than the last.
     certificate : Certificate
         For the grid; or for the whole domain, if the atoms are particles.
     move : SignedMeasure
@@ -82,19 +83,27 @@ def iterates(
     judged = problem if way.leaves_grid else Subproblem(problem, FiniteSet(grid))
     while True:
         certificate = examine(judged, measure, tolerance)
-        here = Linearisation(
-            problem, measure, grid if way.creates_atoms else measure.points, step_mass
-        )
-        yield Step(number, measure, here.value, certificate, measure - previous, origins)
+        value = problem.sign * problem.f.value(measure)
+        yield Step(number, measure, value, certificate, measure - previous, origins)
         if certificate.optimal:
             return
+        here = _linearised(problem, measure, grid if way.creates_atoms else grid[:0], step_mass)
         found, size = armijo(way.step, here, size, step_mass)
         if found is None and way.creates_atoms:
             here.avoid_spikes()
             found, size = armijo(way.step, here, step_mass, step_mass)
         if found is None:
             return
-        number, previous, measure, origins = number + 1, measure, found.measure, found.origins
+        number, previous, measure = number + 1, measure, in_use(found.measure)
+        origins = None if found.origins is None else found.origins[found.origins != SPARE]
+
+
+def _linearised(problem: Problem, measure: Measure, grid: Array, step_mass: float) -> Linearisation:
+    """A free mass is drawn from a reserve, and returned to it. Each step has a new one."""
+    if problem.is_free:
+        problem = Parked(problem, HEADROOM * (measure.total_mass + step_mass))
+        measure = problem.filled(measure)
+    return Linearisation(problem, measure, grid, step_mass)
 
 
 def descend(
@@ -188,7 +197,9 @@ def prepare(
             f"method {method!r} takes only linear constraints, and {curved[0]} is not one. "
             "Use 'steepest' or 'frank_wolfe'."
         )
-    most = problem.mass / 4 if step_mass is None else checks.positive("step_mass", step_mass)
+    most = (
+        problem.typical_mass / 4 if step_mass is None else checks.positive("step_mass", step_mass)
+    )
     points = problem.default_grid() if grid is None else problem.as_grid(grid)
     if start is not None:
         start = require_feasible(problem, "start", start)
@@ -197,4 +208,4 @@ def prepare(
     start = start or nearest_feasible(problem, problem.spread(points), points)
     start = start or feasible_start(problem.on(None if grid is None else points))
     require_finite(problem, start)
-    return problem, start, np.union1d(points, start.points), min(most, problem.mass)
+    return problem, start, np.union1d(points, start.points), min(most, problem.mass or np.inf)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
+from .calls import FunctionalError
 from .certificate import Certificate
-from .functionals import FunctionalError
+from .free_mass import in_use
 from .gradient_check import compare, value_noise
 from .measure import blend, uneven
 from .messages import Reason, accept
@@ -42,19 +44,20 @@ def diagnosis(problem: Problem, last: Certificate, stop: Reason, rounds: int) ->
 def _causes(
     problem: Problem, last: Certificate, stop: Reason, rounds: int
 ) -> Iterator[tuple[Reason, dict]]:
-    measure, x, details = last.measure, last.measure.points, last.details
+    measure, x, details = last.measure, in_use(last.measure).points, last.details
     near, far = (blend(measure, details.vertex or measure, share) for share in (NEAR, FAR))
     users = [f for f in (problem.f, *problem.hs) if not f.is_exact]
 
     for f in users:  # test g where it is off any kink or edge
         beside = uneven(blend(measure, problem.first_guess(), 1 / 2))
-        check = compare(f, beside, beside.points[:: len(beside.points) // POINTS + 1])
+        points = in_use(beside).points
+        check = compare(replace(f, sign=1.0), beside, points[:: len(points) // POINTS + 1])
         if check.wrong:
             yield Reason.WRONG_GRADIENT, {"name": f.name, "check": check.message}
 
     for f in users if stop is not Reason.OUT_OF_ROUNDS or rounds > EARLY else ():
-        g = f.gradient(x, measure)
-        soon, later = (measure.masses @ np.abs(f.gradient(x, each) - g) for each in (near, far))
+        g, masses = f.gradient(x, measure), measure.masses[: len(x)]
+        soon, later = (masses @ np.abs(f.gradient(x, each) - g) for each in (near, far))
         if soon > JUMP * later > FAR**2 * problem.size(f, measure):
             yield Reason.KINK, {"name": f.name}
 
@@ -62,10 +65,10 @@ def _causes(
         yield stop, {}
     if stop is Reason.STALLED and len(x) >= POINTS and not (details.obstacle or details.on_grid):
         between = np.linspace(x[0], x[-1], MOST_ATOMS)  # does g run along the line?
-        depth = last.line(between) - problem.f.gradient(between, measure)
+        depth = problem.sign * last.line(between) - problem.f.gradient(between, measure)
         if problem.mass * np.median(depth) <= 2 * last.gap:
             yield Reason.DENSITY, {}
 
-    for f in users:
+    for f in users if len(x) else ():
         if (noise := value_noise(f, far, x[0])) > NOISY * problem.size(f, measure):
             yield Reason.NOISY_VALUE, {"name": f.name, "noise": noise}

@@ -1,13 +1,13 @@
 """The space X on which the measures live. It answers every geometric question of the solver's.
 
-There are two kinds: a `FiniteSet`, here, and an `Interval`, in `interval.py`. The certificate and
-the solver call only the methods of `Domain`, so another kind is another subclass.
+There are two main kinds: a `FiniteSet`, here, and an `Interval`, in `interval.py`. The certificate
+and the solver call only the methods of `Domain`, so another kind is another subclass.
 """
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -80,8 +80,17 @@ class Domain(Value, ABC):
 
     def spreads(self, grid: Array) -> Iterator[Array]:
         """Points of a grid that a start might have, from few to many."""
-        for points in (grid, grid[1:-1] if len(grid) > 2 else grid):  # f may be −∞ at an end
-            yield from (evenly_chosen(points, count) for count in (*COUNTS, len(points)))
+        return (evenly_chosen(grid, count) for count in (*COUNTS, len(grid)))
+
+    # Does it go on for ever?
+
+    def exhaustion(self) -> Sequence[Domain]:
+        """Ever larger bounded parts. Whatever lies beyond the last stands for infinity."""
+        return [self]
+
+    def levels_off(self, x: Array, height: Array, atoms: Array) -> bool:
+        """Whether an atom stands on a tail where the height creeps up to its top at infinity."""
+        return False
 
 
 def evenly_chosen(points: Array, count: int) -> Array:

@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol, runtime_checkable
+from typing import Any, ClassVar, NoReturn, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
 from .caching import cached_property
-from .checks import Array
+from .calls import FunctionalError, PointwiseTest, on_array
 from .measure import Measure, as_measure
-
-WANTS_A_SCALAR = ("Python scalars", "truth value of an array")
-"""Words in the errors that NumPy raises when a function of one number is given an array."""
-TEST_POINTS, LONG_ARRAY = 16, 100
-"""Points on which to test that a function acts point by point, and a scan's least length."""
-DEPENDENCE = 1e-3
-"""The other points may change a value by this share of its range, as in an adaptive quadrature."""
+from .numerics import Array
 
 
 @runtime_checkable
@@ -57,63 +52,92 @@ class TwiceDifferentiable:
         return 0.0
 
 
-class FunctionalError(ValueError):
-    """A functional raised an exception, or returned something that is not a number."""
+class Builtin:
+    """One of the package's functionals. They can be added and scaled, and know their own shape."""
+
+    __array_ufunc__ = None  # so that a NumPy number leaves the product to us
+    never_vanishes = False
+    """Whether `terms_size` is above 0 at every measure, so that it can always judge a gap."""
+
+    @property
+    def curvature(self) -> float:
+        """−1 if it is concave, 0 if it is affine, 1 if it is convex, and NaN if that is unknown."""
+        return math.nan
+
+    def value(self, measure: Measure) -> float:
+        raise NotImplementedError
+
+    def gradient(self, x: Array, measure: Measure) -> Array:
+        raise NotImplementedError
+
+    def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array | None:
+        """As for `TwiceDifferentiable`, or None if the solver must difference g."""
+        return None
+
+    def error(self, x: Array, measure: Measure) -> Array:
+        """How far g may be out at each x, beyond its last digits."""
+        return np.zeros(len(x))
+
+    def terms_size(self, measure: Measure) -> float:
+        """∫|g| dμ as it would be if the terms that are added in g did not cancel."""
+        return float(measure.masses @ np.abs(self.gradient(measure.points, measure)))
+
+    def rare_points(self, scans: Iterable[Array]) -> Array | None:
+        """If its steps can all be found: a point on each that a coarse search would miss."""
+        return None
+
+    def __add__(self, other: Any) -> Builtin:
+        return _combination((1.0, self), (1.0, other))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Any) -> Builtin:
+        return _combination((1.0, self), (-1.0, other))
+
+    def __rsub__(self, other: Any) -> Builtin:
+        return _combination((-1.0, self), (1.0, other))
+
+    def __neg__(self) -> Builtin:
+        return _combination((-1.0, self))
+
+    def __mul__(self, factor: Any) -> Builtin:
+        return _combination((_factor(factor), self))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Any) -> Builtin:
+        return _combination((1 / _factor(divisor), self))
+
+    def _not_linear(self, other: Any) -> NoReturn:
+        raise TypeError(NOT_LINEAR)
+
+    __pow__ = __rtruediv__ = _not_linear
+
+    def _not_a_constraint(self, bound: Any) -> NoReturn:
+        raise TypeError(f"A comparison does not make a constraint. {CONSTRAINTS}")
+
+    __le__ = __ge__ = __lt__ = __gt__ = _not_a_constraint
 
 
-def on_array(function: Callable[[Any], ArrayLike], x: Array) -> Array:
-    """function(x), even if it was written for one number, with `math`, `max` or `if`.
-
-    >>> on_array(lambda x: max(x - 1, 0), np.array([0.5, 3]))
-    array([0., 2.])
-    """
-    try:
-        return np.asarray(function(x.copy()))  # the function may change what it is given
-    except Exception as error:
-        try:
-            return np.array([function(point) for point in x.ravel()], float).reshape(x.shape)
-        except Exception:
-            if any(words in str(error) for words in WANTS_A_SCALAR):
-                raise  # the array was only the first thing to go wrong
-        raise
+NOT_LINEAR = (
+    "Functionals can be added, and multiplied by numbers. For any other function of integrals, "
+    "use Composite: the variance is Composite(lambda z: z[1] - z[0]**2, lambda x: [x, x**2])."
+)
+CONSTRAINTS = "Write AtMost(f, bound), AtLeast(f, bound) or EqualTo(f, bound)."
 
 
-class PointwiseTest:
-    """Refuses a function whose value at a point depends on the other points that it is given.
+def _factor(value: Any) -> float:
+    if isinstance(value, Functional):
+        raise TypeError(NOT_LINEAR)
+    return checks.number("a functional's factor", value)
 
-    It tests each array that spreads much wider than any before, the short and the long ones apart.
-    """
 
-    def __init__(self, name: str) -> None:
-        self.name, self.widest = name, {False: 0.0, True: 0.0}
-
-    def __call__(self, function: Callable[[Array], Array], x: Array) -> None:
-        long = x.size >= LONG_ARRAY
-        if x.size < 2 or (spread := x.max() - x.min()) <= 4 * self.widest[long]:
-            return
-        sample = x.ravel()[:: x.size // TEST_POINTS + 1]
-        together = function(sample)
-        finite = together[np.isfinite(together)]
-        allowed = DEPENDENCE * np.ptp(finite) if len(finite) else 0.0
-        for place in sorted({0, len(sample) // 2, len(sample) - 1}):
-            # An array of the same shape is rounded in the same way.
-            try:
-                alone = function(np.full(len(sample), sample[place]))[place]
-            except ValueError:  # it may insist on points that differ
-                break
-            agree = np.isclose(alone, together[place], DEPENDENCE**3, allowed, equal_nan=True)
-            if not agree and np.array_equal(function(sample), together):  # and it is not random
-                raise FunctionalError(
-                    f"{self.name} must act point by point, but at x = {sample[place]:g} it is "
-                    f"{alone:.4g} alone and {together[place]:.4g} among other points. np.max, "
-                    "np.min, np.mean, np.var and np.sum run over the whole array. For the greater "
-                    "of two values use np.maximum, and for a mean use Integral(lambda x: x)."
-                )
-        self.widest[long] = spread
+def curvature_of(functional: Functional) -> float:
+    return functional.curvature if isinstance(functional, Builtin) else math.nan
 
 
 @dataclass(frozen=True)
-class Integral:
+class Integral(Builtin):
     """The linear functional μ ↦ ∫ h dμ. Its gradient function is h, whatever μ is.
 
     Parameters
@@ -133,6 +157,10 @@ class Integral:
         if not callable(self.integrand):
             raise TypeError("integrand must be a function of an array, such as lambda x: x**2.")
 
+    @property
+    def curvature(self) -> float:
+        return 0.0
+
     @cached_property
     def _test(self) -> PointwiseTest:
         return PointwiseTest("The integrand")
@@ -150,13 +178,90 @@ class Integral:
     def _at(self, x: Array) -> Array:
         return on_array(self.integrand, x) + np.zeros(x.shape)
 
+    def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array:
+        return np.zeros((len(changes), len(changes)))
+
+
+@dataclass(frozen=True)
+class Sum(Builtin):
+    """constant + Σ cₖ·fₖ, as `f + g` and `0.5 * f` make it."""
+
+    terms: tuple[tuple[float, Functional], ...]
+    constant: float = 0.0
+
+    @property
+    def curvature(self) -> float:
+        signs = {np.sign(c) * curvature_of(f) for c, f in self.terms} - {0}
+        return float(sum(signs)) if len(signs) <= 1 else math.nan
+
+    def value(self, measure: Measure) -> float:
+        return self.constant + sum(c * f.value(measure) for c, f in self.terms)
+
+    def gradient(self, x: Array, measure: Measure) -> Array:
+        parts = (c * np.asarray(f.gradient(x, measure)) for c, f in self.terms)
+        return sum(parts, np.zeros(np.shape(x)))
+
+    @property
+    def never_vanishes(self) -> bool:  # type: ignore[override]
+        return any(f.never_vanishes for _, f in self._builtin)
+
+    @property
+    def _builtin(self) -> list[tuple[float, Builtin]]:
+        return [(c, f) for c, f in self.terms if isinstance(f, Builtin)]
+
+    def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array | None:
+        parts = (f.second_derivative(x, changes, measure) for _, f in self._builtin)
+        known = [c * p for (c, _), p in zip(self._builtin, parts, strict=True) if p is not None]
+        return sum(known, np.zeros((len(changes),) * 2)) if len(known) == len(self.terms) else None
+
+    def error(self, x: Array, measure: Measure) -> Array:
+        return sum((abs(c) * f.error(x, measure) for c, f in self._builtin), np.zeros(len(x)))
+
+    def terms_size(self, measure: Measure) -> float:
+        return sum(abs(c) * f.terms_size(measure) for c, f in self._builtin)
+
+    def rare_points(self, scans: Iterable[Array]) -> Array | None:
+        alone = len(self.terms) == len(self._builtin) == 1
+        return self._builtin[0][1].rare_points(scans) if alone else None
+
+
+@dataclass(frozen=True)
+class _Integrands:
+    """The integrand of a `Sum` of integrals."""
+
+    terms: tuple[tuple[float, Integral], ...]
+
+    def __call__(self, x: Array) -> Array:
+        return sum((c * f._at(np.asarray(x)) for c, f in self.terms), np.zeros(np.shape(x)))
+
+
+def _combination(*parts: tuple[float, Any]) -> Builtin:
+    """Σ c·part, where each part is a functional or a number. Of integrals, it is an integral."""
+    terms, constant = list[tuple[float, Any]](), 0.0
+    for c, part in parts:
+        if isinstance(part, Sum):
+            terms += [(c * inner, f) for inner, f in part.terms]
+            constant += c * part.constant
+        elif (number := checks.as_real(part)) is not None:
+            constant += c * checks.number("a functional's constant", number)
+        else:
+            terms.append((c, Guarded(part, "Each term of a sum").functional))
+    terms = [(c, f) for c, f in terms if c]
+    if not constant and all(isinstance(f, Integral) for _, f in terms):
+        return Integral(_Integrands(tuple(terms)))
+    return Sum(tuple(terms), constant)
+
 
 @dataclass(frozen=True)
 class Guarded:
-    """Calls somebody's functional, and blames it by name for whatever goes wrong there."""
+    """Calls somebody's functional, and blames it by name for whatever goes wrong there.
+
+    All that it returns is times `sign`, which turns a minimum into a maximum, and ≥ into ≤.
+    """
 
     functional: Functional
     name: str
+    sign: float = 1.0
 
     def __post_init__(self) -> None:
         if isinstance(self.functional, type):
@@ -164,7 +269,8 @@ class Guarded:
         if not all(callable(getattr(self.functional, m, None)) for m in ("value", "gradient")):
             raise TypeError(
                 f"{self.name} must have the methods value(measure) and gradient(x, measure). "
-                "For the integral of a function h, pass Integral(h)."
+                "For the integral of a function h, pass Integral(h), and for a function of "
+                "several integrals, Composite(outer, integrands)."
             )
 
     def value(self, measure: Measure) -> float:
@@ -172,19 +278,55 @@ class Guarded:
         if result.size != 1:
             raise FunctionalError(f"{self.name}: value must return one number, not {result.size}.")
         if math.isnan(result.item()):
+            if isinstance(self.functional, Integral):  # this says at which point
+                self.gradient(measure.points, measure)
             raise FunctionalError(
-                f"{self.name}: value returned NaN or None. Where it is undefined, return -inf."
+                f"{self.name}: value returned NaN or None. Where it is undefined, return "
+                f"{-self.sign * math.inf}."
             )
-        return result.item()
+        return self.sign * result.item()
+
+    @property
+    def curvature(self) -> float:
+        return self.sign * curvature_of(self.functional)
 
     @property
     def is_exact(self) -> bool:
-        """Whether its derivatives are known, and not a user's word."""
-        return isinstance(self.functional, Integral | TwiceDifferentiable)
+        """Whether its derivatives are known, and bend the way that a concave problem's do."""
+        own = self.functional
+        return isinstance(own, Integral) or (isinstance(own, TwiceDifferentiable) and self.sign > 0)
+
+    @property
+    def never_vanishes(self) -> bool:
+        own = self.functional
+        return (
+            own.never_vanishes if isinstance(own, Builtin) else isinstance(own, TwiceDifferentiable)
+        )
+
+    def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array | None:
+        if not isinstance(own := self.functional, Builtin | TwiceDifferentiable):
+            return None
+        known = own.second_derivative(x, changes, measure)
+        return None if known is None else self.sign * known
 
     def cancelled(self, measure: Measure) -> float:
         own = self.functional
         return own.cancelled(measure) if isinstance(own, TwiceDifferentiable) else 0.0
+
+    def error(self, x: Array, measure: Measure) -> Array:
+        if self.is_exact or not isinstance(self.functional, Builtin):
+            return np.zeros(len(x))
+        return np.nan_to_num(self._call("error", x, measure), posinf=0)
+
+    def rare_points(self, scans: Iterable[Array]) -> Array | None:
+        with suppress(Exception), np.errstate(all="ignore"):  # its value will say what is wrong
+            if isinstance(self.functional, Builtin):
+                return self.functional.rare_points(scans)
+        return None
+
+    def terms_size(self, measure: Measure) -> float:
+        known = isinstance(self.functional, Builtin) and not self.is_exact
+        return float(self._call("terms_size", measure)) if known else 0.0
 
     @cached_property
     def _test(self) -> PointwiseTest:
@@ -207,8 +349,16 @@ class Guarded:
             )
         if np.isnan(result).any():
             where = x[np.isnan(result)][0]
-            raise FunctionalError(f"{self.name}: gradient returned NaN or None at x = {where:g}.")
-        return result
+            advice = (
+                "Give its limit there: write x·log x as scipy.special.xlogy(x, x), and another "
+                "0/0 or 0·∞ with np.where(x == 0, limit, ...). Or else leave 0 out of the domain."
+                if where == 0
+                else "It must be defined on the whole domain."
+            )
+            raise FunctionalError(
+                f"{self.name}: gradient returned NaN or None at x = {where:g}. {advice}"
+            )
+        return self.sign * result
 
     def _call(self, method: str, *arguments: Any) -> Array:
         try:
@@ -228,7 +378,10 @@ class Constraint:
     bound: float
     name: str = ""
 
-    is_equality: ClassVar[bool]
+    is_equality: ClassVar[bool] = False
+    sign: ClassVar[float] = 1.0
+    """The solver keeps sign·H(μ) ≤ sign·bound."""
+    symbol: ClassVar[str]
 
     def __post_init__(self) -> None:
         Guarded(self.functional, "functional")
@@ -257,7 +410,27 @@ class AtMost(Constraint):
     >>> constraint = AtMost(Integral(lambda x: x**2), 1, "second moment")
     """
 
-    is_equality = False
+    symbol = "≤"
+
+
+class AtLeast(Constraint):
+    """The constraint H(μ) ≥ bound.
+
+    Parameters
+    ----------
+    functional : Functional
+        H, such as an `Integral`.
+    bound : float
+        The right side.
+    name : str, optional
+        Its label in tables and figures.
+
+    Examples
+    --------
+    >>> constraint = AtLeast(Integral(lambda x: x), 80, "mean")
+    """
+
+    symbol, sign = "≥", -1.0
 
 
 class EqualTo(Constraint):
@@ -277,13 +450,16 @@ class EqualTo(Constraint):
     >>> constraint = EqualTo(Integral(lambda x: x), 0, "mean")
     """
 
-    is_equality = True
+    symbol, is_equality = "=", True
 
 
 def as_constraints(values: Any) -> tuple[Constraint, ...]:
     if isinstance(values, Constraint):
         return (values,)
     result = tuple(values) if np.iterable(values) else (values,)
-    if not all(isinstance(each, AtMost | EqualTo) for each in result):
-        raise TypeError("constraints must be a list of AtMost(...) and EqualTo(...).")
+    if not all(isinstance(each, AtMost | AtLeast | EqualTo) for each in result):
+        raise TypeError(
+            f"constraints must be a list of constraints. {CONSTRAINTS} Here f is a functional, "
+            "such as Integral(h) or Composite(outer, integrands)."
+        )
     return result

@@ -17,14 +17,12 @@ from .numerics.tolerances import MISSED_END
 
 EVEN_SCAN, UNEVEN_SCAN, GRID = 2001, 500, 201
 """Points of the scan that are evenly spaced in x, those evenly spaced in t, and those of a grid."""
-FINE_SCAN = 8001
-"""Points to try if the objective is infinite on all the scan's. More could exhaust the memory."""
+FINER_SCANS = (8001, 64_001, 512_001)
+"""Points to try if the objective is infinite on all the scan's."""
 NEAR_ENDS = 10.0 ** -np.arange(2.4, 12.1, 0.2)
 """Distances from each end and from 0, as shares of the width: features often hide there."""
 NEAR_ATOMS = 0.03 * 0.25 ** np.arange(7)
 """Distances in t, on both sides of each atom."""
-CROWD = 60
-"""More atoms than this fill the scan enough by themselves."""
 APART = 1e-4
 """A peak this near to an atom, in t, is reached by sliding or is only rounding."""
 UNRESOLVED, FELT = 0.5, 0.01
@@ -58,6 +56,11 @@ class Interval(Domain):
 
     def __str__(self) -> str:
         return f"[{self.low:g}, {self.high:g}]"
+
+    @property
+    def window(self) -> Interval:
+        """The bounded part that a figure shows."""
+        return self
 
     # The coordinate.
 
@@ -118,7 +121,7 @@ class Interval(Domain):
 
     def around(self, atoms: Array) -> Array:
         offsets = np.append(-NEAR_ATOMS, NEAR_ATOMS)
-        return self.shifted(atoms[:, None], offsets).ravel() if len(atoms) <= CROWD else atoms
+        return self.shifted(atoms[:, None], offsets).ravel()
 
     def refinement(self, x: Array, height: Array, noise: Array, unit: float) -> Array:
         return subdivision(x, height, noise, unit)
@@ -134,13 +137,15 @@ class Interval(Domain):
         """With a shorter `scale`, if a function changes sign very near 0: 10⁹ then stands for ∞."""
         distances, found = (self.high - self.low) * MINUTE, [self.scale]
         for side in (-1, 1):
-            signs = np.sign(function(self.nearest(self._origin + side * distances)))
-            found += distances[signs != 0][1:][np.diff(signs[signs != 0]) != 0].tolist()
+            values = function(self.nearest(self._origin + side * distances))
+            found += sign_changes(distances, values).tolist()
         return replace(self, scale=min(found))
 
-    def ever_finer(self) -> Iterator[Array]:
+    def ever_finer(self, most: int = 1) -> Iterator[Array]:
+        """The scan, and then up to `most` finer ones."""
         yield (scan := self.scan[self.contains(self.scan)])
-        yield np.union1d(scan, np.linspace(self.low, self.high, FINE_SCAN))
+        for count in FINER_SCANS[:most]:
+            yield np.union1d(scan, np.linspace(self.low, self.high, count))
 
     def with_jumps(self, functions: Callable[[Array], Array], known: Array) -> Self:
         """With the functions' jumps in its scan. The search for them includes the known points."""
@@ -179,6 +184,12 @@ class Interval(Domain):
         if (near := np.abs(grid - self._origin) <= LENGTHS * self.scale).any() and not near.all():
             yield from super().spreads(grid[near])
         yield from super().spreads(grid)
+
+
+def sign_changes(x: Array, values: Array) -> Array:
+    """The x at which the values have just changed their sign."""
+    signed = (values != 0) & ~np.isnan(values)
+    return x[signed][1:][np.diff(np.sign(values[signed])) != 0]
 
 
 def _missed(stretches: Array, points: Array) -> Array:

@@ -8,14 +8,16 @@ CENTRE = "If x is large beside the width of the domain, centre x in g and in the
 
 class Reason(Enum):
     # Verdicts.
-    GLOBAL = "Condition met: this is a global maximum{within}."
-    FIRST_ORDER = "Condition met, to first order only: the problem is not known to be concave."
+    GLOBAL = "Condition met: this is a global {best}{within}."
+    FIRST_ORDER = "Condition met, to first order only: the problem is not known to be {shape}."
     GLOBAL_ON_GRID = "Optimal on the grid."
     FIRST_ORDER_ON_GRID = "Stationary on the grid."
     NOT_FEASIBLE = "Not feasible: {breaches}."
     NO_LINE = "Not optimal: {obstacle}."
     DOUBTED = "Not certified. {doubt}"
     GAP = "Not optimal: the relative gap is {gap}. {remark}"
+    MASS_BOUND = "The gap is for measures of total mass up to {mass:.4g}."
+    HORIZON = "The line was checked from x = {low:.2g} to {high:.2g}."
     NARROW_STEP = (
         "But g or a constraint jumps, and a very narrow step could hide from the scan: to rule "
         "that out, give the jumps as landmarks."
@@ -25,7 +27,9 @@ class Reason(Enum):
     OUTSIDE = "an atom lies outside the domain"
     INFINITE_VALUE = "the objective or a constraint is infinite at this measure"
     INFINITE_AT_ATOM = "a gradient function is infinite at an atom"
-    INFINITE_GRADIENT = "the gradient is infinite at points up to {x:.3g}, so no line lies above it"
+    INFINITE_GRADIENT = (
+        "the gradient is infinite at points up to {x:.3g}, so no line lies {side} it"
+    )
 
     # Why a small gap proves nothing.
     NEARLY_FEASIBLE = f"No measure keeps the constraints exactly. {CENTRE}"
@@ -41,6 +45,19 @@ class Reason(Enum):
     COSTLY_BREACH = (
         "The measure keeps the constraints only to about seven digits, and the difference has a "
         f"price of {{cost:.3g}}. {CENTRE}"
+    )
+    ROUGH_OUTER = (
+        "The gradient is too inexact: its error leaves the gap in doubt by {error}. For a "
+        "Composite, pass outer_gradient, or smooth the outer function if it has a kink here. For "
+        "regressors, centre x, as in (x - 2000)**3."
+    )
+    FAR_AWAY = (
+        "The gap is small, but the value still improves as mass escapes to infinity, so there is "
+        "probably no {best}."
+    )
+    MORE_MASS = (
+        "The gap is small, but the value still improves as the total mass grows, so there is "
+        "probably no {best}."
     )
     LEVEL = (
         "g is level on the whole scan, to within rounding and apart from the equalities. If it "
@@ -65,10 +82,26 @@ class Reason(Enum):
     INFINITE_START = (
         "The objective is infinite ({value}) at the start, so it has no gradient there. Give a "
         "start, or a grid, on which it is finite. If it needs mass on a step too narrow for the "
-        "scan to see, give the ends of its steps as landmarks."
+        "scan to see, give the ends of its steps as landmarks. {cause}"
+    )
+
+    DEPENDENT = (
+        "Here M is singular: check that no regressor is a combination of the others, and that the "
+        "points are as many as the regressors. If x is large beside its range, centre it."
     )
 
     # Why the solver stops.
+    ESCAPES = (
+        "No {best} was found: mass escapes to infinity. The value approaches a limit that no "
+        "measure attains, and this one is only close to it. Bound the domain, or a higher moment."
+    )
+    GROWS = (
+        "No {best} was found: the total mass escapes to infinity. The value approaches a limit that "
+        "no measure attains, and this one is only close to it. Bound the mass, or give it a cost."
+    )
+    UNBOUNDED = (
+        "No {best} was found: the value is unbounded. Add a constraint, or bound the {what}."
+    )
     CERTIFIED = "The certificate holds."
     OUT_OF_ROUNDS = "It was still under way: raise max_rounds."
     STALLED = "No move gains any more. Try another start. {accept}"

@@ -13,7 +13,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .atoms import Atoms, Expansion, restore, restore_gently
-from .functionals import FunctionalError, Guarded, Integral, TwiceDifferentiable
+from .calls import FunctionalError
+from .functionals import Guarded, Integral
 from .measure import Measure
 from .numerics import Array
 from .numerics.differences import STENCIL
@@ -159,6 +160,7 @@ class Model:
         self.noise = ROUNDING * (
             abs(atoms.value) + np.abs(weights) @ np.abs(local.heights) @ masses
         )
+        self.noise += local.errors @ masses / NOISE  # that is a bound already
 
         # An atom's capacity is the mass that would cost all of ∫|g| dμ, at the line's price there.
         line = np.abs(self.prices @ local.heights[:-1])
@@ -289,8 +291,8 @@ def hessian(functional: Guarded, atoms: Atoms, steps: Array) -> Array:
     changes = np.zeros((len(result), len(x)))
     changes[:count, :count] = np.eye(count)
     changes[count:, len(points) :] = np.hstack([-dipoles, dipoles])
-    if isinstance(functional.functional, TwiceDifferentiable):
-        return functional.functional.second_derivative(x, changes, measure)
+    if (known := functional.second_derivative(x, changes, measure)) is not None:
+        return known
 
     before = functional.gradient(x, measure)
     for atom in range(count):  # by symmetry, these need only the rows of the masses

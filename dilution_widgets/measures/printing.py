@@ -8,9 +8,9 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 
 import numpy as np
 
+from .calls import FunctionalError
 from .certificate import examine
 from .checks import Array
-from .functionals import FunctionalError
 from .measure import Measure
 from .numerics.tolerances import TOLERANCE
 from .problem import Problem, breaches, overshoot, units
@@ -35,6 +35,8 @@ def as_printed(
     [0.04166666]
     """
     real = Measure.unchecked(scale * measure.points, measure.masses)
+    if not len(measure.points):
+        return measure
     if breaches(problem, measure):  # there is nothing to keep
         return _rounded(real, _FEWEST_DIGITS, ROUND_HALF_EVEN, -np.inf, np.inf)
     if not (optimal := examine(problem, measure).optimal):  # it may be, among its own points

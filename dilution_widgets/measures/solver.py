@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import warnings
+from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Literal
 
@@ -13,15 +14,16 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .atoms import restored
-from .certificate import Certificate, examine
+from .certificate import Certificate, examine, sense
 from .diagnosis import MOST_ATOMS, diagnosis
+from .free_mass import HEADROOM, SPARE, Parked, in_use
 from .measure import Measure
 from .messages import Reason
 from .moves import Round, joined, neighbours, rounds, slide
 from .numerics import Array
 from .numerics.tolerances import LIGHT, NOISE, ROUNDING, TOLERANCE
 from .printing import as_printed
-from .problem import Problem, Subproblem, as_problem
+from .problem import InfeasibleError, Problem, Subproblem, as_problem
 from .start import checked_start, feasible_start, require_finite, thinned
 from .tables import Result, Table
 
@@ -43,6 +45,8 @@ LEAP = 0.01
 """It is needed if, without it, g breaks through by this share of its mean height."""
 MOST_TIDYINGS = 8
 """Each costs a slide and a certificate."""
+GROWTH, RESIZINGS = 20, 6
+"""A bound on a free mass is raised by this factor while it binds, at most so many times."""
 
 
 class ConvergenceWarning(UserWarning):
@@ -105,15 +109,15 @@ def solve(
     max_rounds: int = MAX_ROUNDS,
     grid: ArrayLike | None = None,
 ) -> Solution:
-    """Maximise the objective over all feasible measures.
+    """Find the best of all the feasible measures.
 
     Parameters
     ----------
     problem : DilutionProblem or MeasureProblem
         The objective and the constraints.
     start : Measure, optional
-        A feasible measure to begin from. If the problem is not concave, it decides which
-        stationary measure is found.
+        A feasible measure to begin from. If the problem is not concave, or convex for a minimum,
+        it decides which stationary measure is found.
     tolerance : float, default 1e-6
         The largest relative gap that counts as optimal.
     max_rounds : int, default 80
@@ -134,7 +138,7 @@ def solve(
     Warns
     -----
     ConvergenceWarning
-        If the result is not certified.
+        If the result is not certified, as when there is no optimum.
 
     Examples
     --------
@@ -159,30 +163,43 @@ def search(
     max_rounds: int = MAX_ROUNDS,
 ) -> Solution:
     """`solve`, for arguments that have been checked, and without the warning."""
-    run = Run(problem, start, tolerance, max_rounds)
-    *_, last = (each.certificate for each in run)
-    message = last.message
-    if not last.optimal:
-        message = Reason.STOPPED_SHORT.says(
-            rounds=f"{run.count} round{'s' * (run.count > 1)}",
-            verdict=message,
-            cause=diagnosis(problem, last, run.reason, run.count),
-        )
-    return Solution(last.measure, last.details.value, last, last.optimal, message)
+    run = _run(problem, start, tolerance, max_rounds)
+    deque(run, maxlen=0)
+    last = run.last
+    message = last.message if last.optimal else run.why_it_stopped()
+    return Solution(last.measure, problem.sign * last.details.value, last, last.optimal, message)
+
+
+def _run(problem: Problem, start: Measure | None, tolerance: float, max_rounds: int) -> Run:
+    is_compact = not problem.is_free and len(problem.space.exhaustion()) == 1
+    return (Run if is_compact else WideningRun)(problem, start, tolerance, max_rounds)
 
 
 @dataclass
 class Run:
-    """The rounds of one search. Afterwards, `reason` says why they ended."""
+    """The rounds of one search. Afterwards `last` is its result, and `reason` says why it ended."""
 
     problem: Problem
     start: Measure | None
-    tolerance: float = TOLERANCE
-    max_rounds: int = MAX_ROUNDS
+    tolerance: float
+    max_rounds: int
     reason: Reason = Reason.OUT_OF_ROUNDS
     count: int = 0
+    last: Certificate = field(init=False)
+
+    def why_it_stopped(self) -> str:
+        return Reason.STOPPED_SHORT.says(
+            rounds=f"{self.count} round{'s' * (self.count > 1)}",
+            verdict=self.last.message,
+            cause=diagnosis(self.problem, self.last, self.reason, self.count),
+        )
 
     def __iter__(self) -> Iterator[Round]:
+        for each in self._rounds():
+            self.last = each.certificate
+            yield each
+
+    def _rounds(self) -> Iterator[Round]:
         problem = self.problem
         problem.original.require_maximum()
         measure = self.start or feasible_start(problem)
@@ -211,6 +228,82 @@ class Run:
             last = further.certificate
         if self.reason in (Reason.CERTIFIED, Reason.STALLED):
             yield from _tidied(problem, last)
+
+
+class WideningRun(Run):
+    """A search on an infinite domain, or with a free mass, as a series of bounded ones.
+
+    Each has more room than the last, until the certificate holds for the problem itself. If the
+    room is never enough there is no optimum, and the values show whether they have a limit.
+    """
+
+    inner: Run
+    values: list[float]
+
+    def __iter__(self) -> Iterator[Round]:
+        whole, measure, self.values = self.problem, self.start, []
+        parts = whole.space.exhaustion()
+        if measure:
+            parts = [each for each in parts if each.contains(measure.points).all()] or [whole.space]
+        for part in parts:
+            problem = Subproblem(whole, part)
+            try:
+                measure = measure or feasible_start(problem)
+            except InfeasibleError:
+                if part is parts[-1]:
+                    raise
+                continue
+            yield from self._within(problem, measure)
+            measure, details = self.last.measure, self.last.details
+            if self.last.optimal or self.reason is Reason.GROWS:
+                return
+            if details.doubt == Reason.FAR_AWAY.says(**sense(whole)):
+                self.reason = Reason.ESCAPES
+                return
+            wanted = np.append(details.peaks, details.vertex.points if details.vertex else [])
+            if part.contains(wanted).all():
+                self.reason = self.inner.reason
+                return
+            self.reason = Reason.ESCAPES
+
+    def _within(self, problem: Problem, measure: Measure) -> Iterator[Round]:
+        """A bound on a free mass is raised while it binds, and lowered if it is far too high."""
+        if not problem.is_free:
+            yield from self._inner(problem, measure)
+            return
+        most = HEADROOM**2 * max(measure.total_mass, problem.typical_mass)
+        for _ in range(RESIZINGS):
+            parked = Parked(problem, most)
+            yield from self._inner(parked, parked.filled(measure))
+            measure = self.last.measure
+            if self.last.optimal or not (share := measure.total_mass / most) > 0:
+                return
+            if GROWTH**-2 < share < 1 / HEADROOM:
+                return
+            most = GROWTH * measure.total_mass
+        self.reason = Reason.GROWS if share >= 1 / HEADROOM else self.reason
+
+    def _inner(self, problem: Problem, start: Measure) -> Iterator[Round]:
+        self.inner = Run(problem, start, self.tolerance, self.max_rounds)
+        yield from self.inner
+        self.last = examine(self.problem, in_use(self.inner.last.measure), self.tolerance)
+        self.count += self.inner.count
+        self.values.append(self.last.details.value)
+
+    def why_it_stopped(self) -> str:
+        gains, last = np.diff(self.values), self.last
+        is_near_limit = last.relative_gap <= self.tolerance
+        rising = len(gains) > 0 and gains[-1] > self.tolerance * last.details.size
+        if self.reason in (Reason.ESCAPES, Reason.GROWS) and (rising or self.inner.last.optimal):
+            unbounded = not is_near_limit and len(gains) > 1 and gains[-1] > 0.9 * gains[-2] > 0
+            what = "mass" if self.reason is Reason.GROWS else "domain"
+            reason = Reason.UNBOUNDED if unbounded else self.reason
+            return reason.says(what=what, **sense(self.problem))
+        if not self.inner.last.optimal:
+            return self.inner.why_it_stopped()
+        return Reason.STOPPED_SHORT.says(
+            rounds=f"{self.count} rounds", verdict=last.message, cause=""
+        )
 
 
 def _reason_to_stop(history: list[Certificate]) -> Reason | None:
@@ -275,7 +368,7 @@ def _with_fewer_atoms(problem: Problem, certificate: Certificate) -> Iterator[Me
         x, rest = measure.points[[atom]], without([atom])
         if problem.trial_value(rest) == -np.inf:
             return False
-        leap = problem.f.gradient(x, rest) - certificate.line(x)
+        leap = problem.f.gradient(x, rest) - problem.sign * certificate.line(x)
         return bool(leap < LEAP * certificate.details.size / problem.mass)
 
     def are_duplicates(pair: tuple[int, int]) -> bool:
@@ -311,11 +404,12 @@ def substeps(
 ) -> Iterator[Substep]:
     """The moves that `solve` makes, one by one, but for those that change nothing."""
     before = start
-    for number, each in enumerate(Run(problem, start, tolerance, max_rounds), 1):
+    for number, each in enumerate(_run(problem, start, tolerance, max_rounds), 1):
+        origins = each.origins[each.origins != SPARE]
         for substep in (
-            Substep(number, "merge" if number == 1 else "add", each.added),
-            Substep(number, "merge", each.merged),
-            Substep(number, "slide", each.certificate.measure, each.origins),
+            Substep(number, "merge" if number == 1 else "add", in_use(each.added)),
+            Substep(number, "merge", in_use(each.merged)),
+            Substep(number, "slide", in_use(each.certificate.measure), origins),
         ):
             if substep.measure != before:
                 yield substep

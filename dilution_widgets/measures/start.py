@@ -1,5 +1,6 @@
 """A feasible measure to begin from, or the reason why there is none."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from .atoms import MOST_TANGENTS, restored
 from .domain import COUNTS, FiniteSet
+from .free_mass import HEADROOM, Parked, in_use
 from .measure import Measure, blend, on_points
 from .messages import Reason
 from .moves import rounds
@@ -22,6 +24,7 @@ from .problem import (
     require_feasible,
     units,
 )
+from .statistical import DesignCriterion
 
 PHASE_ONE_ROUNDS = 15
 """Of the search for the least breach. It is a small and smooth problem, and takes about three."""
@@ -33,10 +36,18 @@ INSIDE = 1e-9
 """How far inside a curved boundary to aim, relative to the bound, so as to land within it."""
 KEPT_SHARES = 0.1 ** np.arange(1, 8)
 """The shares of each atom to try leaving in place, if emptying atoms makes the objective −∞."""
+ALLOWANCES = HEADROOM * np.array([1, 1e2, 1e4, 1e7])
+"""Multiples of a free mass's usual size, within which to look for a feasible measure."""
 
 
 def feasible_start(problem: Problem) -> Measure:
     """The problem's first guess, repaired if need be."""
+    if problem.is_free:
+        *first, last = (Parked(problem, each * problem.typical_mass) for each in ALLOWANCES)
+        for parked in first:
+            with suppress(InfeasibleError):
+                return in_use(feasible_start(parked))
+        return in_use(feasible_start(last))
     guess = problem.first_guess()
     near = restored(problem, guess, points=True)
     if near and problem.trial_value(near) > -np.inf:
@@ -90,6 +101,10 @@ def nearest_feasible(problem: Problem, measure: Measure, points: Array) -> Measu
 
     If emptying atoms would make the objective −∞, a share of each is left in place.
     """
+    if problem.is_free:
+        parked = Parked(problem, ALLOWANCES[1] * max(measure.total_mass, problem.typical_mass))
+        found = nearest_feasible(parked, parked.filled(measure), points)
+        return found and in_use(found)
     points = np.union1d(points[problem.contains(points)], measure.points)
     nearest = _transported(problem, measure, points, kept=0.0)
     if nearest and problem.trial_value(nearest) == -np.inf < problem.trial_value(measure):
@@ -132,7 +147,8 @@ def checked_start(problem: Problem, start: object) -> Measure:
 
 def require_finite(problem: Problem, start: Measure) -> None:
     if not np.isfinite(value := problem.f.value(start)):
-        raise ValueError(Reason.INFINITE_START.says(value=value))
+        cause = Reason.DEPENDENT.says() * isinstance(problem.objective, DesignCriterion)
+        raise ValueError(Reason.INFINITE_START.says(value=problem.sign * value, cause=cause))
 
 
 def thinned(problem: Problem, measure: Measure) -> Measure:

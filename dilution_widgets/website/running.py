@@ -42,7 +42,9 @@ def read(path: Path) -> NotebookNode:
 
 def _failure(cell: NotebookNode) -> str:
     for output in cell.get("outputs", []):
-        if output.output_type == "error" and "raises-exception" not in cell.metadata.get("tags", []):
+        if output.output_type == "error" and "raises-exception" not in cell.metadata.get(
+            "tags", []
+        ):
             return f"{output.ename}: {output.evalue}"
         if failure := output.get("data", {}).get(RECORDING, {}).get("failure"):
             return f"Its dashboard does not work. {failure}"

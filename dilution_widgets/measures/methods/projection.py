@@ -6,6 +6,7 @@ import numpy as np
 
 from ..checks import Array
 from ..domain import evenly_chosen
+from ..free_mass import SPARE, Parked, in_use
 from ..measure import Measure
 from ..numerics.quadratic import maximise
 from ..numerics.tolerances import HUGE, ROUNDING, STRICT
@@ -86,6 +87,9 @@ def widely_spread(problem: Problem, grid: Array, count: int) -> Measure | None:
 
     Of all the feasible measures there, it has the most entropy.
     """
+    if problem.is_free:
+        full = widely_spread(Parked(problem, problem.typical_mass), np.append(grid, SPARE), count)
+        return full and in_use(full)
     some = problem.spread(grid)
     with np.errstate(all="ignore"):
         h = problem.rates(grid, some)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from . import Array
-from .tolerances import HUGE
+from .tolerances import HUGE, ROUNDING
 
 STENCIL = 2.5e-3
 """The spacing of five points. A slope from them is good to about eleven digits."""
@@ -17,6 +17,11 @@ SMOOTH = np.array([1e-13, 1e-5, 1e-3])
 """A smooth function's fourth difference is below these shares of its height, and of its first and
 second differences. The first allows for rounding."""
 
+PARTIAL_STEPS = 3e-4 * np.array([1, 1e2, 1e-2, 1e-4, 1e-6])
+"""Shares of a variable's size by which to move it. The first leaves about twelve good digits."""
+ACCURATE = 1e-10
+"""A partial derivative with this relative error needs no second try."""
+
 _PLACES = np.arange(5)
 _TAYLOR = np.array([np.linalg.inv(np.vander(_PLACES - own, increasing=True)) for own in _PLACES])
 _DIFFERENCES = np.array(
@@ -25,14 +30,18 @@ _DIFFERENCES = np.array(
 
 
 def taylor(
-    functions: Callable[[Array, Array], Array], margins: Array, weights: Array, steps: Array
+    functions: Callable[[Array, Array], Array],
+    margins: Array,
+    weights: Array,
+    steps: Array,
+    errors: Array,
 ) -> tuple[Array, Array]:
     """The height, slope and bend of each function at each point, and the spacing that gave them.
 
     `functions(chosen, offsets)` gives a row for each function, with its values at the points of
     those indices moved by those offsets. `margins` are how far each point can move down, and up.
     A spacing shrinks from `steps` until all the functions look smooth. Where they never do it
-    becomes 0, and so do the slopes.
+    becomes 0, and so do the slopes. `errors` are those of each function's height at each point.
     """
     steps, todo = np.minimum(steps, margins.sum(axis=0) / 8), np.arange(len(steps))
     if not steps.any():
@@ -53,6 +62,7 @@ def taylor(
         values = values - heights[..., None]
         slope, left, right, fourth = np.abs(values @ _DIFFERENCES.T).transpose(2, 0, 1)
         allowed = SMOOTH[0] * (np.abs(heights) + typical) + SMOOTH[1] * slope
+        allowed += np.abs(_DIFFERENCES[-1]).sum() * errors[:, todo]
         smooth = (fourth <= allowed + SMOOTH[2] * np.maximum(left, right)).all(axis=0)
         smooth &= steps[todo] > 0
         terms = np.einsum("jdp,rjp->drj", _TAYLOR[own, 1:3], values)
@@ -61,3 +71,52 @@ def taylor(
         steps[todo] = np.where(steps[todo] > FINER * NARROWEST, steps[todo] / FINER, 0)
         todo = todo[steps[todo] > 0]
     return table, steps
+
+
+def partial_derivatives(function: Callable[[Array], float], z: Array, sizes: Array) -> Array:
+    """The gradient of a function at z, and in a second row a bound on the error of each entry.
+
+    Each variable is moved by a share of its own size. If that leaves too few digits, as it does
+    where the variable is tiny, the largest size and 1 are tried as well, and other shares.
+
+    >>> partial_derivatives(lambda z: z[0] * z[1] ** 2, np.array([2., 3.]), np.ones(2))[0].round(9)
+    array([ 9., 12.])
+    """
+    centre, result = function(z), np.array([np.zeros(len(z)), np.full(len(z), np.inf)])
+    for k, direction in enumerate(np.eye(len(z))):
+        scales = [size for size in dict.fromkeys([sizes[k], sizes.max(), 1.0]) if size > 0]
+        for step in np.outer(PARTIAL_STEPS, scales).ravel():
+            step = 2.0 ** np.round(np.log2(step))  # so that z + step is exact
+            slope, error, bend = _slope(lambda by, e=direction: function(z + by * e), centre, step)  # type: ignore[misc]
+            # A step that leaps over a feature seems accurate, but disagrees with a shorter one.
+            if error < result[1, k] and abs(slope - result[0, k]) <= 2 * result[1, k] + error:
+                result[:, k] = slope, error
+            if result[1, k] <= ACCURATE * (abs(result[0, k]) + bend):
+                break
+    return result
+
+
+def _slope(along: Callable[[float], float], centre: float, step: float) -> Array:
+    """The slope at 0, by Richardson's extrapolation; its error; and its change over a step.
+
+    At a kink the error is the jump.
+    """
+
+    def quotient(by: float) -> float:
+        try:
+            return (along(by) - centre) / by
+        except (ArithmeticError, ValueError):  # past the edge of where it is defined
+            return np.nan
+
+    with np.errstate(all="ignore"):
+        sides = np.array([[quotient(k * side) for k in (1, 2, 4)] for side in (step, -step)])
+        rounding = ROUNDING * (abs(centre) / step + np.nan_to_num(np.abs(sides), posinf=0).max())
+        if len(sides := sides[np.isfinite(sides).all(axis=1)]) < 2:
+            if not len(sides):
+                return np.array([0, np.inf, 0])
+            near, far = 2 * sides[0, :2] - sides[0, 1:]
+            return np.array([(4 * near - far) / 3, abs(near - far) + rounding, 0])
+        central, jump = sides.mean(axis=0), (sides[0] - sides[1]) / 2
+        near, far = (4 * central[:2] - central[1:]) / 3
+        error = abs(near - far) + abs(jump @ [16, -10, 1]) / 7 + rounding
+        return np.array([near, error, abs(jump[0])])

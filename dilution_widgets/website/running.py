@@ -73,6 +73,7 @@ def run(path: Path) -> NotebookNode:
     here = KernelSpecManager(kernel_dirs=[])
     client = NotebookClient(notebook, kernel_name="python3", store_widget_state=False)
     client.km = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=here)
+    client.extra_arguments = ["--IPKernelApp.log_level=ERROR"]
     client.coalesce_streams, stopped = True, ""
     try:
         client.execute(cwd=path.parent, cleanup_kc=True)

@@ -77,9 +77,11 @@ CALLS = [
         {"objective": LINE, "domain": (0, 1)},
         {
             "objective": [np.sin, None, Broken],
-            "domain": [(1, 0), (0, 0), (0, np.inf), (0, 1, 2), 1],
+            "domain": [(1, 0), (0, 0), (0, NAN), (0, 1, 2), 1, [(0, 1), (0, 1)]],
             "mass": NOT_POSITIVE,
             "concave": ["yes"],
+            "minimize": ["yes"],
+            "convex": [True],
             "landmarks": [[NAN], ["a"], None, [2], [[0.1], [0.2]]],
             "constraints": [[1]],
         },

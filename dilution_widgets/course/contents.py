@@ -14,5 +14,6 @@ LESSONS = (
     "10_four_ways_downhill.ipynb",
     "11_the_same_picture_elsewhere.ipynb",
     "12_at_a_real_bench.ipynb",
+    "13_when_mass_is_free.ipynb",
 )
 NOTEBOOKS = (*LESSONS, "revision.ipynb", "homework.ipynb", "notation.ipynb", "paper.ipynb")

@@ -70,6 +70,7 @@ class Altered:
     ("exercise", "right"),
     [
         ("blurred signal", BlurredSpikes(READINGS, 1.25)),
+        ("misfit of a signal", Altered(BlurredSpikes(READINGS, 1.25), np.negative, np.negative)),
         ("gradient of information", BinomialChannel(10)),
     ],
 )

@@ -35,7 +35,8 @@ def _is_for_one_x(functional: Any, measure: Measure) -> bool:
     return False
 
 
-def _a_optimality(answer: Any) -> Feedback:
+def a_optimality(answer: Any, sign: int = 1) -> Feedback:
+    """Mark a functional that should be `sign` times the trace of M⁻¹, for a quadratic."""
     if isinstance(answer, type):
         try:
             answer = answer()
@@ -54,9 +55,10 @@ def _a_optimality(answer: Any) -> Feedback:
     if is_blank(answer.gradient(mu.points, mu)):
         return UNANSWERED
     phi = np.vander(mu.points, 3)
-    right = -np.trace(np.linalg.inv(phi.T @ (mu.masses[:, None] * phi)))
+    right = sign * np.trace(np.linalg.inv(phi.T @ (mu.masses[:, None] * phi)))
     if math.isclose(value, -right):
-        return Feedback(False, "Check the sign of the value. We maximise minus the trace.")
+        aim = "minimise the trace" if sign > 0 else "maximise minus the trace"
+        return Feedback(False, f"Check the sign of the value. We {aim}.")
     if not math.isclose(value, right):
         words = "At a test measure the value is {}, not {}."
         return Feedback(False, words.format(*told_apart(value, right)))
@@ -88,7 +90,7 @@ MARKERS: dict[str, Marker] = {
         "It is the number of parameters, whatever the interval.",
         {"Count the parameters, not the degree.": 5, "That is each atom's mass.": 1 / 6},
     ),
-    "a-optimality": _a_optimality,
+    "trace of the inverse": a_optimality,
     "logistic design": Number(
         (_LOGIT + 2) / 0.5,
         "The two doses sit where the chance of a response is 17.6% and 82.4%.",

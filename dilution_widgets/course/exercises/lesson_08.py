@@ -79,15 +79,14 @@ MARKERS: dict[str, Marker] = {
         },
     ),
     "which are concave": _which_are_concave,
-    "price of an equality": Number(
-        -3 / 4,
-        "The price of an equality may be negative: a higher mean forces a higher third moment.",
+    "multiplier of a minimum": Number(
+        3 / 4,
+        "A higher floor under the mean forces a higher third moment.",
         {
-            "That is the slope of the minimum. The package maximises minus the integral.": 3 / 4,
-            "That is u₁, the price of the mass.": 1 / 4,
-            "That is the price if the mean is at most 1/4, a limit with slack. Use EqualTo.": 0,
-            "That is the value of the maximum, not its slope.": 1 / 16,
-            "That is the value of the minimum, not a price.": -1 / 16,
+            "Raising the bound allows less, so the minimum cannot fall.": -3 / 4,
+            "That is u₁, the multiplier of the mass.": -1 / 4,
+            "That is for a mean of at most 1/4, a limit with slack. Use AtLeast.": 0,
+            "That is the minimum itself, not its slope.": -1 / 16,
         },
     ),
 }

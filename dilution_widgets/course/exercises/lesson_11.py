@@ -9,6 +9,7 @@ from scipy.special import entr
 
 from ...measures.checks import Array
 from ...measures.functionals import Functional
+from ...measures.composite import Composite
 from ...measures.measure import Measure
 from ..elsewhere import READINGS, BinomialChannel, BlurredSpikes
 from ..marking import UNANSWERED, Feedback, Marker, Number, is_blank, told_apart
@@ -40,7 +41,7 @@ def _functional(
     if np.ndim(value):
         return Feedback(False, "The value is one number. Is a sum missing?")
     if not math.isclose(value, true := right.value(mu), rel_tol=1e-6):
-        clues = {-1: " Check the sign.", 2: " The half is missing.", -2: " We maximise minus half."}
+        clues = {-1: " Check the sign.", 2: " The half is missing.", -2: " Check the sign, and the half."}
         clue = next((say for by, say in clues.items() if math.isclose(value, by * true)), "")
         yours, ours = told_apart(value, true)
         return Feedback(False, f"At a test measure the value is {yours}, not {ours}.{clue}")
@@ -85,12 +86,14 @@ def _channel(answer: Any) -> Feedback:
     )
 
 
-def _spikes(answer: Any) -> Feedback:
-    spikes = BlurredSpikes(READINGS, 1.25)
+def misfit(answer: Any, sign: int = 1) -> Feedback:
+    """Mark a functional that should be `sign` times half the squared error."""
+    blur, y = BlurredSpikes(READINGS, 1.25).blur, np.array(READINGS)
+    right = Composite(lambda s: sign * np.sum((s - y) ** 2) / 2, blur, lambda s: sign * (s - y))
     x, mu = np.array([1.5, 6.0, 9.7, 15.2]), Measure([5, 8.5, 13], [4, 6, 2])
     return _functional(
         answer,
-        spikes,
+        right,
         mu,
         x,
         "Light is wanted wherever a bell matches what is still unexplained.",
@@ -98,7 +101,7 @@ def _spikes(answer: Any) -> Feedback:
             "The 2 from the square cancels the half.": lambda g: 2 * g,
             "Differentiating the square gives a factor 2, which cancels the half.": lambda g: g / 2,
             "Match the bell with the residuals, not with the readings.": (
-                lambda g: spikes.blur(x) @ READINGS
+                lambda g: -sign * blur(x) @ y
             ),
         },
     )
@@ -117,7 +120,7 @@ MARKERS: dict[str, Marker] = {
             "That makes q uniform, which would be best if no coin had any noise.": 2 / 3,
         },
     ),
-    "blurred signal": _spikes,
+    "misfit of a signal": misfit,
     "resistance times conductance": Number(
         25 / 16,
         "On [a, b] it is (a + b)² / 4ab.",

@@ -8,8 +8,10 @@ from ...measures.measure import Measure
 from ...measures.problem import breaches
 from ...measures.tables import percent
 from ..examples import example
-from ..marking import NOT_A_MEASURE, Feedback, Marker
+from ..marking import NOT_A_MEASURE, Feedback, Marker, Number
 from .lesson_02 import near_optimum
+from .lesson_07 import a_optimality
+from .lesson_11 import misfit
 
 
 def _negative_control(answer: Any) -> Feedback:
@@ -38,4 +40,17 @@ def _negative_control(answer: Any) -> Feedback:
 MARKERS: dict[str, Marker] = {
     "beat the mixture": lambda answer: near_optimum(example("Mixture"), answer),
     "negative control": _negative_control,
+    "a-optimality": lambda answer: a_optimality(answer, sign=-1),
+    "blurred signal": lambda answer: misfit(answer, sign=-1),
+    "price of an equality": Number(
+        -3 / 4,
+        "The price of an equality may be negative: a higher mean forces a higher third moment.",
+        {
+            "That is the slope of the minimum. The package maximises minus the integral.": 3 / 4,
+            "That is u₁, the price of the mass.": 1 / 4,
+            "That is the price if the mean is at most 1/4, a limit with slack. Use EqualTo.": 0,
+            "That is the value of the maximum, not its slope.": 1 / 16,
+            "That is the value of the minimum, not a price.": -1 / 16,
+        },
+    ),
 }

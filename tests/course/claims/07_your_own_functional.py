@@ -8,7 +8,7 @@ from dilution_widgets.course import check
 SLIPS = {
     "variance of a fitted line": ("1 + (x", "(x", "should give"),
     "height of the line": ("6", "5", "not the degree"),
-    "a-optimality": ("return np.sum", "return -np.sum", "sign is reversed"),
+    "trace of the inverse": ("return -np.sum", "return np.sum", "sign is reversed"),
     "logistic design": ("(1.5434", "(-1.5434", "lower dose"),
 }
 
@@ -18,9 +18,27 @@ def numbers(says, lesson):
     says("At # evenly spaced points", len(even.points))
     says("ends on # points, with equal masses", len(best.points))
     assert best.masses == pytest.approx(0.25, abs=1e-5)
-    says("the $p = #$ unknown", len(cubic.objective.matrix(best)))
+    says("the $p = #$ unknown", len(cubic.objective.root(best)))
     says("mass #", cubic.mass)
     says("all # atoms have $g = #$", len(even.points), cubic.gradient(even.points, even).min())
+
+    first, last = 1990, 2020
+    says("years from # to #,", first, last)
+    for degree, (low, high), roots in [
+        (3, (first, last), [-1, -(0.2**0.5), 0.2**0.5, 1]),
+        (2, (1000, 2000), [-1, 0, 1]),
+        (3, (1e-6, 5e-6), [-1, -(0.2**0.5), 0.2**0.5, 1]),
+    ]:
+        objective = lesson.LogDet(lesson.polynomial(degree))
+        found = dw.solve(dw.MeasureProblem(objective, (low, high), concave=True)).measure
+        assert 2 * (found.points - low) / (high - low) - 1 == pytest.approx(roots, abs=1e-4)
+    rows = lesson.polynomial(3)(np.linspace(first, last, 4))
+    assert np.linalg.matrix_rank(rows.T @ rows) < 4
+    assert lesson.LogDet(lambda x: np.outer(x, [1, 3])).value(even) == -np.inf
+
+    trace = lesson.Trace(lesson.polynomial(2))
+    a_optimal = dw.MeasureProblem(trace, (-1, 1), minimize=True, convex=True)
+    assert dw.solve(a_optimal).measure.masses == pytest.approx([0.25, 0.5, 0.25], abs=1e-5)
 
     degree, high = 5, 10
     says("degree # on the interval $[0, #]$", degree, high)
@@ -34,7 +52,7 @@ def numbers(says, lesson):
     assert abs(thrifty.points[1]) < abs(best.points[1])
 
     a, b, domain = -2, 0.5, (-20, 20)
-    says("$a = #$ and $b = #$, and any dose from $#$ to #", a, b, *domain)
+    says("$a = #$ and $b = #$, and any dose", a, b)
     logistic = dw.MeasureProblem(lesson.LogDet(lesson.logistic(a, b)), domain, concave=True)
     assert check("logistic design", dw.solve(logistic).measure.points[-1])
 

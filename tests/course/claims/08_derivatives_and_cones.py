@@ -11,7 +11,7 @@ SLIPS = {
     "norm with a density": ("1 / 4 + ", "", "atom counts too"),
     "gradient of pairs": ("2 * np.sum", "np.sum", "either member"),
     "which are concave": ('"acdf"', '"cdf"', "Look again at a"),
-    "price of an equality": ("-(x**3)", "x**3", "maximises minus"),
+    "multiplier of a minimum": ("AtLeast", "AtMost", "slack"),
 }
 
 
@@ -60,11 +60,11 @@ def numbers(says, lesson):
     }
     assert check("which are concave", [name for name, f in candidates.items() if is_concave(f)])
 
-    least = dw.solve(lesson.flipped)
+    least = dw.solve(lesson.least)
     (left, right), (u1, u2) = least.measure.points, least.certificate.multipliers
-    says("is *exactly* $#/#$", *fraction(lesson.exactly.bound))
+    says("is *at least* $#/#$", *fraction(lesson.floor.bound))
     says("The atoms are at $#$ and $#/#$", whole(left), *fraction(right))
-    says(r"\le \tfrac{#}{#} - \tfrac{#}{#} x", *fraction(u1), *fraction(-u2))
+    says(r"\ge \tfrac{#}{#} x - \tfrac{#}{#}", *fraction(u2), *fraction(-u1))
 
 
 def test_each_further_atom_of_the_ray_lowers_the_chance_that_all_repopulate_by_one_factor():

@@ -28,8 +28,7 @@ def inequalities(says, lesson):
     markov = dw.solve(lesson.markov)
     (_, corner), (rest, tail) = markov.measure.points, markov.measure.masses
     corner, chance = whole(corner), fraction(tail)
-    says("between 0 and # minutes", lesson.markov.domain[1])
-    says("its mean is at most #", lesson.markov.bounds[0])
+    says("a mean of at most # minute", lesson.markov.bounds[0])
     says("wait # minutes or more", corner)
     says("which is # from $x = #$ on", lesson.markov.gradient(corner, markov.measure), corner)
     for phrase in (
@@ -42,7 +41,7 @@ def inequalities(says, lesson):
         says(phrase, corner)
     says("has $#/#$ at # and $#/#$ at 0", *chance, corner, *fraction(rest))
     assert markov.certificate.multipliers == pytest.approx([0, 1 / corner], abs=1e-6)
-    strict = dw.solve(lesson.moment_problem(lambda x: x > corner, (0, 10), *lesson.markov.limits))
+    strict = dw.solve(lesson.moment_problem(lambda x: x > corner, (0, np.inf), *lesson.markov.limits))
     assert strict.converged
     nearly = strict.value
     says("gives nearly $#/#$", *fraction(nearly))
@@ -76,7 +75,7 @@ def insurer(says, lesson):
     excess, variance = 4 / 3, 1
     problem = lesson.moment_problem(
         lambda x: np.maximum(x - excess, 0),
-        (-10, 10),
+        (-np.inf, np.inf),
         dw.EqualTo(lesson.mean, 0),
         dw.EqualTo(lesson.square, variance),
     )

@@ -11,7 +11,7 @@ from tests.course.claims.exact import fraction, questions, whole
 SLIPS = {
     "gradient of information": ("(-np.log(q) - 1)", "-np.log(q)", "only shift the line"),
     "mass of the fair coin": ("2 * ", "", "half the time"),
-    "blurred signal": ("blur(x) @ self.residuals(measure)", "blur(x) @ readings", "residuals"),
+    "misfit of a signal": ("blur(x) @ self.residuals(measure)", "blur(x) @ readings", "residuals"),
     "resistance times conductance": (" / 2 * (1 + 1 / 4) / 2", " - 1", "both be at their largest"),
 }
 
@@ -83,18 +83,21 @@ def spikes(says, lesson):
     says("light on $[0, #]$", problem.domain[1])
     says("$p = #$ it needs at most # atoms", len(lesson.readings), 1 + len(lesson.readings))
     lights = (6, 11.5, lesson.truth.total_mass, 13)
-    dim, fair, true, bright = (dw.solve(lesson.replace(problem, mass=m)) for m in lights)
-    says("The true total is #.", true.measure.total_mass)
+    dim, fair, true, bright = (
+        dw.solve(dw.MeasureProblem(lesson.misfit, (0, 20), m, minimize=True, convex=True))
+        for m in lights
+    )
+    says("The true total mass is #.", true.measure.total_mass)
     says("At the mass # all", fair.measure.total_mass)
     says(
-        "It gives # atoms, and its multiplier of # asks",
+        "It gives # atoms, and its multiplier of $#$ asks",
         len(true.measure.points),
         true.certificate.multipliers[0],
     )
     assert fair.measure.points == pytest.approx(lesson.truth.points, abs=0.1)
     assert np.diff(dim.measure.points)[0] < np.diff(lesson.truth.points)[0] / 2
     assert len(bright.measure.points) > 3
-    assert bright.certificate.multipliers[0] < 0 < fair.certificate.multipliers[0]
+    assert bright.certificate.multipliers[0] > 0 > fair.certificate.multipliers[0]
 
 
 def resistance(says):

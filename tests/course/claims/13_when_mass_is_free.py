@@ -1,0 +1,99 @@
+import numpy as np
+import pytest
+from scipy.optimize import linprog, minimize
+
+import dilution_widgets as dw
+from dilution_widgets.course import check, elsewhere
+from tests.course.claims.exact import fraction, whole
+
+SLIPS = {
+    "mass under a penalty": (" - 1 / 2", "", "fits perfectly"),
+    "least norm of a slope": (" + 1 / 4", "", "negative mass too"),
+    "an infimum on the half-line": ("1 / (1", "2 / (1", "maximum"),
+    "edge of the flattest density": ("3", "2", "uniform"),
+}
+
+
+def free_mass(says, lesson):
+    assert tuple(lesson.readings) == elsewhere.READINGS
+    found = [dw.solve(lesson.lasso(lesson.readings, alpha)).measure for alpha in (0.5, 8, 20)]
+    assert [len(each.points) for each in found] == [3, 1, 0]
+    misfit = lesson.lasso(lesson.readings, 0).objective
+    fixed = dw.MeasureProblem(misfit, (0, 20), found[0].total_mass, minimize=True, convex=True)
+    assert dw.solve(fixed).certificate.multipliers[0] == pytest.approx(-0.5, rel=1e-4)
+
+    reading, x = 3, np.linspace(0, 1, 5)
+    says(r"\bigl(# - \int (1 + x)", reading)
+    says("$r = # - #m$", reading, 1 + x[-1])
+    best = minimize(
+        lambda m: (reading - m @ (1 + x)) ** 2 / 2 + m.sum(), x, bounds=[(0, None)] * 5, tol=1e-12
+    )
+    assert check("mass under a penalty", best.x.sum())
+
+    (atom,), (_, multiplier) = lesson.best.measure.points, lesson.best.certificate.multipliers
+    says("= #/#$, and touches at $x = #$", *fraction(multiplier), whole(atom))
+
+
+def signed(says, lesson):
+    g = -lesson.blur(np.append(lesson.places, lesson.x)) @ lesson.residuals
+    assert np.sum(lesson.masses < 0) == 1
+    assert g[: len(lesson.masses)] == pytest.approx(-0.5 * np.sign(lesson.masses), abs=1e-5)
+    assert np.abs(g).max() == pytest.approx(0.5, abs=1e-5)
+
+    x = np.linspace(0, 4, 9)
+    rows = np.array([x**0, x])
+    best = linprog(np.ones(18), A_eq=np.hstack([rows, -rows]), b_eq=[0, 1])
+    assert check("least norm of a slope", best.fun)
+    says("on $[0, #]$ must", x[-1])
+    says(r"$\int x\,d\eta = #$", (best.x[:9] - best.x[9:]) @ x)
+    says(r"(\delta_4 - \delta_0)/#$", 1 / best.x[8])
+    says("$L = x/# - #$", 1 / best.eqlin.marginals[1], -best.eqlin.marginals[0])
+
+
+def running_away(says, lesson):
+    mean, square = (each.bound for each in lesson.moments)
+    says("has the mean # and the mean square #. Consider", mean, square)
+    (_, far), masses = lesson.most.measure.points, lesson.most.measure.masses
+    says("with $#/#$ at 0 and $#/#$ at #.", *fraction(masses[0]), *fraction(masses[1]), whole(far))
+    assert lesson.most.converged
+    assert not lesson.least.converged
+    assert lesson.least.value == pytest.approx(1 / np.e, rel=1e-5)
+    says("put the mass $2/(2 + j^2)$ at $1 + j$, and the rest at $1 - 2/j$")
+    for j in (2, 1000):
+        x, m = np.array([1 + j, 1 - 2 / j]), np.array([2, j**2]) / (2 + j**2)
+        assert (m @ x, m @ x**2) == pytest.approx((mean, square))
+    assert 0 < m @ np.exp(-x) - 1 / np.e < 1e-3
+    assert lesson.cut.measure.points[-1] == pytest.approx(lesson.end)
+
+    mean, square, x = 2, 10, np.append(np.linspace(0, 10, 101), 1e4)
+    says("has the mean # and the mean square #. Find", mean, square)
+    least = linprog(1 / (1 + x), A_eq=[x**0, x, x**2], b_eq=[1, mean, square])
+    assert check("an infimum on the half-line", least.fun)
+    assert least.x[-1] > 0
+
+
+def densities(says, lesson):
+    says("it settles at $#$", lesson.gains[0])
+    assert [each.mean() for each in lesson.densities.values()] == pytest.approx([1, 1, 1])
+    assert max(lesson.densities, key=lambda name: lesson.densities[name].entropy()) == "exponential"
+
+    mean, width = 1, 0.05
+    x = np.arange(width / 2, 5, width)
+    rows = width * np.array([x**0, x])
+    flattest = minimize(
+        lambda rho: rho @ rho,
+        np.exp(-x),
+        jac=lambda rho: 2 * rho,
+        bounds=[(0, None)] * len(x),
+        constraints={"type": "eq", "fun": lambda rho: rows @ rho - [1, mean]},
+        tol=1e-12,
+    ).x
+    says("with the mean #, *minimise*", mean)
+    inside = flattest > 1e-6
+    (edge,) = np.roots(np.polyfit(x[inside], flattest[inside], 1))
+    assert check("edge of the flattest density", round(edge, 2))
+
+
+def numbers(says, lesson):
+    for section in (free_mass, signed, running_away, densities):
+        section(says, lesson)

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import entr
 
 from ...measures.checks import Array
-from ...measures.functionals import Functional
 from ...measures.composite import Composite
+from ...measures.functionals import Functional
 from ...measures.measure import Measure
 from ..elsewhere import READINGS, BinomialChannel, BlurredSpikes
 from ..marking import UNANSWERED, Feedback, Marker, Number, is_blank, told_apart
@@ -41,7 +41,11 @@ def _functional(
     if np.ndim(value):
         return Feedback(False, "The value is one number. Is a sum missing?")
     if not math.isclose(value, true := right.value(mu), rel_tol=1e-6):
-        clues = {-1: " Check the sign.", 2: " The half is missing.", -2: " Check the sign, and the half."}
+        clues = {
+            -1: " Check the sign.",
+            2: " The half is missing.",
+            -2: " Check sign and half.",
+        }
         clue = next((say for by, say in clues.items() if math.isclose(value, by * true)), "")
         yours, ours = told_apart(value, true)
         return Feedback(False, f"At a test measure the value is {yours}, not {ours}.{clue}")

@@ -36,7 +36,7 @@ def numbers(says, lesson):
     assert np.linalg.matrix_rank(rows.T @ rows) < 4
     assert lesson.LogDet(lambda x: np.outer(x, [1, 3])).value(even) == -np.inf
 
-    trace = lesson.Trace(lesson.polynomial(2))
+    trace = lesson.TraceOfInverse(lesson.polynomial(2))
     a_optimal = dw.MeasureProblem(trace, (-1, 1), minimize=True, convex=True)
     assert dw.solve(a_optimal).measure.masses == pytest.approx([0.25, 0.5, 0.25], abs=1e-5)
 

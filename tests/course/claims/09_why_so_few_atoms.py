@@ -41,7 +41,9 @@ def inequalities(says, lesson):
         says(phrase, corner)
     says("has $#/#$ at # and $#/#$ at 0", *chance, corner, *fraction(rest))
     assert markov.certificate.multipliers == pytest.approx([0, 1 / corner], abs=1e-6)
-    strict = dw.solve(lesson.moment_problem(lambda x: x > corner, (0, np.inf), *lesson.markov.limits))
+    strict = dw.solve(
+        lesson.moment_problem(lambda x: x > corner, (0, np.inf), *lesson.markov.limits)
+    )
     assert strict.converged
     nearly = strict.value
     says("gives nearly $#/#$", *fraction(nearly))

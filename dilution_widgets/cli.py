@@ -56,7 +56,7 @@ def _lay_out(folder: Path) -> None:
     copied = copies.copy_missing(source, folder)
     print(f"Your lessons are in {folder}" + (f" ({len(copied)} newly copied)." if copied else "."))
     try:
-        copies.trust(folder / name for name in copied)
+        copies.trust([folder / name for name in copied])
     except (OSError, ValueError, sqlite3.Error) as error:
         print(f"They could not be marked as trusted, so run all cells before a reload: {error}")
     lines = [*copies.differences(source, folder)]

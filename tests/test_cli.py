@@ -80,6 +80,12 @@ def test_lessons_are_copied_out_but_never_over_a_file(launched, tmp_path, clone)
     assert f"--ServerApp.root_dir={folder}" in launched
 
 
+def test_copy_lays_out_the_lessons_and_starts_nothing(launched, tmp_path):
+    main(["copy", "mine"])
+    assert sorted(each.name for each in (tmp_path / "mine").iterdir()) == sorted(NOTEBOOKS)
+    assert not launched
+
+
 def test_only_the_copies_just_made_are_trusted(launched, tmp_path):
     (tmp_path / "mine").mkdir()
     shutil.copy(ROOT / "notebooks" / SECOND, tmp_path / "mine")

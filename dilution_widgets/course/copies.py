@@ -2,11 +2,8 @@
 
 import json
 import subprocess
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-
-import nbformat
-from nbformat.sign import NotebookNotary
 
 from .contents import NOTEBOOKS
 
@@ -37,12 +34,16 @@ def copy_missing(source: Path, folder: Path) -> list[str]:
     return copied
 
 
-def trust(copies: Iterable[Path]) -> None:
+def trust(copies: Sequence[Path]) -> None:
     """Sign notebooks as `jupyter trust` does. Only for copies that have just been made.
 
     Unless every output in a notebook is trusted, a reload turns its live dashboards into pictures.
     """
-    notary = NotebookNotary()
+    if not copies:
+        return
+    import nbformat.sign  # it takes seconds, which a hub would pay at every log-in
+
+    notary = nbformat.sign.NotebookNotary()
     try:
         for copy in copies:
             notary.sign(nbformat.read(copy, as_version=4))

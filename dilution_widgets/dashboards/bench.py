@@ -101,7 +101,7 @@ class BenchSimulator(Dashboard):
             problem, self._changed, self._watch, self._callbacks_off, doses, needs_doses=True
         )
         self._once = menu("with", [("the optimal design", 0), ("the rival", 1)], short=True)
-        self._runs = menu("", [(f"{10**k:,} runs", 10**k) for k in range(2, 7)], "Runs", short=True)
+        self._runs = menu("Runs", [(f"{10**k:,}", 10**k) for k in range(2, 7)], short=True)
         self._runs.value = 10_000
         self._truth = NumberSlider("True λ", "The true concentration", geometric_stops(1, 1e4), 1)
         self._rival = menu("Rival", [*_RIVALS, _OWN], "The design to compare with")

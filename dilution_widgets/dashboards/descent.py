@@ -39,6 +39,10 @@ from .parts import NumberSlider, geometric_stops, menu, row, set_options
 from .problem_controls import ProblemControls, within_domain
 from .stage.sources import page
 
+_RACE_QUESTION = (
+    "Which method gets nearest to the optimum, in the same number of steps? "
+    "Each curve is one method's relative gap, and each small panel is its design."
+)
 _FILM_DELAY = 0.3
 """The steps are worked out after this many seconds, unless a slider has moved on by then."""
 _FIRST_REPORT = 1.5
@@ -172,6 +176,11 @@ class DescentDashboard(Dashboard):
                 return self._measure
             return descent.measure_in(self._stage.index)
 
+    def __repr__(self) -> str:
+        if self._stage.touring and not self._refusal:
+            return f"{type(self).__name__}: A tour. Run this cell in Jupyter to take it."
+        return super().__repr__()
+
     def _poster(self) -> list[Scene]:
         animation, descent = self._stage.shown, self._on_show and self._on_show.descent
         if self._stage.touring and self._invitation:
@@ -293,4 +302,5 @@ class DescentDashboard(Dashboard):
             working="" if animation.complete else "Working out the steps…",
         )
         self._plays_at_once = False
-        self._introduce(wording.question(show.problem))
+        is_race = isinstance(show.descent, Race)
+        self._introduce(_RACE_QUESTION if is_race else wording.question(show.problem))

@@ -222,7 +222,7 @@ def contest(
     problem: DilutionProblem, designs: Mapping[str, Measure], results: Mapping[str, Simulation]
 ) -> Verdict:
     """How the optimal design and its rival, in that order, have fared."""
-    table = [("", "mice × dose", "spread", "1/√I", "bias", "spoilt runs")]
+    table = [("design", "mice × dose", "spread", "1/√I", "bias", "spoilt runs")]
     for name, each in results.items():
         spoilt = f"{len(each.estimates) - len(each.usable):,} ({percentage(each.spoilt)})"
         spread, predicted, bias = map(number, (each.spread, each.predicted_spread, each.bias))

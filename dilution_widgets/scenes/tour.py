@@ -109,12 +109,14 @@ def _experiment(problem: DilutionProblem, film: Film, charts: Charts) -> Iterato
         f"{np.count_nonzero(cells[cage.doses == dose])} of the {(cage.doses == dose).sum()}"
         for dose in cage.doses[[0, -1]]
     ]
+    fewest = problem.prior.span[0]
+    rescue = " With fewer cells, the large doses would tell her more." * bool(fewest < truth)
     seen = "At the smallest dose {} mice recover, and at the largest {}.".format(*tallies)
     words = (
         f"Here the tube holds about {number(truth * problem.volume)} cells. "
         f"{seen if len(plan.points) > 1 else f'Of the mice drawn, {tallies[0]} recover.'} "
-        "A dose that is usually empty, or almost never, tells her little: "
-        "she could have guessed the result."
+        "A dose that nearly always fails, or nearly always works, tells her little: "
+        f"she could have guessed the result.{rescue}"
     )
     run = drawing(cage.panel(left, largest, cells), 4, words)
     yield Chapter("One run", words, "Line the mice up", (0,)), [run], []
@@ -160,14 +162,14 @@ def _descent(film: Film, charts: Charts) -> Iterator[Part]:
         some = "a few mice to where they are" if subject.assay else "some mass to where it is"
         words = (
             f"One step moves {some} worth more. "
-            f"Which {group} will give up the most? Pick one here, or in the picture."
+            f"Which {group} will shrink the most? Pick one here, or in the picture."
         )
         asking = replace(start, panels=tuple(replace(p, click="guess") for p in start.panels))
         yield Chapter("Your guess", words, "Just show me", (0,), choices), [asking], []
     step = min(last, 1)
     if step:
         halves = " (Fractions of a mouse are allowed until the end.)" * bool(subject.assay)
-        chapter = Chapter("One step", _move_words(film, 1) + halves, "When is it finished?", (0, 1))
+        chapter = Chapter("One step", _move_words(film, 1) + halves, "Is that the best?", (0, 1))
         yield chapter, [start, charts.first_step()], [2.2]
 
     yield (
@@ -200,7 +202,7 @@ def _move_words(film: Film, index: int) -> str:
     """What leads to a frame, in fewer words than the whole dashboard uses."""
     frame = film.frames[index]
     if frame.by_solver:
-        return "These steps can do no more, so the package's solver makes the last adjustments."
+        return "The last fine adjustments are made by the solver."
     return narration.story(film, index, place=partial(_place, film))
 
 
@@ -237,17 +239,19 @@ def _line_words(film: Film) -> tuple[str, str]:
             "It is the going rate: what mass ought to be worth at each x, for what it uses up. "
         )
         return f"The {line}", f"{words}A red bar shows how far an atom falls short of that."
-    words += "It is the going rate: what a mouse ought to be worth at each dose. "
+    words += "It is the going rate: the price of one mouse, plus that of its dose. "
     if line == "line" and shown_multipliers(film.frames[-1].certificate)[1] > 0:
-        words += "It tilts up, because a larger dose uses more of the tube and must earn more. "
-    return f"The {line}", f"{words}A red bar shows how far a group of mice falls short of it."
+        words += "It tilts up, because the tube is scarce, and a larger dose uses more of it. "
+    return f"The {line}", f"{words}A red bar marks a group of mice that earns less than its price."
 
 
 def _verdict(film: Film, index: int) -> Verdict:
     certificate = film.judged(film.frames[index])
     story = _move_words(film, index)
+    if assay := subject_of(film.problem).assay:
+        story += f" Tube used: {1 - _unused(assay, certificate.measure):.0%}."
     ratio = _gain(film, index)
-    aside = f"{number(ratio)} × the first plan's information" if ratio else ""
+    aside = f"{number(ratio)} × the information" if ratio else ""
     tone: Literal["met", "plain"] = "met" if certificate.optimal else "plain"
     return Verdict(wording.summary(certificate), aside, story=story, tone=tone)
 
@@ -299,7 +303,7 @@ def _better_plan(problem: DilutionProblem, film: Film) -> Part:
         times = number(ratio, 2 if ratio > 1.2 else 3)
         words += f" She can expect {times} times as much information as from her first plan"
         mice = wording.amount(problem, number(ratio * problem.n, 2))
-        same = f", which would need about {mice} to do as well"
+        same = f", which would need about {mice} to be as precise"
         words += same * (problem.done is None and ratio > 1.05) + "."
     else:
         words += f" {_rise(film)}"

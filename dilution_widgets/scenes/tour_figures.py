@@ -88,7 +88,7 @@ class Charts:
         certificate, subject = curves.certificate, subject_of(self._film.problem)
         label = "worth of one more mouse" if subject.assay else "worth of more mass"
         if index > 1 and close and close.holds(curves.at_atoms(curves.g)).all():
-            scale, label = close, f"{label}\nmagnified"
+            scale, label = close, f"{label}\n(zoomed in on the top)"
         panel = gradient_panel(
             curves if has_line else curves.without_line(), scale, certificate.optimal
         )

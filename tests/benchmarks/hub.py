@@ -43,7 +43,7 @@ c.DummyAuthenticator.password = "{secret}"
 c.Authenticator.allow_all = True
 c.JupyterHub.spawner_class = "simple"
 c.SimpleLocalProcessSpawner.home_dir_template = "{home}/{{username}}"
-c.Spawner.args = [
+c.Spawner.args += [
     "--allow-root",
     "--LabApp.expose_app_in_browser=True",
     "--LabApp.extension_manager=readonly",

@@ -29,7 +29,7 @@ def test_the_payoff_is_what_the_formula_for_the_information_gives(drive):
 
     ratio, words = information(best) / information(start), tour.chapters[-1].words
     assert f"{ratio:.1f} times as much" in words
-    assert f"about {30 * ratio:.0f} mice to do as well" in words
+    assert f"about {30 * ratio:.0f} mice to be as precise" in words
 
 
 def test_the_stored_picture_and_the_first_chapters_give_nothing_away(drive):

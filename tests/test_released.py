@@ -73,7 +73,12 @@ def test_results_keep_their_released_attributes():
 
 @entries("examples")
 def test_each_released_example_is_the_same_problem(name, release):
-    assert example(name) == eval(release["examples"][name], vars(dw) | vars(elsewhere))
+    def poisson_mixture(counts, frequencies):
+        assert counts == elsewhere.SPELLS
+        return dw.MixtureLikelihood(elsewhere.chances_of_spells, frequencies)
+
+    names = vars(dw) | vars(elsewhere) | {"PoissonMixture": poisson_mixture}
+    assert example(name) == eval(release["examples"][name], names)
 
 
 @entries("exercises")

@@ -14,6 +14,7 @@ from scipy.special import comb, entr, gammaln, rel_entr, xlogy
 from ..measures.checks import Array
 from ..measures.measure import Measure
 from ..measures.problem import MeasureProblem
+from ..measures.statistical import MixtureLikelihood
 
 # Spells of illness among 602 preschool children in north-east Thailand, June 1982 to September
 # 1985: CHILDREN[i] of them had SPELLS[i]. The study is by Schelp and others (Trop. Med. Parasitol.
@@ -30,34 +31,10 @@ READINGS = (
 )
 
 
-@dataclass(frozen=True)
-class PoissonMixture:
-    """The log-likelihood Σ nᵢ·log Pᵢ(μ), where Pᵢ(μ) = ∫ Poisson(yᵢ; x) μ(dx).
-
-    The count yᵢ was seen nᵢ times, and μ is the distribution of the rate x.
-    """
-
-    counts: tuple[int, ...]
-    frequencies: tuple[int, ...]
-
-    def chances(self, x: Array) -> Array:
-        """Poisson(yᵢ; x), a row for each x."""
-        y, rate = np.array(self.counts), x[:, None]
-        return np.exp(xlogy(y, rate) - rate - gammaln(y + 1))
-
-    def value(self, measure: Measure) -> float:
-        fitted = measure.masses @ self.chances(measure.points)
-        return float(xlogy(self.frequencies, fitted).sum())
-
-    def gradient(self, x: Array, measure: Measure) -> Array:
-        fitted = measure.masses @ self.chances(measure.points)
-        return _ratio(self.chances(x), fitted) @ self.frequencies
-
-
-def _ratio(chances: Array, fitted: Array) -> Array:
-    """chances / fitted, with 0 / 0 = 0: mass that cannot explain a count does nothing for it."""
-    with np.errstate(divide="ignore", over="ignore"):
-        return np.divide(chances, fitted, out=np.zeros_like(chances), where=chances > 0)
+def chances_of_spells(x: Array) -> Array:
+    """The Poisson chance of each number of spells, a row for each rate x."""
+    y, rate = np.array(SPELLS), x[:, None]
+    return np.exp(xlogy(y, rate) - rate - gammaln(y + 1))
 
 
 @dataclass(frozen=True)
@@ -111,7 +88,9 @@ class BlurredSpikes:
 ELSEWHERE = MappingProxyType(
     {
         # No rate above the largest count can help: lowering it raises the chance of every count.
-        "Illness counts": MeasureProblem(PoissonMixture(SPELLS, CHILDREN), (0, 24), concave=True),
+        "Illness counts": MeasureProblem(
+            MixtureLikelihood(chances_of_spells, CHILDREN), (0, 24), concave=True
+        ),
         "Channel capacity": MeasureProblem(BinomialChannel(10), (0, 1), concave=True),
         # A little less light than there was, so that none is left over for fitting the noise.
         "Blurred spikes": MeasureProblem(

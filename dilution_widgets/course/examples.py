@@ -69,7 +69,7 @@ def example(name: str) -> Any:
 
 
 def _paper_grid(problem: Problem) -> Array:
-    low, high = problem.domain
+    low, high = problem.extent
     if high - low > 20:
         raise ValueError(
             "Steps of 0.001 make too many points for this domain. Choose another grid."
@@ -95,7 +95,7 @@ GRIDS: dict[str, Callable[[Problem], Array | None]] = {
 def _random(problem: Problem, grid: Array) -> Measure:
     spread, rng = problem.spread(grid), np.random.default_rng(7)
     shares = rng.dirichlet(np.ones(len(spread.points)))
-    return Measure(spread.points, problem.mass * shares)
+    return Measure(spread.points, problem.typical_mass * shares)
 
 
 def _small(problem: DilutionProblem, grid: Array) -> Measure:
@@ -150,13 +150,13 @@ def starting_design(problem: Problem, name: str, grid: Array | None) -> Measure 
 def carried_over(problem: Problem, measure: Measure) -> Measure:
     """Another problem's design, with this problem's total mass and inside its domain."""
     points = measure.points.clip(problem.interval.low, problem.interval.high)
-    factor = problem.mass / measure.total_mass
-    return Measure(points, measure.masses * (1 if abs(factor - 1) < 1e-9 else factor))
+    factor = 1 if problem.is_free else problem.mass / measure.total_mass
+    return Measure.unchecked(points, measure.masses * (1 if abs(factor - 1) < 1e-9 else factor))
 
 
 def on_grid(measure: Measure, grid: Array) -> Measure:
     """Each atom moved down to a point of the grid, so that no more volume is used."""
-    return Measure(round_down(measure.points, grid), measure.masses)
+    return Measure.unchecked(round_down(measure.points, grid), measure.masses)
 
 
 def poor_design(problem: Problem, grid: Array | None = None) -> Measure:
@@ -170,7 +170,7 @@ def poor_design(problem: Problem, grid: Array | None = None) -> Measure:
         needed = spread.points[np.argsort(-problem.f.gradient(spread.points, spread))[:FEW_ATOMS]]
         spread = max(
             pooled(spread, np.arange(count) * MOST_ATOMS // count),
-            Measure(needed, np.full(FEW_ATOMS, problem.mass / FEW_ATOMS)),
+            Measure(needed, np.full(FEW_ATOMS, problem.typical_mass / FEW_ATOMS)),
             key=problem.trial_value,
         )
     return nearest_feasible(problem, spread, grid) or spread

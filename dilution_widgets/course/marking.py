@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..measures.checks import Array, as_real
 from ..measures.calls import WANTS_A_SCALAR
+from ..measures.checks import Array, as_real
 from ..measures.tables import Table, Tabulated
 
 

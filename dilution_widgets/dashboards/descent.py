@@ -119,9 +119,9 @@ class DescentDashboard(Dashboard):
         checks.choice("method", method, METHOD_NAMES)
         self._given_start = None if start is None else require_feasible(problem, "start", start)
         self._given_grid = None if grid is None else problem.as_grid(grid)
-        share = (
-            0.15 if step_mass is None else checks.positive("step_mass", step_mass) / problem.mass
-        )
+        share = 0.15
+        if step_mass is not None:
+            share = checks.positive("step_mass", step_mass) / problem.typical_mass
         tour = as_switch("tour", tour)
         self._wanted: _Show | None = None
         self._on_show: _Show | None = None
@@ -230,7 +230,7 @@ class DescentDashboard(Dashboard):
     def _rebuild(self) -> None:
         self._wanted = None
         problem, only = self._controls.problem(), self._controls.grid
-        step_mass = checks.positive("The step size", self._size.value) / 100 * problem.mass
+        step_mass = checks.positive("The step size", self._size.value) / 100 * problem.typical_mass
         grid_name, start_name = self._grids.value, self._start_name()
         method, racing = self._method.value, self._race.value
         given_start, given_grid = self._given_start, self._given_grid

@@ -1,6 +1,6 @@
 """A design under a student's hands. Its atoms keep their names as they move."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import ascii_uppercase
 from typing import Self
 
@@ -9,39 +9,47 @@ import numpy as np
 from ..measures import checks
 from ..measures.checks import Array
 from ..measures.measure import Measure
+from ..measures.problem import Problem
 
 MAX_ATOMS = len(ascii_uppercase)
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """Every edit returns a new draft with the same total mass."""
+    """Every edit returns a new draft with the same total mass, unless that `is_free`."""
 
     points: Array
     masses: Array
+    is_free: bool = False
 
     def __post_init__(self) -> None:
         if len(self.points) > MAX_ATOMS:
             raise ValueError(f"The sandbox holds at most {MAX_ATOMS} atoms. Remove one first.")
 
     @classmethod
-    def of(cls, measure: Measure) -> Self:
-        return cls(measure.points, measure.masses)
+    def of(cls, measure: Measure, problem: Problem) -> Self:
+        if not len(measure.points):  # the zero measure keeps a handle, from which to pull a bar
+            return cls(np.mean(problem.extent, keepdims=True), np.zeros(1), True)
+        return cls(measure.points, measure.masses, problem.is_free)
 
     @property
     def measure(self) -> Measure:
-        return Measure(self.points, self.masses)
+        return Measure.unchecked(self.points, self.masses)
 
     @property
     def names(self) -> str:
         return ascii_uppercase[: len(self.points)]
 
     def moved(self, atom: int, point: float) -> "Draft":
-        return Draft(np.where(np.arange(len(self.points)) == atom, point, self.points), self.masses)
+        return replace(
+            self, points=np.where(np.arange(len(self.points)) == atom, point, self.points)
+        )
 
     def weighed(self, atom: int, mass: float, partner: int | None) -> "Draft":
         """Give an atom this mass, or all that there is. The partner, or else all, make it up."""
         mass, index = checks.not_negative("An atom's mass", mass), np.arange(len(self.points))
+        if self.is_free and partner is None:
+            return replace(self, masses=np.where(index == atom, mass, self.masses))
         if len(index) == 1:
             raise ValueError("The total mass is fixed, so one atom must hold it. Add another.")
         traders = (index != atom) if partner is None else (index == partner)
@@ -50,13 +58,15 @@ class Draft:
         shares = theirs / theirs.sum() if theirs.any() else traders / traders.sum()
         masses = np.where(traders, shares * max(pool - mass, 0), self.masses)
         masses[atom] = min(mass, pool)
-        return Draft(self.points, masses)
+        return replace(self, masses=masses)
 
     def added(self, point: float) -> "Draft":
         """A new atom, with a fifth of the mass."""
         masses = np.append(0.8 * self.masses, 0.2 * self.masses.sum())
-        return Draft(np.append(self.points, point), masses)
+        return Draft(np.append(self.points, point), masses, self.is_free)
 
     def removed(self, atom: int, partner: int | None) -> "Draft":
         masses = self.weighed(atom, 0, partner).masses
-        return Draft(np.delete(self.points, atom), np.delete(masses, atom))
+        if len(masses) == 1:
+            return replace(self, masses=masses)
+        return Draft(np.delete(self.points, atom), np.delete(masses, atom), self.is_free)

@@ -25,8 +25,9 @@ class Range:
 def ranges_for(optimum: Certificate) -> list[Range]:
     """For each multiplier, a range that holds the optimum's. They begin as a level line."""
     problem, measure, ranges = optimum.problem, optimum.measure, list[Range]()
-    height = optimum.details.size / problem.mass or 1.0
-    rates = [1.0, *(problem.size(h, measure) / problem.mass or 1.0 for h in problem.hs)]
+    mass = problem.mass_of(measure)
+    height = optimum.details.size / mass or 1.0
+    rates = [1.0, *(problem.size(h, measure) / mass or 1.0 for h in problem.hs)]
     names = wording.price_names(problem)
     for rate, price, name in zip(rates, optimum.multipliers, names, strict=True):
         unit, price = height / rate, price if np.isfinite(price) else 0.0
@@ -35,6 +36,8 @@ def ranges_for(optimum: Certificate) -> list[Range]:
         ranges.append(
             Range(name, stops, stops[np.abs(stops - 0.9 * height * (not ranges)).argmin()])
         )
+    if problem.is_free:
+        ranges[0] = Range(names[0], np.zeros(1), 0.0)
     return ranges
 
 
@@ -44,13 +47,14 @@ class OwnLine:
         self.switch = widgets.Checkbox(description="Set the line myself", indent=False)
         self.panel = row(self.switch)
         self._dials: list[NumberSlider] = []
-        self._count = 0
+        self._count = self._first = 0
+        """The dials from the first to the count are on show. A free mass has no price to set."""
         watch(self._switched, self.switch)
 
     def frame(self, ranges: list[Range], afresh: bool) -> None:
         """A dial for each multiplier. The student's line stays, unless it is to begin `afresh`."""
         afresh |= len(ranges) != self._count
-        self._count = len(ranges)
+        self._count, self._first = len(ranges), int(len(ranges[0].stops) == 1)
         self.switch.value &= not afresh
         while len(self._dials) < self._count:
             dial = NumberSlider(multiplier(len(self._dials)), "", [0, 1], 0)
@@ -79,7 +83,7 @@ class OwnLine:
 
     def _reveal(self) -> None:
         for index, dial in enumerate(self._dials):
-            reveal(dial, self.switch.value and index < self._count)
+            reveal(dial, self.switch.value and self._first <= index < self._count)
 
     def _switched(self) -> None:
         self._reveal()

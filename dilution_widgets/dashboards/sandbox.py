@@ -114,13 +114,10 @@ class TangentSandbox(Dashboard):
             checks.whole(
                 "The number of atoms in start", len(as_measure("start", start).points), 1, MAX_ATOMS
             )
-            if (
-                abs(start.total_mass / problem.mass - 1) > 1e-6
-                or not problem.contains(start.points).all()
-            ):
-                raise ValueError(
-                    f"start must have total mass {problem.mass:g} and lie in {problem.interval}."
-                )
+            has_mass = problem.is_free or abs(start.total_mass / problem.mass - 1) <= 1e-6
+            if not (has_mass and problem.contains(start.points).all()):
+                mass = "" if problem.is_free else f"have total mass {problem.mass:g} and "
+                raise ValueError(f"start must {mass}lie in {problem.interval}.")
         points = None if grid is None else problem.as_grid(grid)
         self._is_puzzle = as_switch("puzzle", puzzle)
         super().__init__(problem, prompts)
@@ -217,7 +214,7 @@ class TangentSandbox(Dashboard):
         design = poor_design(problem, grid) if design is None else carried_over(problem, design)
         design = design if grid is None else on_grid(design, grid)
         workspace = Workspace(problem, grid, window_for(problem, [optimum.measure, design]))
-        move = _Move(Draft.of(design), certificate=workspace.judge(design))
+        move = _Move(Draft.of(design, problem), certificate=workspace.judge(design))
         yield partial(self._begin, workspace, move, ranges_for(optimum))
         with self._lock:
             how = _HOW + _RINGS * self._has_line
@@ -232,11 +229,12 @@ class TangentSandbox(Dashboard):
             stops = np.unique(
                 [window.rounded(x, 200) for x in window.value(np.linspace(0, 1, 101))]
             )
+        most = problem.mass or 2 * max(problem.typical_mass, move.draft.masses.max())
         with self._callbacks_off():
             self._point.set_stops(
                 stops[problem.contains(stops)] if workspace.grid is None else workspace.grid
             )
-            self._mass.set_stops(even_stops(0, problem.mass, subject.mass_stops))
+            self._mass.set_stops(even_stops(0, most, subject.mass_stops))
             self._line.frame(ranges, self._afresh)
         self._point.box.description = subject.point_label
         self._mass.box.description = problem.words.mass.capitalize()
@@ -363,7 +361,7 @@ class TangentSandbox(Dashboard):
         def change(draft: Draft) -> Draft:
             if x is not None and not away:
                 draft = draft.moved(atom, workspace.pointed_at(x, view.window))
-                if len(draft.points) == 1:
+                if len(draft.points) == 1 and not draft.is_free:
                     return draft
             if mass == 0 and ended:
                 return draft.removed(atom, trader)
@@ -445,7 +443,8 @@ class TangentSandbox(Dashboard):
         self._view, self._problem, self._measure = view, view.best.problem, view.best.measure
         self._best_value = record
         self._show(animation, wording.summary(view.best) if view.has_line else "A puzzle")
-        self._hinted = Draft.of(hinted) if hinted and len(hinted.points) <= MAX_ATOMS else None
+        fits = hinted and len(hinted.points) <= MAX_ATOMS
+        self._hinted = Draft.of(hinted, view.best.problem) if hinted and fits else None
         self._take.disabled, self._undo.disabled = not self._hinted, len(self._history) == 1
         if ended:  # in mid-drag, every further message would hold up the picture
             self._follow()
@@ -458,7 +457,9 @@ class TangentSandbox(Dashboard):
             set_options(self._atom, atoms, chosen)
             atom = self._atom.value
             others = [each for each in atoms if each[1] != atom]
-            set_options(self._partner, [("all others", _EVERYONE), *others])
+            set_options(
+                self._partner, [("outside" if draft.is_free else "all others", _EVERYONE), *others]
+            )
             if boxes:
                 self._point.value = float(f"{draft.points[atom]:.9g}")
                 self._mass.value = float(f"{draft.masses[atom]:.9g}")

@@ -80,6 +80,8 @@ class Details(Value):
     """The tops of g − line that are higher than the atoms are on average."""
     mass_bound: float = np.inf
     """With a free mass, the most that a rival may have for the gap to bound its gain."""
+    breakthrough: float = 0.0
+    """With a free mass, the part of the shortfall that comes of g crossing the line."""
 
     @property
     def on_grid(self) -> bool:
@@ -368,6 +370,7 @@ def _with_free_mass(problem: Problem, measure: Measure, tolerance: float) -> Cer
             vertex=vertex and in_use(vertex),
             peaks=peaks[peaks != SPARE],
             mass_bound=parked.mass if binds else np.inf,
+            breakthrough=parked.mass * abs(found.multipliers[0]),
         )
         multipliers = np.append(
             found.multipliers[0] if details.obstacle else 0, found.multipliers[1:]

@@ -93,11 +93,11 @@ class Reason(Enum):
     # Why the solver stops.
     ESCAPES = (
         "No {best} was found: mass escapes to infinity. The value approaches a limit that no "
-        "measure attains, and this one is only close to it. Bound the domain, or a higher moment."
+        "measure attains. Bound the domain, or a higher moment."
     )
     GROWS = (
-        "No {best} was found: the total mass escapes to infinity. The value approaches a limit that "
-        "no measure attains, and this one is only close to it. Bound the mass, or give it a cost."
+        "No {best} was found: the total mass escapes to infinity. The value approaches a limit "
+        "that no measure attains. Bound the mass, or give it a cost."
     )
     UNBOUNDED = (
         "No {best} was found: the value is unbounded. Add a constraint, or bound the {what}."

@@ -38,8 +38,9 @@ DECADES = 1000
 SINGLE_ATOMS = 500
 """Points to try one at a time, in search of a part of the domain where f is finite."""
 DISTURBANCE, FLOOR = 0.01, 1e-3
-"""Where g vanishes on the atoms, its size is FLOOR times that after a shift of DISTURBANCE,
-or times that of the terms which cancel in it."""
+"""Where g vanishes on the atoms, its size is FLOOR times that after a shift of DISTURBANCE."""
+CANCELLING = 0.1
+"""Or, where it is known as a sum, this share of the size of the terms that cancel in it."""
 MASSES = np.logspace(-12, 12, 49)
 """Total masses to try, for the scale of a problem whose mass is free."""
 ABOUT_ZERO = 1e-3
@@ -155,7 +156,7 @@ class Problem:
     def size(self, functional: Guarded, measure: Measure) -> float:
         """∫|g| dμ, against which gaps are judged. It has a floor, for where g vanishes."""
         size, terms = _absolute_integral(functional, measure), functional.terms_size(measure)
-        size = max(size, FLOOR * terms) if terms < np.inf else size
+        size = max(size, CANCELLING * terms) if terms < np.inf else size
         if functional.never_vanishes:
             return size
         x, margins = measure.points, self.space.margins(measure.points)

@@ -69,4 +69,4 @@ def draw_masses(ax: Axes, measure: Measure) -> None:
     """
     ink = colours_of(as_axes(ax))["ink"]
     ax.vlines(as_measure("measure", measure).points, 0, measure.masses, [ink], linewidth=4)
-    ax.set_ylim(0, 1.15 * measure.masses.max())
+    ax.set_ylim(0, 1.15 * measure.masses.max(initial=0) or 1)

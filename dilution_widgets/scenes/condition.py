@@ -17,7 +17,7 @@ from .scales import Scale, settled
 from .scene import Panel
 from .subject import subject_of
 from .window import axis_words, samples
-from .wording import amount, line_word
+from .wording import amount, depth_words, line_word
 
 DASHES = (7, 4)
 _HUGE = 1e150
@@ -57,6 +57,11 @@ class Curves:
     def without_line(self) -> Self:
         return replace(self, line=np.full(len(self.x), np.nan))
 
+    @property
+    def depth(self) -> Array:
+        """How far g stays from the line: below it for a maximum, and above it for a minimum."""
+        return self.certificate.problem.sign * (self.line - self.g)
+
     def at_atoms(self, heights: Array) -> Array:
         return np.interp(self.certificate.measure.points, self.x, heights)
 
@@ -65,7 +70,7 @@ def _heights(certificate: Certificate, x: Array) -> Array:
     problem, measure = certificate.problem, certificate.measure
     heights = np.full((2, len(x)), np.nan)
     if np.isfinite(problem.trial_value(measure)):
-        heights[0] = problem.f.gradient(x, measure)
+        heights[0] = problem.sign * problem.f.gradient(x, measure)
     if np.isfinite(certificate.multipliers).all():
         with np.errstate(all="ignore"):
             heights[1] = certificate.line(x)
@@ -84,11 +89,19 @@ def gradient_scale(curves: Curves, close_up: bool = True) -> Scale:
     """A scale that holds the atoms, the top of g, and the line above them.
 
     A close-up leaves out the part of g that lies far below every atom, but for the valleys
-    between them.
+    between them. For a minimum, all this is upside down.
     """
+    if curves.certificate.problem.sign > 0:
+        return _upright_scale(curves, close_up)
+    mirrored = _upright_scale(replace(curves, g=-curves.g, line=-curves.line), close_up)
+    return mirrored.between(-mirrored.high, -mirrored.low)
+
+
+def _upright_scale(curves: Curves, close_up: bool) -> Scale:
     certificate, shown = curves.certificate, curves.window.holds(curves.x)
     measure = certificate.measure
-    counted = curves.window.holds(measure.points) & (measure.masses > 1e-4 * measure.masses.max())
+    heavy = measure.masses > 1e-4 * measure.masses.max(initial=0)
+    counted = curves.window.holds(measure.points) & heavy
 
     def real(values: Array) -> Array:
         return values[np.abs(values) < _HUGE]
@@ -98,7 +111,7 @@ def gradient_scale(curves: Curves, close_up: bool = True) -> Scale:
         return Scale()
     atoms = real(curves.at_atoms(curves.g)[counted])
     atoms = atoms if len(atoms) else g
-    over_atoms = real(curves.at_atoms(curves.line)[counted])
+    over_atoms = real(curves.at_atoms(curves.line)[counted]) if len(measure.points) else line
     low, high = min([atoms.min(), *over_atoms]), max([g.max(), *over_atoms])
     size = float(np.abs(atoms).max())
     if certificate.details.obstacle and size:  # g runs off to infinity, and no scale can follow it
@@ -111,7 +124,8 @@ def gradient_scale(curves: Curves, close_up: bool = True) -> Scale:
     low = max(lowest, min(low - (0.6 if close_up else 5) * room, valley))
     high = min(highest, high + 0.8 * room)
     # Where g is level, or has vanished, the axis must not magnify its rounding errors.
-    typical, top = certificate.details.size / certificate.problem.mass, max(abs(low), abs(high))
+    typical = certificate.details.size / certificate.problem.mass_of(measure)
+    top = max(abs(low), abs(high))
     if high - low <= 1e-11 * top or top < typical / 2:
         margin = 0.5 * max(top, typical) or 1.0
         low, high = low - margin, high + margin
@@ -169,7 +183,7 @@ def shown_atoms(window: Scale, points: Array) -> Array:
 def _atoms(curves: Curves, held_by: tuple[str, ...], placed: Array | None) -> dict[str, list[Mark]]:
     measure = curves.certificate.measure
     points, masses = (measure.points, measure.masses) if placed is None else placed
-    shares, points = masses / measure.total_mass, shown_atoms(curves.window, points)
+    shares, points = masses / (measure.total_mass or 1), shown_atoms(curves.window, points)
     return atom_marks(points, shares, is_comb(len(points)), held_by=held_by)
 
 
@@ -190,9 +204,10 @@ def gradient_panel(
     """
     problem, role = curves.certificate.problem, "met" if met else "fault"
     name = line_word(problem) if np.isfinite(curves.line).any() else ""
-    through = [band("through", "fault", "g", "line", np.fmax(curves.g, curves.line), opacity=0.45)]
+    outer = np.where(curves.depth > 0, curves.line, curves.g)
+    through = [band("through", "fault", "g", "line", outer, opacity=0.45)]
     marks = (
-        band("under", "main", "g", "g", -_HUGE, opacity=0.07),
+        band("under", "main", "g", "g", -problem.sign * _HUGE, opacity=0.07),
         *through[: int(_breaks_through(curves, scale))],
         curve("g", "main", curves.x, curves.g, 2.6, name="g"),
         curve("line", role, curves.x, curves.line, 2, dash=() if met else DASHES, name=name),
@@ -203,8 +218,8 @@ def gradient_panel(
 
 
 def _breaks_through(curves: Curves, scale: Scale) -> bool:
-    """Whether g rises above the line by enough to be seen."""
-    return bool((curves.g > curves.line + 1e-3 * (scale.high - scale.low)).any())
+    """Whether g crosses the line by enough to be seen."""
+    return bool((curves.depth < -1e-3 * (scale.high - scale.low)).any())
 
 
 def difference_panel(
@@ -214,11 +229,11 @@ def difference_panel(
     held_by: tuple[str, ...] = (),
     placed: Array | None = None,
 ) -> Panel:
-    """line − g, magnified near 0. The arguments are those of the panel above it."""
+    """The depth of g, magnified near 0. The arguments are those of the panel above it."""
     problem, height = curves.certificate.problem, float(scale.high - scale.low)
-    name, role = f"{line_word(problem)} − g", "met" if met else "fault"
+    name, role = depth_words(problem), "met" if met else "fault"
     unit = _MAGNIFIED * (scale.unit if scale.kind == "asinh" else height)
-    deepest = np.nan_to_num(curves.line - curves.g)[curves.window.holds(curves.x)].max(initial=0)
+    deepest = np.nan_to_num(curves.depth)[curves.window.holds(curves.x)].max(initial=0)
     top = math.ceil(math.log10(np.clip(deepest, height / 2, 100 * height)))
     low = -unit * (40 if _breaks_through(curves, scale) else 1.5)
     magnified = Scale(low, 1.5 * 10.0**top, "asinh", unit)
@@ -226,7 +241,7 @@ def difference_panel(
     ticks = (0.0, "0"), *((10.0**power, power_of_ten(power)) for power in (halfway, top))
     marks = (
         level("zero", "pale", 0),
-        curve("difference", role, curves.x, curves.line - curves.g, 1.8, name=name),
+        curve("difference", role, curves.x, curves.depth, 1.8, name=name),
         *_atoms(curves, held_by, placed)["difference"],
     )
     x = curves.window.ticked(count=8).unlabelled()
@@ -234,7 +249,7 @@ def difference_panel(
 
 
 def mass_scale(tallest: float, previous: Scale | None = None) -> Scale:
-    return settled(previous, Scale(0, 1.3 * tallest))
+    return settled(previous, Scale(0, 1.3 * tallest or 1.0))
 
 
 def mass_panel(
@@ -260,7 +275,7 @@ def mass_panel(
     marks.append(
         mass_bars("masses", "ink", points, base, base + masses, many, name=word, held_by=held_by)
     )
-    if (beyond := masses[~window.holds(points)].sum()) > 1e-4 * problem.mass:
+    if (beyond := masses[~window.holds(points)].sum()) > 1e-4 * problem.mass_of(measure):
         words = f"{amount(problem, beyond)} beyond the axis"
         marks.append(text("beyond", "faint", 0.98, 0.9, words, 12, across="xy", anchor="end"))
     return _panel("masses", problem, marks, main_axis(certificate, window), scale.ticked(word, 3))

@@ -33,7 +33,7 @@ from .window import widened, window_for
 
 def rough_optimum(problem: Problem, start: Measure | None, grid: Array | None) -> Certificate:
     """A design near enough to the optimum to choose axes by. It is never shown."""
-    return search(problem.on(grid), None if problem.concave else start, max_rounds=2).certificate
+    return search(problem.on(grid), None if problem.is_concave else start, max_rounds=2).certificate
 
 
 def transition_to(film: Film, frame: Frame) -> Transition:
@@ -51,7 +51,7 @@ def is_piled(film: Film) -> bool:
 
 def tallest_bar(film: Film, measure: Measure, window: Scale) -> float:
     bases = is_piled(film) * pile_bases(window, measure.points, measure.masses)
-    return float((bases + measure.masses).max())
+    return float((bases + measure.masses).max(initial=0))
 
 
 def reached_by_move(film: Film, index: int, panels: tuple[Panel, ...]) -> tuple[Panel, ...]:
@@ -112,7 +112,7 @@ class FilmScenes:
         window = self._window = widened(self._window, film.problem, frame.measure)
         curves = Curves.of(certificate, window.between(*self._zoom) if self._zoom else window)
         tallest = tallest_bar(film, frame.measure, curves.window)
-        tallest = max(tallest, min(self._optimum.masses.max(), 5 * tallest))
+        tallest = max(tallest, min(self._optimum.masses.max(initial=0), 5 * tallest))
         heights = settled(self._heights[-1] if index else None, gradient_scale(curves))
         self._heights.append(heights)
         self._masses = mass_scale(tallest, self._masses)

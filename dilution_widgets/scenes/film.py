@@ -112,7 +112,7 @@ class Film:
     def _steps(self, start: Measure) -> Iterator[Frame]:
         problem, unaided = self.problem, self._unaided
         # Enough to move all the mass a few times over. After that the descent only crawls.
-        most = min(round(30 + 3 * problem.mass / self.step_mass), MAX_FRAMES * 3 // 4)
+        most = min(round(30 + 3 * problem.typical_mass / self.step_mass), MAX_FRAMES * 3 // 4)
         most = self._budget or (_UNAIDED_STEPS if unaided or self.stay else most)
         due, origins, previous = 0, None, start
 

@@ -21,6 +21,8 @@ def _reading(certificate: Certificate, index: int) -> tuple[str, float, bool]:
         shown = bound = number(limit.bound, 6)
     if limit.is_equality:
         figures, share = f"{shown}, not {bound}" if broken else f"= {bound}", 1.0
+    elif limit.sign < 0:
+        figures, share = f"{shown} {'<' if broken else '≥'} {bound}", float(reached <= limit.bound)
     elif limit.bound > 0 and reached >= 0:
         figures, share = f"{shown} of {bound}", min(reached / limit.bound, 1)
     else:

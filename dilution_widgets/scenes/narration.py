@@ -2,10 +2,20 @@
 
 import numpy as np
 
-from ..measures.measure import on_points
+from ..measures.measure import SignedMeasure, on_points
+from ..measures.problem import Problem
 from .film import NO_NEW_ATOMS, Film, Frame
 from .numbers import percentage
-from .wording import Place, amount, design_words, line_word, listed, place_words, warning
+from .wording import (
+    Place,
+    amount,
+    depth_words,
+    design_words,
+    line_word,
+    listed,
+    place_words,
+    warning,
+)
 
 _NEAR = 0.02
 """Within this length of the problem's ruler, an atom counts as standing at a point."""
@@ -33,7 +43,10 @@ def _step(film: Film, before: Frame, frame: Frame, place: Place | None) -> str:
     steps = f"Steps {before.number + 1} to {frame.number}" if several else f"Step {frame.number}"
     s, line = "" if several else "s", line_word(problem)
     if film.method == "particles":
-        return f"{steps} reweigh{s} the atoms, and slide{s} each up the slope of g − {line}."
+        slope = depth_words(problem, rising=True)
+        return f"{steps} reweigh{s} the atoms, and slide{s} each up the slope of {slope}."
+    if problem.is_free:
+        return f"{steps} {_changes(problem, move, s, place)}."
     moved = amount(problem, move.total_variation / 2)
     if film.method == "multiplicative":
         return (
@@ -57,10 +70,23 @@ def _step(film: Film, before: Frame, frame: Frame, place: Place | None) -> str:
         )
     g = problem.f.gradient(np.append(targets, film.grid), before.measure)
     if len(targets) == 1 and g[0] >= g.max():
-        return f"{start}, where g is lowest, to {to}, where g is highest."
+        worst, best = ("lowest", "highest")[:: int(problem.sign)]
+        return f"{start}, where g is {worst}, to {to}, where g is {best}."
     limit = "volume allows" if line == "line" else "limits allow"
-    why = f"the largest gain in g that the {limit}" if problem.limits else "g is high there"
+    gain, good = ("gain", "high") if problem.sign > 0 else ("fall", "low")
+    why = f"the largest {gain} in g that the {limit}" if problem.limits else f"g is {good} there"
     return f"{start} to {to}: {why}."
+
+
+def _changes(problem: Problem, move: SignedMeasure, s: str, place: Place | None = None) -> str:
+    """A free mass need not come from anywhere, nor go anywhere."""
+    parts = [
+        f"{verb}{s} {amount(problem, abs(move.masses[some].sum()))} {where} "
+        + listed(problem, move.points[some], "points", place)
+        for verb, where, some in (("take", "from", move.masses < 0), ("add", "at", move.masses > 0))
+        if some.any()
+    ]
+    return ", and ".join(parts) or f"move{s} too little mass to see"
 
 
 def _stage(film: Film, before: Frame, frame: Frame) -> str:
@@ -71,7 +97,8 @@ def _stage(film: Film, before: Frame, frame: Frame) -> str:
         move = frame.measure - before.measure
         places = listed(film.problem, move.points[move.masses > 0], "points")
         action = f"shifts {amount(film.problem, move.total_variation / 2)} to {places}"
-        action += f", where g − {line_word(film.problem)} peaks"
+        action += f", where {depth_words(film.problem, True)} peaks"
+        action = _changes(film.problem, move, "s") if film.problem.is_free else action
     elif frame.kind == "slide":
         action = f"slides the atoms and lets them trade mass{count}"
     else:
@@ -90,7 +117,8 @@ def _wanted_elsewhere(film: Film) -> np.ndarray:
     if certificate.details.vertex is None:
         return np.zeros(0)
     touches, atoms = certificate.details.vertex.points, certificate.measure.points
-    distances = np.abs(ruler.position(touches)[:, None] - ruler.position(atoms)).min(axis=1)
+    distances = np.abs(ruler.position(touches)[:, None] - ruler.position(atoms))
+    distances = distances.min(axis=1, initial=np.inf)
     return touches[distances > _NEAR]
 
 

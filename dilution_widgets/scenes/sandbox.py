@@ -97,13 +97,17 @@ class Workspace:
         wanted = gradient_scale(replace(curves, line=curves.g) if attempt else curves, False)
         heights = settled(previous.heights if previous else None, wanted)
         rings = _rings(curves, heights) if fits else np.zeros(0)
-        masses = previous.masses if dragged and previous else _mass_scale(best.measure)
+        masses = (
+            previous.masses if dragged and previous else _mass_scale(self.problem, best.measure)
+        )
         return View(self, best, attempt, curves, heights, masses, rings, zoom is not None, has_line)
 
 
-def _mass_scale(measure: Measure) -> Scale:
+def _mass_scale(problem: Problem, measure: Measure) -> Scale:
     """Room to pull the tallest bar to twice its height, or to all the mass. It changes seldom."""
-    total, tallest = measure.total_mass, measure.masses.max()
+    total, tallest = problem.mass_of(measure), measure.masses.max(initial=0)
+    if problem.is_free:
+        return Scale(0, 2.0 ** math.ceil(math.log2(2 * tallest or total)))
     return Scale(0, next((top for top in (0.3, 0.6) if 2 * tallest <= top * total), 1.2) * total)
 
 
@@ -229,12 +233,13 @@ class View:
 
 
 def value_of(certificate: Certificate) -> float:
-    return certificate.problem.trial_value(certificate.measure)
+    return certificate.problem.sign * certificate.problem.trial_value(certificate.measure)
 
 
 def record_after(record: float, certificate: Certificate) -> float:
     """The best value of a feasible design so far, now that this one has been seen. Or NaN."""
-    return float(np.fmax(record, value_of(certificate))) if certificate.feasible else record
+    better = np.fmax if certificate.problem.sign > 0 else np.fmin
+    return float(better(record, value_of(certificate))) if certificate.feasible else record
 
 
 def _value_words(certificate: Certificate, record: float | None) -> str:
@@ -256,13 +261,14 @@ def judgement(attempt: Attempt, best: Certificate) -> tuple[Checklist, str]:
         return holds, words if holds else f"{words} (off by {percentage(share)})"
 
     parts = [
-        part(attempt.breakthrough, f"Your {line} above g"),
+        part(attempt.breakthrough, f"Your {line} {wording.side(best.problem)} g"),
         part(attempt.miss, "Touches g at every atom"),
     ]
     if not best.problem.equalities.all():
         parts.append(part(attempt.unused, wording.slack_words(best.problem)))
     if attempt.wrong_sign:
-        parts.append((False, "No negative price"))
+        plain = best.problem.sign > 0 and (best.problem.signs > 0).all()
+        parts.append((False, "No negative price" if plain else "No price of the wrong sign"))
     words = f"This design is good enough for a {line} to fit it, or nearly. Can you find it?"
     if all(holds for holds, _ in parts):
         words = f"Your {line} fits to within 1%, so this design is close to the condition."

@@ -40,18 +40,29 @@ class Subject:
         return f"mass {figure}"
 
     def question(self) -> str:
-        mass = number(self.problem.mass, 6)
-        return f"Where should a mass of {mass} go, to make the objective largest?"
+        problem = self.problem
+        aim = f"to make the objective {'largest' if problem.sign > 0 else 'smallest'}?"
+        if problem.is_free:
+            return f"How much mass should go where, {aim}"
+        return f"Where should a mass of {number(problem.mass, 6)} go, {aim}"
 
     def meaning_of_g(self) -> str:
-        return "what more mass is worth at each x"
+        return f"what more mass {'is worth' if self.problem.sign > 0 else 'costs'} at each x"
 
     def warning(self, measure: Measure) -> str:
         return ""
 
     def window(self, atoms: list[Array]) -> Scale:
-        """The whole domain, magnified around one place if the first design's atoms crowd there."""
-        low, high = self.problem.domain
+        """The whole domain, magnified around one place if the first design's atoms crowd there.
+
+        Of an infinite domain it shows the core, and as much more as the atoms need.
+        """
+        (low, high), points = self.problem.extent, np.concatenate(atoms)
+        first, last = points.min(initial=low), points.max(initial=high)
+        ends = np.array(
+            [first - (first < low) * (high - first) / 8, last + (last > high) * (last - low) / 8]
+        )
+        low, high = ends.clip(*self.problem.domain).tolist()
         plain = Scale(low, high, "log" if self.problem.interval.logarithmic else "linear")
         origin, near = min(max(0.0, low), high), _CROWDED * (high - low)
         distances = np.abs(atoms[0] - origin)

@@ -151,7 +151,7 @@ def _descent(film: Film, charts: Charts) -> Iterator[Part]:
         f"{': the higher it is, the more that mouse would tell her' * bool(subject.assay)}. "
         f"Each black dot marks where one {group} stands on it now."
     )
-    title = "What one more mouse is worth" if subject.assay else "What more mass is worth"
+    title = subject.meaning_of_g().partition(" at each")[0].capitalize()
     action = "Make a guess" if choices else "Take a step" if last else "Draw the line"
     rising = [charts.bars(""), charts.before_g(), start]
     yield Chapter(title, words, action, (0, 0, 0)), rising, [0.7, 1.1]
@@ -159,7 +159,7 @@ def _descent(film: Film, charts: Charts) -> Iterator[Part]:
     if choices:
         some = "a few mice to where they are" if subject.assay else "some mass to where it is"
         words = (
-            f"One step moves {some} worth more. "
+            f"One step moves {some} {'worth more' if problem.sign > 0 else 'cheaper'}. "
             f"Which {group} will give up the most? Pick one here, or in the picture."
         )
         asking = replace(start, panels=tuple(replace(p, click="guess") for p in start.panels))
@@ -177,7 +177,7 @@ def _descent(film: Film, charts: Charts) -> Iterator[Part]:
     )
 
     line, spent = wording.line_word(problem), ""
-    if (shown_multipliers(film.frames[-1].certificate)[1:][~problem.equalities] > 0).any():
+    if (shown_multipliers(film.frames[-1].certificate)[1:][~problem.equalities] != 0).any():
         spent = " and the tube is used up," if line == "line" else " and no priced limit is slack,"
     words = (
         f"Press Play, and watch the red bars shrink as {moving}. "
@@ -231,10 +231,15 @@ def _choices(film: Film) -> tuple[Choice, ...]:
 
 def _line_words(film: Film) -> tuple[str, str]:
     line = wording.line_word(film.problem)
-    words = f"Lower a {'straight line' if line == 'line' else 'curve'} until it rests on top of g. "
+    shape, most = "straight line" if line == "line" else "curve", film.problem.sign > 0
+    words = f"Lower a {shape} until it rests on top of g. "
+    words = words if most else f"Raise a {shape} until it meets g from below. "
+    if film.problem.is_free and not film.problem.limits:
+        words = "With a free mass the line is level at 0, and g must not cross it. "
     if subject_of(film.problem).assay is None:
+        worth = "be worth" if most else "cost"
         words += (
-            "It is the going rate: what mass ought to be worth at each x, for what it uses up. "
+            f"It is the going rate: what mass ought to {worth} at each x, for what it uses up. "
         )
         return f"The {line}", f"{words}A red bar shows how far an atom falls short of that."
     words += "It is the going rate: what a mouse ought to be worth at each dose. "
@@ -266,7 +271,7 @@ def _gain(film: Film, index: int) -> float | None:
 
 
 def _rise(film: Film) -> str:
-    first, last = (film.problem.trial_value(film.frames[each].measure) for each in (0, -1))
+    first, last = (film.problem.value(film.frames[each].measure) for each in (0, -1))
     return "The objective was {} at the start, and is now {}.".format(*told_apart(first, last))
 
 

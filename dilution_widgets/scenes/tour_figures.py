@@ -68,8 +68,10 @@ class Charts:
         """A magnified scale, if g sags so little between the last atoms that none would see it."""
         curves, whole = self._curves[-1], self._heights[-1]
         points, shares = curves.certificate.measure.points, whole.share(curves.g)
+        if len(points) < 2:
+            return None
         between = shares[(curves.x >= points[0]) & (curves.x <= points[-1])]
-        if len(points) < 2 or not len(between) or not 1e-3 < np.ptp(between) < 0.1:
+        if not len(between) or not 1e-3 < np.ptp(between) < 0.1:
             return None
         return whole.between(*whole.value([between.min() - 0.1, between.max() + 0.06]))
 
@@ -87,6 +89,7 @@ class Charts:
         curves, scale, close = self._curves[index], self._heights[index], self._close_up
         certificate, subject = curves.certificate, subject_of(self._film.problem)
         label = "worth of one more mouse" if subject.assay else "worth of more mass"
+        label = label if certificate.problem.sign > 0 else "cost of more mass"
         if index > 1 and close and close.holds(curves.at_atoms(curves.g)).all():
             scale, label = close, f"{label}\nmagnified"
         panel = gradient_panel(
@@ -134,7 +137,7 @@ class Charts:
         """A frame with its line far above g, and with the line at rest on g."""
         scene = self.frame(index, has_line=True)
         top, bottom = (replace(panel, moves=()) for panel in scene.panels)
-        height = top.y.high - top.y.low
+        height = self._film.problem.sign * (top.y.high - top.y.low)
         raised = (
             replace(mark, y=np.add(mark.y, 0.4 * height)) if mark.key == "line" else mark
             for mark in top.marks

@@ -3,6 +3,7 @@
 Atoms on g only shrink and grow when mass jumps. The bottom panel alone shows it in transit.
 """
 
+import math
 from dataclasses import replace
 from typing import Literal
 
@@ -30,10 +31,11 @@ def with_transitions(
     """Any of the condition's three panels for `after`, with the moves from `before`."""
     ends = paired(before, after, transition, origins)
     many, total = is_comb(len(before.points), len(after.points)), after.total_mass
+    total = total or before.total_mass
     window = panels[0].x
     start, end = (atom_marks(shown_atoms(window, x), m / total, many) for x, m in ends)
     moves = {key: list(map(Move, start[key], end[key])) for key in start}
-    if transition == "jump":
+    if transition == "jump" and math.isclose(before.total_mass, after.total_mass, rel_tol=1e-5):
         moves["masses"] = _jumps(before, after, panels[-1], many)
     else:
         lasts = (ends[0][1] > 0) & (ends[1][1] > 0)
@@ -57,6 +59,8 @@ def paired(
     before: Measure, after: Measure, transition: Transition, origins: Array | None
 ) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
     """The points and masses at the two ends of the move, atom by atom. Some masses are 0."""
+    if not (len(before.points) and len(after.points)):
+        transition, origins = "jump", None
     if transition == "merge":  # each atom goes to the nearest that is left, and becomes part of it
         into = _nearest(before.points, after.points)
         return (before.points, before.masses), (after.points[into], after.masses[into])

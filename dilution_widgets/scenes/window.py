@@ -15,6 +15,8 @@ _TRACE = 2e-3
 """An atom lighter than this share of the heaviest has no say in the window."""
 _CROWD, _TAIL = 20, 0.015
 """Of so many atoms, this share of the mass at each end may be left out."""
+_FAR = 10
+"""An infinite domain can be zoomed out by this many widths of its core."""
 _SAMPLES = 200
 _CLOSELY = 10
 """Only so many of the marked points get extra samples around them."""
@@ -22,6 +24,8 @@ _CLOSELY = 10
 
 def _heavy(measure: Measure) -> Array:
     """The atoms that have a say in the window. Those in the thin tails of a crowd have none."""
+    if not len(measure.points):
+        return measure.points
     below = np.cumsum(measure.masses) / measure.total_mass
     inner = (below >= _TAIL) & (below - measure.masses / measure.total_mass <= 1 - _TAIL)
     heavy = measure.masses >= _TRACE * measure.masses.max()
@@ -42,11 +46,13 @@ def widened(window: Scale, problem: Problem, measure: Measure, spare: float = 0.
 
 
 def reach_of(problem: Problem, window: Scale) -> tuple[float, float]:
-    """The furthest that the window can be zoomed out: the whole domain."""
-    low = (
-        max(problem.interval.low, 1e-6 * window.low) if window.kind == "log" else problem.domain[0]
+    """The furthest that the window can be zoomed out: the whole domain, or far along it."""
+    low, high = problem.extent
+    low, high = (np.array([low, high]) + _FAR * (high - low) * np.array([-1, 1])).clip(
+        *problem.domain
     )
-    whole = window.between(min(low, float(window.value(0.5))), problem.domain[1]).padded(_MARGIN)
+    low = max(problem.interval.low, 1e-6 * window.low) if window.kind == "log" else low
+    whole = window.between(min(low, float(window.value(0.5))), high).padded(_MARGIN)
     return min(whole.low, window.low), max(whole.high, window.high)
 
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..measures.certificate import Certificate, shown_multipliers
+from ..measures.certificate import Certificate, sense, shown_multipliers
 from ..measures.checks import Array
 from ..measures.measure import Measure, pooled
 from ..measures.printing import as_printed
@@ -34,13 +34,27 @@ def line_word(problem: Problem) -> str:
 def line_formula(problem: Problem) -> str:
     if line_word(problem) == "curve":
         return "curve Σ uᵢhᵢ(x)"
+    if problem.is_free:
+        return "level line at 0"
     return "line u₁ + u₂x" if problem.limits else "level line u₁"
+
+
+def side(problem: Problem) -> str:
+    """Where the line lies: "above" g, or "below" it."""
+    return sense(problem)["side"]
+
+
+def depth_words(problem: Problem, rising: bool = False) -> str:
+    """The difference that is never negative. Or its opposite, which the atoms climb."""
+    line = line_word(problem)
+    return f"{line} − g" if (problem.sign > 0) != rising else f"g − {line}"
 
 
 def question(problem: Problem, has_line: bool = True) -> str:
     """What is being decided, and how the figure decides it, in two sentences."""
     subject = subject_of(problem)
-    rule = f", and at the optimum every atom sits where the {line_word(problem)} above g touches it"
+    line = f"{line_word(problem)} {side(problem)} g"
+    rule = f", and at the optimum every atom sits where the {line} touches it"
     return f"{subject.question()} In blue, g is {subject.meaning_of_g()}{rule * has_line}."
 
 
@@ -49,7 +63,8 @@ def summary(certificate: Certificate) -> str:
     if certificate.optimal and certificate.details.on_grid:
         return certificate.message.removesuffix(".")
     if certificate.optimal:
-        reach = ": a global maximum" if certificate.details.sufficient else ", to first order only"
+        best = sense(certificate.problem)["best"]
+        reach = f": a global {best}" if certificate.details.sufficient else ", to first order only"
         return f"Condition met{reach}"
     if not certificate.feasible:
         return "Not feasible"
@@ -89,7 +104,7 @@ def breach_words(certificate: Certificate) -> list[str]:
     for index, limit in enumerate(certificate.problem.limits):
         if is_broken(certificate, index):
             level, bound = told_apart(float(certificate.levels[index]), limit.bound)
-            needed = "it must be" if limit.is_equality else "the limit is"
+            needed = {"=": "it must be", "≤": "the limit is", "≥": "the least is"}[limit.symbol]
             found.append(f"{limit.name}: {level}, where {needed} {bound}")
     return [*certificate.details.breaches[: len(certificate.details.breaches) - len(found)], *found]
 
@@ -109,11 +124,16 @@ def checklist(certificate: Certificate) -> Checklist:
         holds = certificate.optimal or share <= certificate.details.tolerance / 2
         return holds, words if holds else f"{words} (off by {percentage(share)})"
 
+    where = " on the grid" * certificate.details.on_grid
     parts = [
         (True, "Feasible"),
-        (True, f"{line.capitalize()} above g{' on the grid' * certificate.details.on_grid}"),
+        (True, f"{line.capitalize()} {side(problem)} g{where}"),
         part(certificate.details.shortfall, "Touches g at every atom"),
     ]
+    if problem.is_free:  # its line cannot be lifted clear of g
+        clear = certificate.details.breakthrough
+        parts[1] = part(clear, parts[1][1])
+        parts[2] = part(certificate.details.shortfall - clear, "Touches g at every atom")
     if not problem.equalities.all():
         parts.append(part(float(certificate.details.unused.sum()), slack_words(problem)))
     return tuple(parts)
@@ -127,7 +147,7 @@ def price_names(problem: Problem) -> list[str]:
 def prices(certificate: Certificate) -> str:
     if certificate.details.obstacle or not certificate.feasible:
         return ""
-    typical = 1e-7 * certificate.details.size / certificate.problem.mass
+    typical = 1e-7 * certificate.details.size / certificate.problem.mass_of(certificate.measure)
     first, *rest = shown_multipliers(certificate)
     values = [first if abs(first) > typical else 0.0, *rest]
     pairs = zip(price_names(certificate.problem), values, strict=True)
@@ -141,9 +161,10 @@ def verdict(certificate: Certificate, story: str, on_grid: Certificate | None = 
 
 def place_words(problem: Problem, point: float) -> str:
     """A point, with digits enough for its domain: 2004.58 where that is (1990, 2020)."""
-    if abs(point) < 1e-7 * (problem.domain[1] - problem.domain[0]) and problem.domain[0] < 0:
+    low, high = problem.extent
+    if abs(point) < 1e-7 * (high - low) and low < 0:
         return "0"
-    return number(point, Scale(*problem.domain).digits)
+    return number(point, Scale(low, high).digits)
 
 
 def listed(
@@ -175,9 +196,10 @@ def _summed_up(problem: Problem, measure: Measure) -> str:
 def design_words(certificate: Certificate) -> str:
     """The design, in digits that keep it feasible and as good when they are typed back."""
     measure, problem = certificate.measure, certificate.problem
-    tidied = Measure.unchecked(
-        measure.points, measure.masses * (measure.masses > _DUST * problem.mass)
-    )
+    if not len(measure.points):
+        return "no mass at all"
+    dust = _DUST * problem.mass_of(measure)
+    tidied = Measure.unchecked(measure.points, measure.masses * (measure.masses > dust))
     if tidied != measure and math.isclose(
         problem.trial_value(tidied), problem.trial_value(measure)
     ):
@@ -213,5 +235,5 @@ def description(certificate: Certificate, has_line: bool = True) -> str:
         and not certificate.details.obstacle
     ):
         touches = listed(problem, certificate.details.vertex.points, "points")
-        words += f" The best {line} above g touches it at {touches}."
+        words += f" The best {line} {side(problem)} g touches it at {touches}."
     return f"{words} {headline(certificate)}."

@@ -91,7 +91,8 @@ def test_a_list_of_doses_with_a_largest_dose_and_a_first_stage():
 
 def test_nothing_is_called_best_on_a_grid_too_long_to_search_or_if_not_concave():
     long = dw.whole_design(P(dw.LogUniform(10, 1e3), G3, n=5), np.geomspace(1e-3, 0.2, 200))
-    unknown = dw.whole_design(dw.MeasureProblem(dw.Integral(np.sin), (0, 3), 2), [0, 1, 2])
+    sine = dw.Composite(sum, np.sin)
+    unknown = dw.whole_design(dw.MeasureProblem(sine, (0, 3), 2), [0, 1, 2])
     assert [each.message.split(",")[0] for each in (long, unknown)] == ["Whole numbers"] * 2
 
 

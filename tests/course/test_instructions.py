@@ -66,7 +66,7 @@ def test_the_limits():
     ("goal", "domain", "bound", "start", "optimum"),
     [
         (lambda x: x**3, (-1, 1), 0.25, ([-0.9, 0.6], [0.5, 0.5]), ([-0.5, 1], [0.5, 0.5])),
-        (lambda x: x >= 4, (0, 10), 1, ([0.5, 5], [0.9, 0.1]), ([0, 4], [0.75, 0.25])),
+        (lambda x: x >= 4, (0, np.inf), 1, ([0.5, 5], [0.9, 0.1]), ([0, 4], [0.75, 0.25])),
     ],
 )
 def test_a_moment_problem_can_be_solved_by_typing(goal, domain, bound, start, optimum):
@@ -99,6 +99,19 @@ def test_one_particle_stalls_in_a_valley_of_g():
     assert driver.verdict.startswith("Stalled")
     g = problem.gradient(driver.board.measure.points * [0.8, 1, 1.25], driver.board.measure)
     assert g.argmin() == 1
+    driver.board.close()
+
+
+def test_in_the_lasso_the_mass_changes_and_g_ends_above_zero():
+    spikes = example("Blurred spikes").objective
+    misfit = dw.Composite(lambda fitted: np.sum((fitted - spikes.readings) ** 2) / 2, spikes.blur)
+    objective = misfit + 0.5 * dw.Integral(np.ones_like)
+    problem = dw.MeasureProblem(objective, (0, 20), mass=None, minimize=True, convex=True)
+    driver = Driver(DescentDashboard(problem))
+    start, end = driver.board.measure, played(driver)
+    assert abs(end.total_mass - start.total_mass) > 0.5
+    x = np.linspace(0, 20, 201)
+    assert problem.gradient(x, start).min() < -1 < -1e-6 < problem.gradient(x, end).min()
     driver.board.close()
 
 

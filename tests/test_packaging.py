@@ -87,4 +87,5 @@ def test_an_sdist_holds_the_course_and_no_stray_file(untidy):
 def test_the_test_command_passes_over_stray_files(untidy):
     lines = python(untidy, "-m", "pytest", "--collect-only", "-q", "notebooks").splitlines()
     collected = {Path(line.split("::")[0]).name for line in lines if "::" in line}
-    assert collected == set(COURSE) - {"notation.ipynb", "revision.ipynb", "homework.ipynb"}  # no code
+    without_code = {"notation.ipynb", "revision.ipynb", "homework.ipynb"}
+    assert collected == set(COURSE) - without_code

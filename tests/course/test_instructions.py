@@ -104,7 +104,8 @@ def test_one_particle_stalls_in_a_valley_of_g():
 
 def test_in_the_lasso_the_mass_changes_and_g_ends_above_zero():
     spikes = example("Blurred spikes").objective
-    misfit = dw.Composite(lambda fitted: np.sum((fitted - spikes.readings) ** 2) / 2, spikes.blur)
+    y = np.array(spikes.readings)
+    misfit = dw.Composite(lambda s: np.sum((s - y) ** 2) / 2, spikes.blur, lambda s: s - y)
     objective = misfit + 0.5 * dw.Integral(np.ones_like)
     problem = dw.MeasureProblem(objective, (0, 20), mass=None, minimize=True, convex=True)
     driver = Driver(DescentDashboard(problem))

@@ -190,8 +190,8 @@ def in_a_browser(hub, ready, deadline):
         page.get_by_label("Password").fill(hub.secret)
         page.keyboard.press("Enter")
         page.wait_for_function(
-            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status"
-            " === 'idle'"
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
+            "?.connectionStatus === 'connected'"
         )
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         page.evaluate("jupyterapp.shell.currentWidget.content.scrollToItem(3)")

@@ -40,11 +40,16 @@ def signed(says, lesson):
     assert g[: len(lesson.masses)] == pytest.approx(-0.5 * np.sign(lesson.masses), abs=1e-5)
     assert np.abs(g).max() == pytest.approx(0.5, abs=1e-5)
 
+    # Any interval will do, and a negative atom may sit at its left end. Here g = −αx, by hand.
+    ends, masses = lesson.signed_lasso(np.array([1, 0]), 0.25, lambda x: np.vander(x, 2), -1, 1)
+    assert [*ends, *masses] == pytest.approx([-1, 1, -3 / 8, 3 / 8], abs=1e-5)
+
     x = np.linspace(0, 4, 9)
     rows = np.array([x**0, x])
     best = linprog(np.ones(18), A_eq=np.hstack([rows, -rows]), b_eq=[0, 1])
     assert check("least norm of a slope", best.fun)
-    says("on $[0, #]$ must", x[-1])
+    says("on $[0, #]$ as a", x[-1])
+    says("if also $L = 1$ on the positive mass, and $L = -1$ on")
     says(r"$\int x\,d\eta = #$", (best.x[:9] - best.x[9:]) @ x)
     says(r"(\delta_4 - \delta_0)/#$", 1 / best.x[8])
     says("$L = x/# - #$", 1 / best.eqlin.marginals[1], -best.eqlin.marginals[0])
@@ -58,9 +63,11 @@ def running_away(says, lesson):
     assert lesson.most.converged
     assert not lesson.least.converged
     assert lesson.least.value == pytest.approx(1 / np.e, rel=1e-5)
-    says("put the mass $2/(2 + j^2)$ at $1 + j$, and the rest at $1 - 2/j$")
+    says(r"$\sigma^2/(\sigma^2 + j^2)$ at $m + j$, and the rest at $m - \sigma^2/j$")
+    variance = square - mean**2
     for j in (2, 1000):
-        x, m = np.array([1 + j, 1 - 2 / j]), np.array([2, j**2]) / (2 + j**2)
+        x = mean + np.array([j, -variance / j])
+        m = np.array([variance, j**2]) / (variance + j**2)
         assert (m @ x, m @ x**2) == pytest.approx((mean, square))
     assert 0 < m @ np.exp(-x) - 1 / np.e < 1e-3
     assert lesson.cut.measure.points[-1] == pytest.approx(lesson.end)
@@ -70,6 +77,10 @@ def running_away(says, lesson):
     least = linprog(1 / (1 + x), A_eq=[x**0, x, x**2], b_eq=[1, mean, square])
     assert check("an infimum on the half-line", least.fun)
     assert least.x[-1] > 0
+
+    says("has the supremum $m$, which is not attained")
+    most = linprog(-(x**2) / (1 + x), A_eq=[x**0, x], b_eq=[1, mean])
+    assert 0.999 * mean < -most.fun < mean
 
 
 def densities(says, lesson):

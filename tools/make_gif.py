@@ -1,4 +1,4 @@
-"""Film the README's picture in real JupyterLab: two drags in the sandbox, and then the descent.
+"""Film the README's picture in real JupyterLab: the tour, from the tube to the best plan.
 
 python -m tools.make_gif
 """
@@ -7,55 +7,38 @@ import io
 import tempfile
 from pathlib import Path
 
-import numpy as np
-from PIL import Image, ImageDraw
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from tests.browser.lab import Notebook, launch_chromium, serve
 
-CELL = """import dilution_widgets as dw
-from dilution_widgets.course import example
-from dilution_widgets.dashboards import TangentSandbox
-TangentSandbox(example("Mixture"), dw.Measure([0.003, 0.006, 0.095], [14, 13, 3]))"""
-POINTER = np.array([(0, 0), (0, 17), (4, 13), (7, 20), (10, 19), (7, 12), (12, 12)])
-WORDS = 88
-"""The pixels under the figure that hold its verdict."""
+CELL = "from dilution_widgets.dashboards import DescentDashboard\nDescentDashboard(tour=True)"
+TICK = 80
+"""The milliseconds between two pictures. The page's clock is stopped, and moved on by this much."""
+WORDS_A_SECOND = 13
+"""For skimming: whoever wants to read it all can take the tour."""
 
 
 class Camera:
-    def __init__(self, notebook):
-        self.notebook, self.page = notebook, notebook.page
+    def __init__(self, board):
+        self.board, self.page = board, board.root.page
         self.pictures, self.delays = [], []
+        self.clip = board.root.bounding_box()
 
-    def shoot(self, milliseconds, pointer=None):
-        self.page.wait_for_timeout(250 if pointer else 0)  # for the kernel's answer
-        box = self.notebook.dashboard().figure.bounding_box()
-        clip = box | {"height": box["height"] + WORDS}
-        picture = Image.open(io.BytesIO(self.page.screenshot(clip=clip))).convert("RGB")
-        if pointer:
-            outline = POINTER + np.array(pointer) - (box["x"], box["y"])
-            ImageDraw.Draw(picture).polygon(outline.ravel().tolist(), "white", "black", 2)
-        self.pictures.append(picture.crop((0, 0, *(self.pictures or [picture])[0].size)))
-        self.delays.append(milliseconds)
+    def shoot(self):
+        self.page.clock.run_for(TICK)
+        picture = Image.open(io.BytesIO(self.page.screenshot(clip=self.clip))).convert("RGB")
+        self.pictures.append(picture)
+        self.delays.append(TICK)
+        return self.board.figure.get_attribute("data-position")
 
-    def drag(self, handle, across, down, frames):
-        x, y = self.notebook.dashboard().knob(handle)
-        self.page.mouse.move(x, y)
-        self.shoot(900, (x, y))
-        self.page.mouse.down()
-        for share in (1 - np.cos(np.linspace(0, np.pi, frames))) / 2:
-            self.page.mouse.move(*(place := (x + share * across, y + share * down)))
-            self.shoot(60, place)
-        self.page.mouse.up()
-        self.shoot(700, place)
-
-    def play(self):
-        scrubber = self.notebook.dashboard().control("Position in the descent")
-        last = int(scrubber.get_attribute("max"))
-        move = "(range, value) => { range.value = value; range.dispatchEvent(new Event('input')) }"
-        for notch in [*range(0, 80, 2), *range(80, last + 1, 4)]:
-            scrubber.evaluate(move, notch)
-            self.shoot(3500 if notch == last else 180 if notch % 20 == 0 else 60)
+    def watch(self):
+        """Film until the picture comes to rest, and then stay on it."""
+        positions = [self.shoot() for _ in range(3)]
+        while len(set(positions[-3:])) > 1:
+            positions.append(self.shoot())
+        words = self.board.root.locator(".dw-tour p").inner_text().split()
+        self.delays[-1] = round(1000 * len(words) / WORDS_A_SECOND, -1)
 
     def save(self, path):
         width, height = self.pictures[0].size
@@ -78,15 +61,17 @@ def main():
         screen = {"width": 1374, "height": 900}
         notebook = Notebook(launch_chromium(tool), server, server.write(CELL), viewport=screen)
         notebook.run(0)
-        board, camera = notebook.dashboard(), Camera(notebook)
-        camera.drag(board.atoms.nth(1), 125, 0, 24)
-        camera.drag(board.atoms.nth(0), 0, 7, 10)
-        board.says("Not optimal")
-        board.click("Descend")
-        board.click("Reset")
-        board.ready()
-        camera.play()
+        board, page = notebook.dashboard(), notebook.page
+        page.add_style_tag(content=".dw-tools, .dw-skip { visibility: hidden }")
+        page.clock.install()
+        page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 5)
+        camera = Camera(board)
+        camera.watch()
+        while (action := board.next.inner_text()) != "Open the dashboard":
+            (board.play if action == "To the end" else board.next).dispatch_event("click")
+            camera.watch()
         board.says("Condition met")
+        page.clock.resume()
         camera.save(Path(__file__).parents[1] / "docs" / "descent.gif")
         notebook.close()
 

@@ -6,7 +6,10 @@ So the picture is an output of its own, which the live dashboard's style sheet h
 
 from html import escape
 
-ADVICE = "This is only a picture. To bring it to life, click the code above and press Ctrl+Enter."
+ADVICE = (
+    "This is only a picture. To bring it to life in Jupyter, "
+    "click the code above and press Ctrl+Enter."
+)
 _DEAD_WIDGET = (
     ".jp-OutputArea-child:has(> .jupyter-widgets, > * > .jupyter-widgets)"
     ":not(:has(.dw-dashboard)):has(+ * .dw-fallback)"

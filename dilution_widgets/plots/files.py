@@ -104,7 +104,8 @@ def few_colours(image: Image.Image) -> Image.Image:
     tints = 1 - np.linspace(0, 1, 13)[:, None, None] * (1 - inks)
     colours = np.unique((255 * tints.reshape(-1, 3)).round().astype(np.uint8), axis=0)
     palette = Image.new("P", (1, 1))
-    palette.putpalette(colours[colours.min(axis=1) != 252].tobytes())
+    darkest = colours.min(axis=1)  # Pillow reads white as 252, and would take it for a pale tint
+    palette.putpalette(colours[(darkest < 249) | (darkest == 255)].tobytes())
     return image.quantize(palette=palette, dither=Image.Dither.NONE)
 
 

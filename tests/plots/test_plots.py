@@ -12,7 +12,7 @@ import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.dashboards import DescentDashboard
 from dilution_widgets.plots import draw_condition, draw_masses, draw_prior
-from dilution_widgets.plots.files import picture
+from dilution_widgets.plots.files import few_colours, picture
 from dilution_widgets.scenes.layout import cell, column
 from dilution_widgets.scenes.marks import bars, dots
 from dilution_widgets.scenes.scales import Scale
@@ -90,6 +90,7 @@ def test_the_painter_puts_a_mark_where_its_scales_say():
     assert image.getpixel((680, 300)) == (0x00, 0x72, 0xB2)
     assert image.getpixel((1280, 210)) == (0xD5, 0x5E, 0x00)
     assert image.getpixel((1280, 190)) == (255, 255, 255)
+    assert few_colours(image).convert("RGB").getpixel((1280, 190)) == (255, 255, 255)
 
 
 HOSTILE = {

@@ -145,7 +145,7 @@ class Student:
         message = json.loads(text)
         kind, content = message["header"]["msg_type"], message["content"]
         if kind == "error" or content.get("name") == "stderr" or "do not work" in text[:2000]:
-            self.errors.append(text[:600])
+            self.errors.append(str(content)[:300])
         if kind == "execute_reply":
             self.replied.set()
         if kind in ("comm_open", "comm_msg"):

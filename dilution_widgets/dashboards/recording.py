@@ -18,6 +18,8 @@ from .sandbox import TangentSandbox
 from .stage.wire import pack
 
 _NUMBER = r"\d*\.?\d+(?:e[-+]?\d+)?"
+_BOLD = re.compile(rf"(?:(?:[Ss]et|each)\s+)?\*\*[^*]+\*\*(?:\s+to\s+{_NUMBER})?")
+"""In a lesson's prose, controls and their options are in bold."""
 
 
 class Setting(NamedTuple):
@@ -47,6 +49,8 @@ def settings_named(board: DescentDashboard, text: str) -> list[Setting]:
             longest_first = "|".join(map(re.escape, sorted(options, key=len, reverse=True)))
             matches = [*re.finditer(rf"\b({longest_first})\b", text)]
             places = {match[0]: match.start() for match in reversed(matches)}
+            if (place := text.find(f"each {name}")) >= 0:
+                places = dict.fromkeys(options, place) | places
             for label, value in options.items():
                 if label in places and value not in (menu.value, YOURS, EDITED):
                     yield places[label], Setting(name, value, label, menu.label)
@@ -64,8 +68,8 @@ def settings_named(board: DescentDashboard, text: str) -> list[Setting]:
 def _finished(board: Dashboard) -> Animation:
     if board._job is not None:
         board._job.ended.wait()
-    if board._refusal or board._stage.shown is None:
-        raise ValueError(board._refusal or "The dashboard is closed.")
+    if board._stage.shown is None:
+        raise ValueError("The dashboard is closed.")
     return board._stage.shown
 
 
@@ -75,11 +79,13 @@ def _film(board: DescentDashboard, label: str) -> dict[str, str]:
 
 
 def record(board: Dashboard, prose: str = "") -> dict[str, Any]:
-    """A descent's film, and one for each setting that its prompts or else `prose` name.
+    """A descent's film, and one for each setting that its prompts or `prose` name.
 
     Any other dashboard gives one still. A ValueError says why a dashboard has nothing to show.
     """
     _finished(board)
+    if board._refusal:
+        raise ValueError(board._refusal)
     prompts = board._stage.prompts
     if not isinstance(board, DescentDashboard):
         scene = board._scene()
@@ -88,15 +94,11 @@ def record(board: Dashboard, prose: str = "") -> dict[str, Any]:
         still = pack(Animation((scene,)))
         return {"prompts": prompts, "still": True, "films": [{"animation": still}]}
     tour = board._stage.tour
-    settings = [] if tour else settings_named(board, " ".join(prompts) or prose)
+    settings = [] if tour else settings_named(board, "; ".join([*prompts, *_BOLD.findall(prose)]))
     films = [_film(board, ", ".join(dict.fromkeys(each.replaces for each in settings)))]
     for setting in settings:
         twin = board._afresh()  # later cells may read the board itself
-        try:
-            _controls(twin)[setting.control].value = setting.value
-            films.append(_film(twin, setting.label))
-        except ValueError as error:
-            raise ValueError(f"With {setting.label}: {error}") from error
-        finally:
-            twin.close()
+        _controls(twin)[setting.control].value = setting.value
+        films.append(_film(twin, setting.label))  # a refusal may be the very point of the prompt
+        twin.close()
     return {"prompts": prompts, "still": False, "films": films, "tour": tour}

@@ -59,6 +59,8 @@ _SETTINGS = {
     "myst_dmath_double_inline": True,
     "myst_dmath_allow_labels": False,
     "myst_heading_anchors": 4,
+    "myst_heading_slug_func": f"{__name__}.anchor",
+    "nb_render_markdown_format": "myst",
     "suppress_warnings": ["myst.header", "mystnb.unknown_mime_type"],
     "html_title": TITLE,
     "html_theme": "furo",
@@ -76,6 +78,11 @@ _SETTINGS = {
     "html_show_copyright": False,
     "html_show_search_summary": False,  # it is fetched, which a page opened as a file may not do
 }
+
+
+def anchor(heading: str) -> str:
+    """As in Jupyter, so that a link to a section works in both."""
+    return heading.replace(" ", "-")
 
 
 def _visit_formula(writer: Any, node: nodes.Element) -> None:

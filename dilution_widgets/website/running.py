@@ -1,5 +1,7 @@
 """Run a lesson in a kernel of its own, where each dashboard displays its recording."""
 
+import re
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +15,11 @@ from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode
 
 RECORDING = "application/vnd.dilution-widgets.recording+json"
+_DASHBOARD = re.compile(r"(DescentDashboard|TangentSandbox|DoseExplorer|BenchSimulator)\(")
 
 
 def prepare_kernel(prose: str) -> None:
-    """Called in the kernel before each cell, with the text on either side of that cell."""
+    """Called in the kernel before each cell, with the text from there to the next dashboard."""
     from ..dashboards.base import Dashboard
     from ..dashboards.recording import record
 
@@ -63,7 +66,8 @@ def run(path: Path) -> NotebookNode:
     )
     for index, cell in enumerate(own):
         if cell.cell_type == "code":
-            beside = own[max(index - 1, 0) : index + 2]
+            following = takewhile(lambda each: not _DASHBOARD.search(each.source), own[index + 1 :])
+            beside = [*own[max(index - 1, 0) : index], *following]
             prose = "\n".join(each.source for each in beside if each.cell_type == "markdown")
             notebook.cells.append(nbformat.v4.new_code_cell(f"_prepare_kernel({prose!r})"))
             cell.outputs = []

@@ -146,12 +146,13 @@ def test_formulas_keep_text_as_text_and_name_what_is_unknown():
 
 
 def test_a_film_is_recorded_for_each_setting_that_is_named_and_the_board_is_untouched():
-    prompts = ["Set Mice n to 12, and choose Few cells.", "Back to Many cells. Few cells again."]
+    prompts = ["Set Mice n to 12.", "Back to Many cells."]
     board = DescentDashboard(example("Many cells"), prompts=prompts)
-    films = record(board, "Gamma")["films"]
+    films = record(board, "A Gamma prior is not **Few cells**.")["films"]
     assert [each["label"] for each in films] == ["Mice n 30, Many cells", "Mice n 12", "Few cells"]
     assert ["12 mice" in each["question"] for each in films] == [False, True, False]
     assert board.problem == example("Many cells")
-    named = settings_named(board, "Try **Gamma with\ncosts**, Particles, and Race all four.")
-    assert [each.label for each in named] == ["Gamma with costs", "Particles", "Race all four"]
+    named = settings_named(board, "Try Gamma with\ncosts, each Method, and Race all four.")
+    methods = ["Frank–Wolfe", "Multiplicative", "Particles"]
+    assert [each.label for each in named] == ["Gamma with costs", *methods, "Race all four"]
     board.close()

@@ -23,7 +23,7 @@ def numbers(says, lesson):
     says("all # atoms have $g = #$", len(even.points), cubic.gradient(even.points, even).min())
 
     first, last = 1990, 2020
-    says("years from # to #,", first, last)
+    says("years from # to #.", first, last)
     for degree, (low, high), roots in [
         (3, (first, last), [-1, -(0.2**0.5), 0.2**0.5, 1]),
         (2, (1000, 2000), [-1, 0, 1]),

@@ -11,7 +11,7 @@ from ..measures.measure import Measure
 
 
 @dataclass(frozen=True)
-class Knob:
+class Parameter:
     """A parameter, and the range of its slider. Any other value can be typed."""
 
     label: str
@@ -21,25 +21,29 @@ class Knob:
     meaning: str
 
 
-KNOBS = {
-    "concentration": Knob("λ", 20, 1, 1e4, "The concentration, in cells per unit volume"),
-    "low": Knob("Lowest λ", 1, 0.1, 1e3, "The lower end of the prior"),
-    "high": Knob("Highest λ", 120, 2, 1e6, "The upper end of the prior: the paper's u"),
-    "shape": Knob("Shape α", 50, 0.5, 500, "The prior's mean is shape / rate"),
-    "rate": Knob("Rate β", 1, 0.001, 10, "The prior's mean is shape / rate"),
-    "first": Knob("λ₁", 25, 1, 1e4, "One possible concentration"),
-    "second": Knob("λ₂", 150, 1, 1e4, "The other possible concentration"),
-    "chance": Knob("Chance p", 0.05, 0.001, 1, "The prior chance of λ₁"),
-    "median": Knob("Median λ", 60, 1, 1e4, "The prior's median"),
-    "sigma": Knob("Spread σ", 0.5, 0.05, 2, "The standard deviation of log λ, cut off at 3σ"),
-    "n": Knob("Mice n", 30, 1, 1000, "The number of mice"),
-    "volume": Knob("Volume", 1, 0.01, 10, "The volume of substrate"),
-    "min_dose": Knob("Least dose", 0, 1e-5, 0.03, "min_dose: the smallest dose, or 0 for none"),
-    "max_dose": Knob("Largest dose", 0, 1e-3, 1, "max_dose: the largest dose, or 0 for no limit"),
-    "sterile_cost": Knob("Sterile cost", 0, 1e-6, 100, "sterile_cost: the paper's c₁"),
-    "spoilt_cost": Knob("Spoilt cost", 0, 1e-4, 1e4, "spoilt_cost: the paper's c₂"),
-    "max_sterile": Knob("Max sterile", 0, 0.1, 100, "max_sterile, in mice, or 0 for no limit"),
-    "max_spoilt": Knob("Max spoilt", 0, 1e-5, 1, "max_spoilt, a chance, or 0 for no limit"),
+PARAMETERS = {
+    "concentration": Parameter("λ", 20, 1, 1e4, "The concentration, in cells per unit volume"),
+    "low": Parameter("Lowest λ", 1, 0.1, 1e3, "The lower end of the prior"),
+    "high": Parameter("Highest λ", 120, 2, 1e6, "The upper end of the prior: the paper's u"),
+    "shape": Parameter("Shape α", 50, 0.5, 500, "The prior's mean is shape / rate"),
+    "rate": Parameter("Rate β", 1, 0.001, 10, "The prior's mean is shape / rate"),
+    "first": Parameter("λ₁", 25, 1, 1e4, "One possible concentration"),
+    "second": Parameter("λ₂", 150, 1, 1e4, "The other possible concentration"),
+    "chance": Parameter("Chance p", 0.05, 0.001, 1, "The prior chance of λ₁"),
+    "median": Parameter("Median λ", 60, 1, 1e4, "The prior's median"),
+    "sigma": Parameter("Spread σ", 0.5, 0.05, 2, "The standard deviation of log λ, cut off at 3σ"),
+    "n": Parameter("Mice n", 30, 1, 1000, "The number of mice"),
+    "volume": Parameter("Volume", 1, 0.01, 10, "The volume of substrate"),
+    "min_dose": Parameter(
+        "Least dose", 0, 1e-5, 0.03, "min_dose: the smallest dose, or 0 for none"
+    ),
+    "max_dose": Parameter(
+        "Largest dose", 0, 1e-3, 1, "max_dose: the largest dose, or 0 for no limit"
+    ),
+    "sterile_cost": Parameter("Sterile cost", 0, 1e-6, 100, "sterile_cost: the paper's c₁"),
+    "spoilt_cost": Parameter("Spoilt cost", 0, 1e-4, 1e4, "spoilt_cost: the paper's c₂"),
+    "max_sterile": Parameter("Max sterile", 0, 0.1, 100, "max_sterile, in mice, or 0 for no limit"),
+    "max_spoilt": Parameter("Max spoilt", 0, 1e-5, 1, "max_spoilt, a chance, or 0 for no limit"),
 }
 EXTRAS = ("min_dose", "max_dose", "sterile_cost", "spoilt_cost", "max_sterile", "max_spoilt")
 OPTIONS = ("n", "volume", *EXTRAS)
@@ -84,7 +88,7 @@ class Recipe:
     @classmethod
     def of(cls, problem: DilutionProblem) -> Self:
         prior, family = problem.prior, GIVEN
-        values = {name: knob.default for name, knob in KNOBS.items()}
+        values = {name: parameter.default for name, parameter in PARAMETERS.items()}
         values |= {name: getattr(problem, name) or 0 for name in OPTIONS}
         for name, (make, fields) in FAMILIES.items():
             if make is type(prior):
@@ -98,7 +102,7 @@ class Recipe:
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        """The knobs that matter with this family of priors."""
+        """The parameters that matter with this family of priors."""
         return (*(() if self.family == GIVEN else FAMILIES[self.family][1]), *OPTIONS)
 
     def prior(self, **changes: float) -> Prior:

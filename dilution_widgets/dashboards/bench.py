@@ -130,7 +130,7 @@ class BenchSimulator(Dashboard):
         problem = as_dilution_problem(self._controls.problem())
         if name == "example":
             low, high = problem.prior.span
-            given = self._given_truth if self._controls.at_home else None
+            given = self._given_truth if self._controls.shows_given else None
             with self._callbacks_off():
                 self._truth.value = given or float(f"{problem.prior.centre:.2g}")
                 self._truth.set_stops(

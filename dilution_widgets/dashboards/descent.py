@@ -50,7 +50,7 @@ _FIRST_REPORT = 1.5
 
 
 @dataclass(eq=False)
-class _Show:
+class _LazyDescent:
     """The film or the race for one setting of the controls. It is made when it is first wanted."""
 
     problem: Problem
@@ -127,8 +127,8 @@ class DescentDashboard(Dashboard):
         if step_mass is not None:
             share = checks.positive("step_mass", step_mass) / problem.typical_mass
         tour = as_switch("tour", tour)
-        self._wanted: _Show | None = None
-        self._on_show: _Show | None = None
+        self._wanted: _LazyDescent | None = None
+        self._on_show: _LazyDescent | None = None
         self._invitation: Scene | None = None
         super().__init__(problem, prompts, transport=True)
 
@@ -217,7 +217,7 @@ class DescentDashboard(Dashboard):
                     (self._starts, [*STARTS, *doses], self._given_start),
                     (self._grids, [*GRIDS], self._given_grid),
                 ):
-                    offered = [GIVEN] if self._controls.at_home and given is not None else []
+                    offered = [GIVEN] if self._controls.shows_given and given is not None else []
                     set_options(control, [*offered, *options], GIVEN if offered else None)
         self._rebuild()
 
@@ -232,7 +232,7 @@ class DescentDashboard(Dashboard):
         spreads = self._race.value or self._method.value in NO_NEW_ATOMS
         return (
             OPENING_START
-            if self._is_opening and self._controls.from_home and not spreads
+            if self._is_opening and self._controls.began_as_given and not spreads
             else STARTS[0]
         )
 
@@ -266,14 +266,14 @@ class DescentDashboard(Dashboard):
             kind = Race if racing else Film
             return kind(problem, start, grid, step_mass, method, stay=only is not None)
 
-        self._wanted = _Show(problem, make)
+        self._wanted = _LazyDescent(problem, make)
         self._redraw()
 
     def _redraw(self) -> None:
         if (wanted := self._wanted) is not None:
             self._start(self._work(wanted, self._zoom), wanted.problem)
 
-    def _work(self, show: _Show, zoom: tuple[float, float] | None) -> Work:
+    def _work(self, show: _LazyDescent, zoom: tuple[float, float] | None) -> Work:
         if show.descent is None or self._refusal:
             yield from show.prepare()
         descent, animation = show.descent, show.animator(zoom)
@@ -290,7 +290,7 @@ class DescentDashboard(Dashboard):
             yield None
         yield partial(self._present, show, animation())
 
-    def _present(self, show: _Show, animation: Animation) -> None:
+    def _present(self, show: _LazyDescent, animation: Animation) -> None:
         assert show.descent is not None
         fresh = show is not self._on_show or bool(self._refusal)
         self._on_show, self._problem = show, show.problem

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..course.examples import example
-from ..course.recipes import KNOBS, Recipe
+from ..course.recipes import PARAMETERS, Recipe
 from ..dilution.priors import Prior
 from ..dilution.problem import DilutionProblem, as_dilution_problem
 from ..dilution.sweeps import Sweep, is_wide, sweep_values
@@ -152,7 +152,7 @@ class DoseExplorer(Dashboard):
 
     def _offer(self, recipe: Recipe, parameter: str) -> None:
         with self._callbacks_off():
-            options = [(KNOBS[name].label, name) for name in recipe.parameters]
+            options = [(PARAMETERS[name].label, name) for name in recipe.parameters]
             set_options(self._parameter, options, parameter)
 
     def _changed(self, name: str) -> None:
@@ -225,7 +225,7 @@ class DoseExplorer(Dashboard):
     def _redraw(self, follow: bool = True) -> None:
         if (survey := self._survey) is None:
             return
-        value, criterion = self._controls.dials[survey.name].value, self._controls.criterion.value
+        value, criterion = self._controls.sliders[survey.name].value, self._controls.criterion.value
         grid, sweeping, zoom = self._controls.grid, self._sweeping, self._zoom
         problem, cursor = as_dilution_problem(self._problem), ""
         try:
@@ -233,7 +233,7 @@ class DoseExplorer(Dashboard):
         except ValueError as error:
             cursor = str(error)
         along = survey.along.padded(0.03)
-        along = (along.between(*zoom) if zoom else along).ticked(KNOBS[survey.name].label, 4)
+        along = (along.between(*zoom) if zoom else along).ticked(PARAMETERS[survey.name].label, 4)
 
         def picture(at: Solution | str) -> partial[None]:
             survey.doses = dose_scale(survey.sweeps, survey.doses)

@@ -46,44 +46,44 @@ class OwnLine:
         self._watch, self._changed = watch, changed
         self.switch = widgets.Checkbox(description="Set the line myself", indent=False)
         self.panel = row(self.switch)
-        self._dials: list[NumberSlider] = []
+        self._sliders: list[NumberSlider] = []
         self._count = self._first = 0
-        """The dials from the first to the count are on show. A free mass has no price to set."""
+        """The sliders from the first to the count are on show. A free mass has no price to set."""
         watch(self._switched, self.switch)
 
     def frame(self, ranges: list[Range], afresh: bool) -> None:
-        """A dial for each multiplier. The student's line stays, unless it is to begin `afresh`."""
+        """A slider for each multiplier. The student's line stays, unless `afresh`."""
         afresh |= len(ranges) != self._count
         self._count, self._first = len(ranges), int(len(ranges[0].stops) == 1)
         self.switch.value &= not afresh
-        while len(self._dials) < self._count:
-            dial = NumberSlider(multiplier(len(self._dials)), "", [0, 1], 0)
-            self._dials.append(classed(dial, "dw-stretch"))
-            self._watch(self._changed, dial)
-        self.panel.children = [self.switch, *self._dials]
-        for dial, each in zip(self._dials, ranges, strict=False):
-            dial.set_stops(each.stops)
-            dial.box.tooltip = each.name
+        while len(self._sliders) < self._count:
+            slider = NumberSlider(multiplier(len(self._sliders)), "", [0, 1], 0)
+            self._sliders.append(classed(slider, "dw-stretch"))
+            self._watch(self._changed, slider)
+        self.panel.children = [self.switch, *self._sliders]
+        for slider, each in zip(self._sliders, ranges, strict=False):
+            slider.set_stops(each.stops)
+            slider.box.tooltip = each.name
             if not self.switch.value:
-                dial.value = each.first
+                slider.value = each.first
         self._reveal()
 
     @property
     def multipliers(self) -> Array | None:
         """The student's, or None while the best line is wanted."""
-        values = [dial.value for dial in self._dials[: self._count]]
+        values = [slider.value for slider in self._sliders[: self._count]]
         return vector("The line's multipliers", values) if self.switch.value else None
 
     @multipliers.setter
     def multipliers(self, values: Array | None) -> None:
         self.switch.value = values is not None
-        for dial, value in zip(self._dials, () if values is None else values, strict=False):
-            dial.value = value
+        for slider, value in zip(self._sliders, () if values is None else values, strict=False):
+            slider.value = value
         self._reveal()
 
     def _reveal(self) -> None:
-        for index, dial in enumerate(self._dials):
-            reveal(dial, self.switch.value and self._first <= index < self._count)
+        for index, slider in enumerate(self._sliders):
+            reveal(slider, self.switch.value and self._first <= index < self._count)
 
     def _switched(self) -> None:
         self._reveal()

@@ -40,7 +40,7 @@ class NumberSlider(widgets.HBox):
         self.box = widgets.FloatText(value, description=label, tooltip=meaning, step=None)
         self.slider = widgets.IntSlider(readout=False, tooltip=meaning)
         super().__init__([self.box, self.slider])
-        self.add_class("dw-dial")
+        self.add_class("dw-number-slider")
         self._following = False
         self.set_stops(stops)
         self.slider.observe(self._slid, "value")

@@ -8,7 +8,7 @@ import ipywidgets as widgets
 import numpy as np
 
 from ..course.examples import ALL_EXAMPLES, EXAMPLES
-from ..course.recipes import EXTRAS, FAMILIES, GIVEN, KNOBS, Recipe
+from ..course.recipes import EXTRAS, FAMILIES, GIVEN, PARAMETERS, Recipe
 from ..measures import checks
 from ..measures.checks import Array
 from ..measures.measure import Measure
@@ -20,20 +20,23 @@ from .parts import ListBox, NumberSlider, classed, geometric_stops, menu, reveal
 YOURS, EDITED = "Your problem", "Edited below"
 
 
-def _dial(name: str) -> NumberSlider:
-    knob = KNOBS[name]
-    stops = geometric_stops(knob.low, knob.high)
+def _slider(name: str) -> NumberSlider:
+    parameter = PARAMETERS[name]
+    stops = geometric_stops(parameter.low, parameter.high)
     if name in EXTRAS:
         stops = np.append(0, stops)
     return NumberSlider(
-        knob.label, knob.meaning, np.unique(stops.round()) if name == "n" else stops, knob.default
+        parameter.label,
+        parameter.meaning,
+        np.unique(stops.round()) if name == "n" else stops,
+        parameter.default,
     )
 
 
 class ProblemControls:
     """Calls changed(name) after an edit.
 
-    The name is a knob's, or "example", "prior", "criterion", "done" or "grid".
+    The name is a parameter's, or "example", "prior", "criterion", "done" or "grid".
     """
 
     def __init__(
@@ -45,30 +48,30 @@ class ProblemControls:
         grid: Array | None = None,
         needs_doses: bool = False,
     ) -> None:
-        self._changed, self._callbacks_off, self._home_grid = changed, callbacks_off, grid
+        self._changed, self._callbacks_off, self._given_grid = changed, callbacks_off, grid
         offered = EXAMPLES if needs_doses else ALL_EXAMPLES
         known = [name for name, each in offered.items() if each == problem]
         self._examples: dict[str, Problem] = {**({} if known else {YOURS: problem}), **offered}
-        self._home = known[0] if known else YOURS
-        self._examples[self._home] = problem
+        self._given_name = known[0] if known else YOURS
+        self._examples[self._given_name] = problem
         self.example = menu("Example", [*self._examples, EDITED], short=True)
-        self.example.value = self._home
+        self.example.value = self._given_name
         criteria = [(title, name) for name, title in TITLES.items()]
         self.criterion = classed(menu("Criterion", criteria), "dw-whole")
         self.prior = menu("Prior", list(FAMILIES), "What is believed about λ")
-        self.dials = {name: _dial(name) for name in KNOBS}
+        self.sliders = {name: _slider(name) for name in PARAMETERS}
         beliefs = [
-            dial for name, dial in self.dials.items() if name not in (*EXTRAS, "n", "volume")
+            slider for name, slider in self.sliders.items() if name not in (*EXTRAS, "n", "volume")
         ]
         self.panel = row(
-            self.prior, self.dials["n"], *beliefs, self.dials["volume"], self.criterion
+            self.prior, self.sliders["n"], *beliefs, self.sliders["volume"], self.criterion
         )
         self._grid = ListBox("Only these doses", "grid: atoms may stand only here", "any")
         self._done = (
             ListBox("Doses done", "done: the doses of an experiment already run", "none"),
             ListBox("Mice done", "done: the number of mice that had each of those doses", "none"),
         )
-        self._extras = row(*(self.dials[name] for name in EXTRAS))
+        self._extras = row(*(self.sliders[name] for name in EXTRAS))
         self._hint = widgets.Label()
         self.fold = widgets.VBox([self._hint, self._extras, row(self._grid, *self._done)])
         self._load(problem)
@@ -78,24 +81,24 @@ class ProblemControls:
         for name, control in {
             "prior": self.prior,
             "criterion": self.criterion,
-            **self.dials,
+            **self.sliders,
         }.items():
             watch(lambda name=name: self._edit(name), control)
 
     @property
-    def at_home(self) -> bool:
+    def shows_given(self) -> bool:
         """Whether the menu shows the problem with which the dashboard was made."""
-        return self.example.value == self._home
+        return self.example.value == self._given_name
 
     @property
-    def from_home(self) -> bool:
+    def began_as_given(self) -> bool:
         """Whether it shows that problem, or an edit of it."""
-        return self._loaded is self._examples[self._home]
+        return self._loaded is self._examples[self._given_name]
 
     @property
     def recipe(self) -> Recipe:
         assert self._assay is not None
-        values = {name: dial.value for name, dial in self.dials.items()}
+        values = {name: slider.value for name, slider in self.sliders.items()}
         return replace(
             Recipe.of(self._assay),
             family=self.prior.value,
@@ -114,12 +117,12 @@ class ProblemControls:
 
     def set_quietly(self, name: str, value: float) -> None:
         with self._callbacks_off():
-            self.dials[name].value = value
+            self.sliders[name].value = value
             self._mark_edited()
 
     def keep_to(self, grid: Array | None) -> None:
         with self._callbacks_off():
-            self._home_grid = self._grid.numbers = grid
+            self._given_grid = self._grid.numbers = grid
 
     def _doses_done(self) -> Measure | None:
         doses, mice = (box.numbers for box in self._done)
@@ -133,14 +136,14 @@ class ProblemControls:
     def _load(self, problem: Problem) -> None:
         self._loaded, self._assay, self._edited = problem, subject_of(problem).assay, False
         with self._callbacks_off():
-            self._grid.numbers = self._home_grid if self.at_home else None
+            self._grid.numbers = self._given_grid if self.shows_given else None
             if self._assay is not None:
                 recipe, done = Recipe.of(self._assay), self._assay.done
                 given = [GIVEN] if recipe.family == GIVEN else []
                 set_options(self.prior, [*given, *FAMILIES], recipe.family)
                 self.criterion.value = recipe.criterion
                 for name, value in recipe.values.items():
-                    self.dials[name].value = value
+                    self.sliders[name].value = value
                 self._done[0].numbers = None if done is None else done.points
                 self._done[1].numbers = None if done is None else done.masses
         self._show_what_matters()
@@ -155,9 +158,9 @@ class ProblemControls:
             return
         self._hint.value = "Here 0 means off. A cost or limit on spoiling needs a least dose."
         family = self.prior.value
-        for name, dial in self.dials.items():
+        for name, slider in self.sliders.items():
             fields = () if family == GIVEN else FAMILIES[family][1]
-            reveal(dial, name in (*fields, "n", "volume", *EXTRAS))
+            reveal(slider, name in (*fields, "n", "volume", *EXTRAS))
 
     def _pick(self) -> None:
         if self.example.value != EDITED:

@@ -56,10 +56,10 @@ def settings_named(board: DescentDashboard, text: str) -> list[Setting]:
                     yield places[label], Setting(name, value, label, menu.label)
         if (place := text.find(race := board._race.description)) >= 0:
             yield place, Setting(race, True, race, controls["Method"].label)
-        for knob, dial in board._controls.dials.items():
-            name, off = dial.box.description, knob in EXTRAS and not dial.value
+        for parameter, slider in board._controls.sliders.items():
+            name, off = slider.box.description, parameter in EXTRAS and not slider.value
             for match in re.finditer(rf"\b[Ss]et {re.escape(name)} to ({_NUMBER})", text):
-                before = f"{name} {'off' if off else format(dial.value, 'g')}"
+                before = f"{name} {'off' if off else format(slider.value, 'g')}"
                 yield match.start(), Setting(name, float(match[1]), f"{name} {match[1]}", before)
 
     return list(dict.fromkeys(setting for _, setting in sorted(found(), key=lambda each: each[0])))

@@ -42,7 +42,7 @@ from .problem_controls import ProblemControls, within_domain
 from .stage import Request
 
 _UNDO_DEPTH = 200
-_EVERYONE = -1
+_ALL_OTHERS = -1
 _SAME_MOVE = 1.0
 """Changes from one slider that follow within this many seconds count as one move."""
 _HOW = "Drag an atom sideways, pull its bar up or down, or click to add one."
@@ -138,7 +138,7 @@ class TangentSandbox(Dashboard):
         self._point = NumberSlider("Position", "Where the atom is", [0, 1], 0)
         self._mass = NumberSlider("Mass", "The atom's mass", [0, 1], 0)
         self._partner = menu(
-            "from", [("all", _EVERYONE)], "Who gives or takes the mass", short=True
+            "from", [("all", _ALL_OTHERS)], "Who gives or takes the mass", short=True
         )
 
         def button(words: str, meaning: str, change: Callable[[Draft], Draft]) -> widgets.Button:
@@ -165,14 +165,14 @@ class TangentSandbox(Dashboard):
             classed(descend, "dw-play"),
             self._unveil,
         )
-        dials = row(
+        sliders = row(
             self._atom,
             *(classed(d, "dw-stretch") for d in (self._point, self._mass)),
             self._partner,
         )
         below = [self._line.panel, self._controls.panel]
         folds = {"Costs and limits": self._controls.fold}
-        self._lay_out([self._intro, buttons, dials], below, folds)
+        self._lay_out([self._intro, buttons, sliders], below, folds)
         self._return = row(self._button("Back to the sandbox", "", self._come_back))
         self._own, self._hidden = [*self.children, self._return], list[widgets.Widget]()
         self._come_back()
@@ -203,7 +203,7 @@ class TangentSandbox(Dashboard):
             self._offer_answers()
         design = self._view.best.measure if self._view else self._measure
         if self._afresh:
-            design = self._given if self._controls.from_home else None
+            design = self._given if self._controls.began_as_given else None
         problem = self._controls.problem()
         grid = within_domain(problem, self._controls.grid)
         self._start(self._prepare(problem, grid, design), problem)
@@ -251,8 +251,8 @@ class TangentSandbox(Dashboard):
         return self._workspace
 
     @property
-    def _trader(self) -> int | None:
-        return None if self._partner.value == _EVERYONE else self._partner.value
+    def _partner_atom(self) -> int | None:
+        return None if self._partner.value == _ALL_OTHERS else self._partner.value
 
     def _moved(self, draft: Draft) -> Draft:
         problem = self._setting.problem
@@ -261,10 +261,10 @@ class TangentSandbox(Dashboard):
         return draft.moved(self._atom.value, self._setting.allowed(self._point.value))
 
     def _weighed(self, draft: Draft) -> Draft:
-        return draft.weighed(self._atom.value, self._mass.value, self._trader)
+        return draft.weighed(self._atom.value, self._mass.value, self._partner_atom)
 
     def _removed(self, draft: Draft) -> Draft:
-        return draft.removed(self._atom.value, self._trader)
+        return draft.removed(self._atom.value, self._partner_atom)
 
     def _added(self, draft: Draft, point: float | None = None) -> Draft:
         """Unless told where, the new atom goes in the middle of the widest space."""
@@ -356,7 +356,7 @@ class TangentSandbox(Dashboard):
         workspace, ended, away = self._setting, request["ended"], request["away"]
         x, y = request.get("x"), request.get("y")
         mass = 0.0 if away else None if y is None else view.weighed_as(y)
-        trader = None if self._trader == atom else self._trader
+        trader = None if self._partner_atom == atom else self._partner_atom
 
         def change(draft: Draft) -> Draft:
             if x is not None and not away:
@@ -458,7 +458,8 @@ class TangentSandbox(Dashboard):
             atom = self._atom.value
             others = [each for each in atoms if each[1] != atom]
             set_options(
-                self._partner, [("outside" if draft.is_free else "all others", _EVERYONE), *others]
+                self._partner,
+                [("outside" if draft.is_free else "all others", _ALL_OTHERS), *others],
             )
             if boxes:
                 self._point.value = float(f"{draft.points[atom]:.9g}")

@@ -154,7 +154,7 @@ def atom_marks(points: Array, shares: Array, many: bool, **look: Any) -> dict[st
     }
 
 
-def is_comb(*counts: int) -> bool:
+def has_many_atoms(*counts: int) -> bool:
     return max(counts) > _MANY
 
 
@@ -171,9 +171,9 @@ def pile_bases(window: Scale, points: Array, masses: Array) -> Array:
     return bases
 
 
-def stubs(points: Array, many: bool, **look: Any) -> Mark:
+def least_bars(points: Array, many: bool, **look: Any) -> Mark:
     """Even a sliver of mass gets a bar that can be seen."""
-    return mass_bars("stubs", "ink", points, 0, 0.035 * (not many), many, across="y", **look)
+    return mass_bars("least_bars", "ink", points, 0, 0.035 * (not many), many, across="y", **look)
 
 
 def shown_atoms(window: Scale, points: Array) -> Array:
@@ -184,7 +184,7 @@ def _atoms(curves: Curves, held_by: tuple[str, ...], placed: Array | None) -> di
     measure = curves.certificate.measure
     points, masses = (measure.points, measure.masses) if placed is None else placed
     shares, points = masses / (measure.total_mass or 1), shown_atoms(curves.window, points)
-    return atom_marks(points, shares, is_comb(len(points)), held_by=held_by)
+    return atom_marks(points, shares, has_many_atoms(len(points)), held_by=held_by)
 
 
 def _panel(key: str, problem: Problem, marks: Sequence[Mark], x: Scale, y: Scale) -> Panel:
@@ -264,13 +264,13 @@ def mass_panel(
     """A bar at each atom, a notch at each point of a sparse grid, and any doses that are done."""
     problem, measure = certificate.problem, certificate.measure
     points, masses = (measure.points, measure.masses) if placed is None else placed
-    many, word, marks = is_comb(len(points)), problem.words.mass, []
+    many, word, marks = has_many_atoms(len(points)), problem.words.mass, []
     if grid is not None and window.holds(grid).sum() <= _MANY:
         marks.append(bars("grid", "main", grid, 0, 0.08, 1.5, across="y"))
     if (done := subject_of(problem).done) is not None:
         look: dict[str, Any] = {"name": f"{word} done", "opacity": 0.6, "clamped": True}
         marks.append(bars("done", "sky", done.points, 0, done.masses, 16, **look))
-    marks.append(stubs(np.where(masses > 0, points, np.nan), many, held_by=held_by))
+    marks.append(least_bars(np.where(masses > 0, points, np.nan), many, held_by=held_by))
     base = pile_bases(window, points, masses) * piled
     marks.append(
         mass_bars("masses", "ink", points, base, base + masses, many, name=word, held_by=held_by)

@@ -35,7 +35,7 @@ _SHOWN_SINGLY, _GROWTH = 20, 1.1
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """A real iterate of the method, or a real stage of the solver that took over from it."""
+    """A real iterate of the method, or a real substep of the solver that took over from it."""
 
     kind: Literal["start", "step", "add", "slide", "merge"]
     number: int
@@ -107,7 +107,7 @@ class Film:
     def _all_frames(self, start: Measure) -> Iterator[Frame]:
         yield from self._steps(start)
         if not (self.frames[-1].certificate.optimal or self.stay or self._unaided):
-            yield from self._solver_stages()
+            yield from self._solver_substeps()
 
     def _steps(self, start: Measure) -> Iterator[Frame]:
         problem, unaided = self.problem, self._unaided
@@ -142,14 +142,14 @@ class Film:
         if step.number > self.frames[-1].number:
             yield frame()
 
-    def _solver_stages(self) -> Iterator[Frame]:
-        for stage in substeps(self.problem, self.frames[-1].measure):
+    def _solver_substeps(self) -> Iterator[Frame]:
+        for substep in substeps(self.problem, self.frames[-1].measure):
             last = self.frames[-1]
             if len(self.frames) >= MAX_FRAMES:
                 return
-            if stage.measure != last.measure:
-                certificate = examine(self.problem, stage.measure)
-                yield Frame(stage.action, stage.round, certificate, None, stage.origins)
+            if substep.measure != last.measure:
+                certificate = examine(self.problem, substep.measure)
+                yield Frame(substep.action, substep.round, certificate, None, substep.origins)
 
 
 def seconds_for(frames: list[Frame], step_mass: float) -> tuple[float, ...]:

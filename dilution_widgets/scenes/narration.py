@@ -31,7 +31,7 @@ def story(film: Film, index: int, ends: bool = False, place: Place | None = None
         words = "The start. Which atom falls furthest short, and where would its mass do better?"
         return f"The start. {_ending(film)}" if ends else words
     before = film.frames[index - 1]
-    words = _stage(film, before, frame) if frame.by_solver else _step(film, before, frame, place)
+    words = _substep(film, before, frame) if frame.by_solver else _step(film, before, frame, place)
     if ends and film.method in NO_NEW_ATOMS and not frame.certificate.optimal:
         return f"Step {frame.number} is the last. {_ending(film)}"
     return f"{words} {_ending(film)}" if ends else words
@@ -89,7 +89,7 @@ def _changes(problem: Problem, move: SignedMeasure, s: str, place: Place | None 
     return ", and ".join(parts) or f"move{s} too little mass to see"
 
 
-def _stage(film: Film, before: Frame, frame: Frame) -> str:
+def _substep(film: Film, before: Frame, frame: Frame) -> str:
     """A move of the solver. The first also says why the solver has taken over."""
     old, new = (len(each.measure.points) for each in (before, frame))
     count = f": {old} atoms become {new}" if old != new and old > 1 else ""

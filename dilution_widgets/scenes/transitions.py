@@ -11,7 +11,7 @@ import numpy as np
 
 from ..measures.checks import Array
 from ..measures.measure import Measure, on_points, parcels
-from .condition import atom_marks, is_comb, mass_bars, pile_bases, shown_atoms, stubs
+from .condition import atom_marks, has_many_atoms, least_bars, mass_bars, pile_bases, shown_atoms
 from .marks import Mark, arcs, bars
 from .scene import Move, Panel
 
@@ -30,7 +30,7 @@ def with_transitions(
 ) -> tuple[Panel, ...]:
     """Any of the condition's three panels for `after`, with the moves from `before`."""
     ends = paired(before, after, transition, origins)
-    many, total = is_comb(len(before.points), len(after.points)), after.total_mass
+    many, total = has_many_atoms(len(before.points), len(after.points)), after.total_mass
     total = total or before.total_mass
     window = panels[0].x
     start, end = (atom_marks(shown_atoms(window, x), m / total, many) for x, m in ends)
@@ -41,7 +41,7 @@ def with_transitions(
         lasts = (ends[0][1] > 0) & (ends[1][1] > 0)
         old, new = (
             [
-                stubs(np.where(lasts, x, np.nan), many),
+                least_bars(np.where(lasts, x, np.nan), many),
                 mass_bars("masses", "ink", x, base, base + m, many),
             ]
             for x, m in ends
@@ -95,7 +95,7 @@ def _jumps(before: Measure, after: Measure, panel: Panel, many: bool) -> list[Mo
     largest = np.argsort(-sizes)[:_ARROWS]
     tops = (each[largest] for each in (sources, lifted + heights, targets, landed + heights, hop))
     still = (
-        stubs(np.where(kept > 0, points, np.nan), many),
+        least_bars(np.where(kept > 0, points, np.nan), many),
         mass_bars("masses", "ink", points, 0, kept, many),
         mass_bars("emptied", "pale", points, kept, had, many),
         arcs("ways", "faint", *tops, clamped=True),
@@ -109,6 +109,6 @@ def _jumps(before: Measure, after: Measure, panel: Panel, many: bool) -> list[Mo
 
 def with_step_arrows(masses: Panel, before: Measure, after: Measure) -> Panel:
     """The bottom panel for `before`, with the mass that would leave marked, and arrows to where."""
-    *_, ways, flight = _jumps(before, after, masses, is_comb(len(before.points)))
+    *_, ways, flight = _jumps(before, after, masses, has_many_atoms(len(before.points)))
     marks: tuple[Mark, ...] = (*masses.marks, flight.start, ways.start)
     return replace(masses, marks=marks)

@@ -11,14 +11,14 @@ from .scales import Scale
 from .subject import subject_of
 
 _MARGIN = 0.02
-_TRACE = 2e-3
+_NEGLIGIBLE_SHARE = 2e-3
 """An atom lighter than this share of the heaviest has no say in the window."""
 _CROWD, _TAIL = 20, 0.015
 """Of so many atoms, this share of the mass at each end may be left out."""
-_FAR = 10
+_ZOOM_OUT = 10
 """An infinite domain can be zoomed out by this many widths of its core."""
 _SAMPLES = 200
-_CLOSELY = 10
+_MOST_REFINED = 10
 """Only so many of the marked points get extra samples around them."""
 
 
@@ -28,7 +28,7 @@ def _heavy(measure: Measure) -> Array:
         return measure.points
     below = np.cumsum(measure.masses) / measure.total_mass
     inner = (below >= _TAIL) & (below - measure.masses / measure.total_mass <= 1 - _TAIL)
-    heavy = measure.masses >= _TRACE * measure.masses.max()
+    heavy = measure.masses >= _NEGLIGIBLE_SHARE * measure.masses.max()
     return measure.points[heavy & (inner | (heavy.sum() < _CROWD))]
 
 
@@ -48,7 +48,7 @@ def widened(window: Scale, problem: Problem, measure: Measure, spare: float = 0.
 def reach_of(problem: Problem, window: Scale) -> tuple[float, float]:
     """The furthest that the window can be zoomed out: the whole domain, or far along it."""
     low, high = problem.extent
-    low, high = (np.array([low, high]) + _FAR * (high - low) * np.array([-1, 1])).clip(
+    low, high = (np.array([low, high]) + _ZOOM_OUT * (high - low) * np.array([-1, 1])).clip(
         *problem.domain
     )
     low = max(problem.interval.low, 1e-6 * window.low) if window.kind == "log" else low
@@ -58,7 +58,7 @@ def reach_of(problem: Problem, window: Scale) -> tuple[float, float]:
 
 def samples(problem: Problem, window: Scale, marked: Array) -> Array:
     """Evenly spread points, the marked ones, and more around those, where g meets the line."""
-    near = window.share(marked[:_CLOSELY])[:, None] + np.array([-6, -3, -1, 1, 3, 6]) * 1e-3
+    near = window.share(marked[:_MOST_REFINED])[:, None] + np.array([-6, -3, -1, 1, 3, 6]) * 1e-3
     ends = window.clip([problem.interval.low, problem.interval.high])
     x = window.value(np.append(np.linspace(0, 1, _SAMPLES), near.clip(0, 1)))
     x = np.concatenate([x, marked, ends, getattr(problem, "landmarks", ())])

@@ -19,10 +19,10 @@ from .subject import subject_of
 
 Place = Callable[[float], str]
 """Another way to put a point into words."""
-_DUST = 1e-11
+_ROUNDING_SHARE = 1e-11
 """A smaller share of the mass is left over from rounding, unless the value depends on it."""
-_GATHERED = 0.02
-"""Atoms within this length of the problem's ruler are spoken of together."""
+_CLUSTER_WIDTH = 0.02
+"""Atoms within this length of the interval's coordinate are spoken of together."""
 _LISTED = 4
 """A design with more atoms than this is summed up, and not listed."""
 
@@ -184,7 +184,7 @@ def _summed_up(problem: Problem, measure: Measure) -> str:
     """Many atoms, by the few places where they have gathered, if they have."""
     count, heavy = len(measure.points), measure.masses > 1e-3 * measure.masses.max()
     measure = Measure.unchecked(measure.points[heavy], measure.masses[heavy])
-    apart = np.diff(problem.interval.position(measure.points), prepend=-np.inf) > _GATHERED
+    apart = np.diff(problem.interval.position(measure.points), prepend=-np.inf) > _CLUSTER_WIDTH
     places = [place_words(problem, x) for x in pooled(measure, np.cumsum(apart)).points]
     if len(places) > 2 * _LISTED or heavy.sum() > 30 * len(places):
         first, last = (place_words(problem, x) for x in measure.points[[0, -1]])
@@ -198,8 +198,8 @@ def design_words(certificate: Certificate) -> str:
     measure, problem = certificate.measure, certificate.problem
     if not len(measure.points):
         return "no mass at all"
-    dust = _DUST * problem.mass_of(measure)
-    tidied = Measure.unchecked(measure.points, measure.masses * (measure.masses > dust))
+    rounding = _ROUNDING_SHARE * problem.mass_of(measure)
+    tidied = Measure.unchecked(measure.points, measure.masses * (measure.masses > rounding))
     if tidied != measure and math.isclose(
         problem.trial_value(tidied), problem.trial_value(measure)
     ):

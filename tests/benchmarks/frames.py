@@ -18,7 +18,7 @@ DASHBOARD = """
 from dilution_widgets.course import example
 from dilution_widgets.dashboards import *
 board = {kind}(example({name!r}))
-slider = board._controls.dials["n"].slider.add_class("dragged")
+slider = board._controls.sliders["n"].slider.add_class("dragged")
 """
 BARE = """
 import ipywidgets as w

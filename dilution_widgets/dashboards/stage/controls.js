@@ -50,7 +50,7 @@ export class Controls {
     for (const handle of this.#groups.flatMap((each) => [
       ...each.querySelectorAll(".noUi-handle"),
     ])) {
-      const owner = handle.closest(".dw-dial") ?? handle.closest(".widget-slider");
+      const owner = handle.closest(".dw-number-slider") ?? handle.closest(".widget-slider");
       const label = owner?.querySelector(".widget-label")?.textContent?.trim();
       assign(handle, { "aria-label": `Slider for ${label}` });
     }

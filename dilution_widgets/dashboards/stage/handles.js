@@ -61,7 +61,7 @@ export class Handles {
   #scene;
   /** @type {{from: Point, start: Point, x: boolean, y: boolean, gesture: string} | undefined} */
   #drag;
-  #keyed = { key: "", gesture: "" };
+  #keyGesture = { key: "", gesture: "" };
   #layer = new Layer(svg("g"));
 
   /**
@@ -187,7 +187,7 @@ export class Handles {
     hold.away = free && (isBeside || (drag.y && y > panel.box[1] + panel.box[3] + 1));
     if (drag.x) hold.x = fromPixel(panel, "x", drag.start.x + across);
     if (drag.y) hold.y = fromPixel(panel, "y", y);
-    this.#tell(hold, drag.gesture, false);
+    this.#sendDrag(hold, drag.gesture, false);
   }
 
   /** @param {boolean} cancelled Whether to put everything back as it was before the drag. */
@@ -197,7 +197,7 @@ export class Handles {
     if (!drag || !hold) return;
     if (!drag.x && !drag.y) this.ask({ kind: "choose", handle: hold.key });
     else if (cancelled) this.ask({ kind: "cancel", gesture: drag.gesture });
-    else this.#tell(hold, drag.gesture, true);
+    else this.#sendDrag(hold, drag.gesture, true);
   }
 
   /**
@@ -220,11 +220,11 @@ export class Handles {
     } else if (handle.kind === "atom" && (key === "Delete" || key === "Backspace")) {
       hold.away = true;
     } else return key in KEYS;
-    if (!repeat || this.#keyed.key !== handle.key) {
-      this.#keyed = { key: handle.key, gesture: uniqueId() };
+    if (!repeat || this.#keyGesture.key !== handle.key) {
+      this.#keyGesture = { key: handle.key, gesture: uniqueId() };
     }
     this.hold = this.hold?.key === hold.key ? { ...this.hold, ...hold } : hold;
-    this.#tell(this.hold, this.#keyed.gesture, true);
+    this.#sendDrag(this.hold, this.#keyGesture.gesture, true);
     return true;
   }
 
@@ -238,7 +238,7 @@ export class Handles {
   }
 
   /** @type {(hold: Hold, gesture: string, ended: boolean) => void} */
-  #tell({ key, x, y, away }, gesture, ended) {
+  #sendDrag({ key, x, y, away }, gesture, ended) {
     this.ask({ kind: "drag", handle: key, x, y, away, gesture, ended });
   }
 }

@@ -19,7 +19,7 @@ export class Player {
   /** @type {number | undefined} Where it is going: Infinity in play, or the end of one step. */
   #goal;
   #frame = 0;
-  #then = 0;
+  #lastTick = 0;
   playButton = button("Play", "Play or pause", () => this.toggle());
   #scrubber = html("input", { type: "range", "aria-label": "Position in the descent" });
   #speed = html("select", { "aria-label": "Speed" });
@@ -69,7 +69,7 @@ export class Player {
   /** @param {number} position */
   go(position) {
     this.position = clamp(position, 0, this.#last);
-    this.#head(undefined);
+    this.#runTo(undefined);
   }
 
   back() {
@@ -80,13 +80,13 @@ export class Player {
   step() {
     if (this.reducedMotion.matches) return this.go(Math.floor(this.position) + 1);
     if (this.#goal !== undefined && this.#goal <= this.#last) this.position = this.#goal;
-    this.#head(Math.floor(this.position) + 1);
+    this.#runTo(Math.floor(this.position) + 1);
   }
 
   toggle() {
-    if (this.#goal === Infinity) return this.#head(undefined);
+    if (this.#goal === Infinity) return this.#runTo(undefined);
     if (this.position === this.#last && this.#animation.complete) this.position = 0;
-    this.#head(Infinity);
+    this.#runTo(Infinity);
   }
 
   /**
@@ -108,10 +108,10 @@ export class Player {
   }
 
   /** @param {number | undefined} goal */
-  #head(goal) {
+  #runTo(goal) {
     this.stop();
     this.#goal = goal;
-    this.#then = performance.now();
+    this.#lastTick = performance.now();
     if (goal !== undefined) this.#frame = requestAnimationFrame((now) => this.#tick(now));
     this.#reflect();
     this.moved();
@@ -121,8 +121,8 @@ export class Player {
   #tick(now) {
     const speed = SPEEDS[/** @type {keyof SPEEDS} */ (this.#speed.value)];
     const end = Math.min(this.#goal ?? 0, this.#last);
-    let left = clamp((now - this.#then) / 1000, 0, LONGEST_FRAME) * speed;
-    this.#then = now;
+    let left = clamp((now - this.#lastTick) / 1000, 0, LONGEST_FRAME) * speed;
+    this.#lastTick = now;
     while (left > 0 && this.position < end) {
       const next = Math.floor(this.position) + 1;
       const needed = (next - this.position) * this.#animation.seconds[next];

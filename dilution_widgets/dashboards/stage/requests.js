@@ -14,7 +14,7 @@ const [SLOW, LOST] = [600, 10_000];
 export class RequestQueue {
   /** @type {Request[]} */
   #waiting = [];
-  #flying = "";
+  #inFlight = "";
   #sent = 0;
   #timer = 0;
   #reported = { revision: -1, scene: -1, at: 0 };
@@ -30,19 +30,19 @@ export class RequestQueue {
   }
 
   get idle() {
-    return !this.#flying;
+    return !this.#inFlight;
   }
 
   /** @param {Request} request */
   ask(request) {
     if (request.gesture && this.#waiting.at(-1)?.gesture === request.gesture) this.#waiting.pop();
     this.#waiting.push(request);
-    if (!this.#flying || performance.now() - this.#sent > LOST) this.#sendNext();
+    if (!this.#inFlight || performance.now() - this.#sent > LOST) this.#sendNext();
   }
 
   /** @param {string} request_id */
   answered(request_id) {
-    if (request_id === this.#flying) this.#sendNext();
+    if (request_id === this.#inFlight) this.#sendNext();
   }
 
   /**
@@ -67,13 +67,13 @@ export class RequestQueue {
     this.close();
     this.slow = false;
     const request = this.#waiting.shift();
-    this.#flying = request ? uniqueId() : "";
+    this.#inFlight = request ? uniqueId() : "";
     if (!request) return;
     this.#timer = setTimeout(() => {
       this.slow = true;
       this.changed();
     }, SLOW);
     this.#sent = performance.now();
-    this.model.send({ ...request, request_id: this.#flying });
+    this.model.send({ ...request, request_id: this.#inFlight });
   }
 }

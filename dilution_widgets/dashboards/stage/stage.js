@@ -44,11 +44,11 @@ export class Stage {
   /** @type {Animation | undefined} That, or a chapter of the tour. */
   #shown;
   #kernel;
-  #due = 0;
+  #pendingFrame = 0;
   /** The frame's size, and the page's pixels for each of a scene's. A height of 0 is free. */
   #room = { width: 940, height: 0, unit: 1 };
   #resizing = new ResizeObserver(() => this.#measure());
-  #ending = new AbortController();
+  #aborter = new AbortController();
   #painter = new Painter(this.figure);
   #readout = new Readout(this.figure);
   #verdict = new VerdictBox();
@@ -69,7 +69,7 @@ export class Stage {
     this.root = root;
     this.hasTransport = hasTransport;
     this.#kernel = kernel;
-    this.presenter = new Presenter(root, this.#ending.signal);
+    this.presenter = new Presenter(root, this.#aborter.signal);
     this.zoom.focus = () => this.#focus();
     root.classList.add("dw-stage", "mathjax_ignore", "tex2jax_ignore");
     root.dataset.lmSuppressShortcuts = "true";
@@ -77,8 +77,8 @@ export class Stage {
     const words = html("div", { class: "dw-under" }, this.#verdict.element, tools);
     this.#body.append(hasTransport ? this.player.element : "", this.frame, words);
     root.append(this.#body);
-    listen(this, this.#ending.signal);
-    listenForShortcuts(this, this.#ending.signal);
+    listen(this, this.#aborter.signal);
+    listenForShortcuts(this, this.#aborter.signal);
     this.#resizing.observe(this.frame);
   }
 
@@ -180,14 +180,14 @@ export class Stage {
   }
 
   redraw() {
-    this.#due ||= requestAnimationFrame(() => this.#draw());
+    this.#pendingFrame ||= requestAnimationFrame(() => this.#draw());
   }
 
   close() {
     this.player.stop();
-    cancelAnimationFrame(this.#due);
+    cancelAnimationFrame(this.#pendingFrame);
     this.#resizing.disconnect();
-    this.#ending.abort();
+    this.#aborter.abort();
     this.#film = this.#shown = undefined;
   }
 
@@ -247,8 +247,8 @@ export class Stage {
 
   /** Between two scenes the picture is a tween. The verdict is that of the one last reached. */
   #draw() {
-    cancelAnimationFrame(this.#due);
-    this.#due = 0;
+    cancelAnimationFrame(this.#pendingFrame);
+    this.#pendingFrame = 0;
     if (!this.#shown) return;
     const [{ scenes, zoomed }, { position, running }] = [this.#shown, this.player];
     const reached = Math.floor(position);

@@ -2,6 +2,7 @@
 
 import html
 import logging
+import re
 from collections.abc import Iterable
 from importlib.util import find_spec
 from itertools import groupby, pairwise
@@ -57,8 +58,11 @@ def mathml(tex: str, is_block: bool = False) -> str:
     >>> mathml("x^2")
     '<math><mrow><msup><mi>x</mi><mn>2</mn></msup></mrow></math>'
     """
+    # Of one letter, the converter sets \mathrm rightly only without braces, and \mathbb only with.
+    plain = re.sub(r"\\mathrm\{([A-Za-z])\}", r"{\\mathrm \1}", tex)
+    plain = re.sub(r"(\\math(?:bb|bf|cal|frak|sf))\s+(\w)", r"\1{\2}", plain)
     try:
-        (row,) = convert_to_element(tex, display="block" if is_block else "inline")
+        (row,) = convert_to_element(plain, display="block" if is_block else "inline")
     except Exception as error:  # its errors have no class in common
         raise ValueError(f"{type(error).__name__} in the formula {tex}") from error
     for element in row.iter():

@@ -141,6 +141,7 @@ def test_binder_is_sent_to_the_lessons_own_place_in_the_repository(tmp_path):
 
 def test_formulas_keep_text_as_text_and_name_what_is_unknown():
     assert "<mtext>&lt;b&gt;</mtext>" in mathml(r"\text{<b>}")
+    assert re.search('"normal">E<.*>ℝ<', mathml(r"\mathrm{E} \mathbb R"))
     with pytest.raises(ValueError, match=r"\\nonesuch is not known"):
         mathml(r"\nonesuch x")
 

@@ -24,22 +24,31 @@ def server(browser, tmp_path_factory):
         yield running
 
 
+@pytest.fixture(scope="module")
+def spare():
+    """A notebook that an earlier test in the file has left open, on the usual screen."""
+    return []
+
+
 @pytest.fixture
-def lab(browser, server):
-    """Opens a lesson by name, or a new notebook with these cells. No traceback may appear in it."""
+def lab(browser, server, spare):
+    """Opens the first lesson, or a notebook with these cells. No traceback may appear in it."""
     opened = []
 
-    def open_notebook(*cells, name=None, **screen):
+    def open_notebook(*cells, **screen):
         imports = "import dilution_widgets as dw\nfrom dilution_widgets.dashboards import *\n"
-        if cells:
-            name = server.write(imports + cells[0], *cells[1:])
-        opened.append(Notebook(browser, server, name, **screen))
-        return opened[-1]
+        cells = (imports + cells[0], *cells[1:]) if cells else ()
+        if cells and spare and not screen:
+            (notebook := spare.pop()).replace_cells(*cells)
+        else:
+            notebook = Notebook(browser, server, server.write(*cells) if cells else None, **screen)
+        opened.append((notebook, not screen))
+        return notebook
 
     yield open_notebook
-    for notebook in opened:
+    for notebook, is_usual in opened:
         troubles = notebook.troubles()
-        notebook.close()
+        spare.append(notebook) if is_usual and not troubles else notebook.close()
         assert not troubles
     # A reload can make the server's own task write to a closed socket. No other task may fail.
     failed = re.findall(r"Task exception.*\n(.*)", server.log.read_text(errors="replace"))

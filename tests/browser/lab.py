@@ -120,6 +120,19 @@ class Notebook:
         script = "async ([name, args]) => { await jupyterapp.commands.execute(name, args) }"
         self.page.evaluate(script, [name, arguments])
 
+    def replace_cells(self, *sources):
+        """Quicker than a new page and a new kernel. The last cells' widgets are closed."""
+        closing = "import ipywidgets\nipywidgets.Widget.close_all()\n%reset -f"
+        script = """sources => {
+            const cells = jupyterapp.shell.currentWidget.model.sharedModel;
+            const old = cells.cells.length;
+            cells.insertCells(0, sources.map((source) => ({ cell_type: "code", source })));
+            cells.deleteCellRange(sources.length, sources.length + old);
+        }"""
+        self.page.evaluate(script, [closing])
+        self.run(0)
+        self.page.evaluate(script, sources)
+
     def select(self, index):
         self.page.evaluate(
             "i => { jupyterapp.shell.currentWidget.content.activeCellIndex = i }", index
@@ -159,7 +172,7 @@ class Notebook:
         return Board(self.page.locator(".dw-dashboard").nth(index))
 
     def close(self):
-        self.page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
+        self.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
         self.page.close()
 
 

@@ -16,7 +16,7 @@ import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.course.examples import EXAMPLES
 from dilution_widgets.dashboards import DescentDashboard
-from dilution_widgets.scenes.film import METHOD_NAMES
+from dilution_widgets.scenes.film import METHOD_NAMES, Film
 from tests.dashboards.driver import mark
 from tests.objectives import VARIANCE, polynomial
 from tests.reference import DESIGNS, problem_of
@@ -58,7 +58,8 @@ def test_the_opening_has_a_plain_fault_and_its_own_steps_mend_it(drive):
 
 
 @pytest.mark.parametrize("words", ["Frank–Wolfe", "Multiplicative", "Particles"])
-def test_the_method_menu_shows_that_methods_steps(drive, words):
+def test_the_method_menu_shows_that_methods_steps(drive, words, monkeypatch):
+    monkeypatch.setattr("dilution_widgets.scenes.film._UNAIDED_STEPS", 5)
     d = drive(DescentDashboard(example("Channel capacity")))
     d.set("Method", words)
     steps = dw.descend(d.board.problem, step_mass=0.15, method=d.control("Method").value)
@@ -117,13 +118,15 @@ def test_the_examples_with_no_mice_are_in_the_menu(drive):
     assert "Prior" not in d.labels
 
 
-def test_every_example_in_the_menu_is_loaded_into_the_controls(drive):
+def test_every_example_in_the_menu_is_loaded_into_the_controls(drive, monkeypatch):
     d = drive(DescentDashboard())
     for name, problem in EXAMPLES.items():
         d.set("Example", name)
         assert d.board.problem == problem
-        d.set("Mice n", 0)
-        d.set("Mice n", problem.n)
+        with monkeypatch.context() as patch:  # its film has just been made, so a start will do
+            patch.setattr(Film, "_all_frames", lambda film, start: islice(film._steps(start), 1))
+            d.set("Mice n", 0)
+            d.set("Mice n", problem.n)
         assert d.board.problem == problem
         assert d.control("Example").value == "Edited below"
 

@@ -14,7 +14,7 @@ from tests.objectives import LogDet, Mixture
 
 ENDS = [(-1, 1), (0, np.inf), (-np.inf, np.inf), (-np.inf, 0)]
 KINDS = [dw.AtMost, dw.AtLeast, dw.EqualTo]
-FAR = np.geomspace(6, 1e5, 700)
+FAR = np.geomspace(6, 2e4, 700)
 POINTS = np.unique([*-FAR, *np.linspace(-6, 6, 3001), *FAR])
 
 
@@ -77,11 +77,11 @@ class Case:
         return max(found)
 
     def escapes(self):
-        """Whether points beyond 1,000 still gain something."""
+        """Whether points beyond 300 still gain something."""
         if self.has_optimum:
             return False
         far = self.gain(self.inside)
-        return far == np.inf or far > self.gain(self.inside, 1e3) + 1e-8
+        return far == np.inf or far > self.gain(self.inside, 300) + 1e-8
 
     def gain(self, mu, reach=np.inf):
         """What the linearised problem gains within the reach, as a share of the size of g."""

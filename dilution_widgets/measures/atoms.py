@@ -17,7 +17,7 @@ from .caching import cached_property
 from .calls import FunctionalError
 from .measure import Measure
 from .numerics import Array
-from .numerics.differences import FINER, STENCIL, taylor
+from .numerics.differences import STENCIL, taylor
 from .numerics.quadratic import maximise
 from .numerics.tolerances import ROUNDING, STRICT
 from .problem import Problem, breaches
@@ -78,12 +78,9 @@ class Atoms:
     def margins(self) -> Array:
         return self.problem.space.margins(self.points)
 
-    def expand(self, objective: bool, at: Measure | None = None) -> Expansion:
-        """The gradient functions to second order at each atom: 1, the hᵢ, and then perhaps g.
-
-        They are those of the atoms' own measure, unless they are wanted `at` another.
-        """
-        problem, measure = self.problem, at or self.measure
+    def expand(self, objective: bool) -> Expansion:
+        """The gradient functions to second order at each atom: 1, the hᵢ, and then perhaps g."""
+        problem, measure = self.problem, self.measure
         functionals = (*problem.hs, problem.f) if objective else problem.hs
 
         def rows(chosen: Array, by: Array) -> Array:
@@ -142,15 +139,13 @@ class Expansion:
         """The atoms after a change, without those that it empties."""
         atoms = self.atoms
         points, masses = atoms.problem.space.shifted(atoms.points, shift), atoms.masses + gained
-        # An atom that went as far as it might has perhaps reached where its functions are smooth.
-        steps = np.minimum(self.steps * np.where(np.abs(shift) > self.reach / 2, FINER, 1), STENCIL)
         kept = masses > 0
         return replace(
             atoms,
             points=points[kept],
             masses=masses[kept],
             origins=atoms.origins[kept],
-            steps=steps[kept],
+            steps=self.steps[kept],
             needed=atoms.needed[kept],
         )
 

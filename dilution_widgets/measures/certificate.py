@@ -331,11 +331,11 @@ def examine(problem: Problem, measure: Measure, tolerance: float = TOLERANCE) ->
             allowance = (used + np.maximum(slack, 0) * ~problem.equalities) / measure.total_mass
             priced = scan.priced(allowance, problem.equalities)
         scan = priced or replace(scan, masses=on_points(measure, scan.x))
-        size, spread = problem.size(problem.f, measure), gradient_spread(problem, measure, scan)
+        size, spread = problem.size(problem.f, measure), gradient_spread(problem, scan)
         unit = min(max(size, problem.mass * abs(scan.height.max())), OFFSET * spread)
         scan = refined(problem, measure, scan, allowance, unit / problem.mass)
     if len(where := scan.x[scan.g == np.inf]):
-        details = replace(details, peaks=_everywhere(problem.space, measure, scan, where))
+        details = replace(details, peaks=np.unique(where[[0, -1]]))
         obstacle = Reason.INFINITE_GRADIENT.says(x=where[-1], **sense(problem))
         return with_no_line(obstacle, equal_masses(where, problem.mass))
 
@@ -353,7 +353,7 @@ def examine(problem: Problem, measure: Measure, tolerance: float = TOLERANCE) ->
         doubt = Reason.NO_PRICE.says(names=" and ".join(names))
     else:
         doubt = _doubt(problem, measure, details, scan, spread, allowance)
-    return certificate(np.append(scan.height.max(), prices), replace(details, doubt=doubt))
+    return certificate(np.append(scan.top(measure), prices), replace(details, doubt=doubt))
 
 
 def _with_free_mass(problem: Problem, measure: Measure, tolerance: float) -> Certificate:
@@ -430,6 +430,12 @@ class Scan:
                 np.abs(self.g) + np.abs(self.prices[priced]) @ np.abs(self.h[priced])
             )
 
+    def top(self, measure: Measure) -> float:
+        """The greatest height. Far out the terms are huge, and their rounding must not count."""
+        height = self.height
+        sure = height - np.where(np.isfinite(height), self.noise, 0)
+        return float(max(sure.max(), height[np.searchsorted(self.x, measure.points)].max()))
+
     def priced(self, allowance: Array, equal: Array) -> Scan | None:
         """Price the constraints ∫hᵢ dν ≤ allowance. None if no ν on these points keeps them."""
         usable = np.isfinite(self.g) & (self.h < np.inf).all(axis=0)
@@ -472,7 +478,7 @@ def _terms(
 ) -> Details:
     """The terms of the gap. The line is raised until it touches g, so u₁ = max(g − Σ uᵢ·hᵢ)."""
     height, slack = scan.height, problem.bounds - levels
-    top, at_atoms = float(height.max()), height[np.searchsorted(scan.x, measure.points)]
+    top, at_atoms = scan.top(measure), height[np.searchsorted(scan.x, measure.points)]
     spare = ~problem.equalities & (slack > 0)
     high = height > measure.masses @ at_atoms / measure.total_mass
     missing = problem.mass - measure.total_mass
@@ -487,26 +493,16 @@ def _terms(
     )
 
 
-def _everywhere(space: Domain, measure: Measure, scan: Scan, infinite: Array) -> Array:
-    """With no line there are no prices to say where else mass is wanted, so try every stretch."""
-    posts = np.union1d(measure.points, infinite[-1])
-    clearance = np.abs(
-        np.arange(len(scan.x))[:, None] - np.searchsorted(scan.x, np.append(posts, scan.x[[0, -1]]))
-    ).min(axis=1)
-    return np.union1d(infinite[[0, -1]], space.peaks(scan.x, clearance, posts))
-
-
 # The ways in which a small relative gap can prove nothing.
 
 
-def gradient_spread(problem: Problem, measure: Measure, scan: Scan) -> float:
+def gradient_spread(problem: Problem, scan: Scan) -> float:
     """How much g varies, in a way that a constant, or a multiple of an equality's h, cannot change.
 
     It is the smaller of two figures, since a steep curve inflates the first and one deep well the
     second: g's median depth below its top, and its range about the least-squares fit by those h.
     """
-    points, atoms = problem.space.scan, measure.points
-    chosen = np.searchsorted(scan.x, points)
+    chosen = np.searchsorted(scan.x, problem.space.scan)
     g, h = scan.g[chosen], scan.h[problem.equalities][:, chosen]
     finite = np.isfinite(g) & np.isfinite(h).all(axis=0)
     if not finite.any():
@@ -515,8 +511,7 @@ def gradient_spread(problem: Problem, measure: Measure, scan: Scan) -> float:
     tilted = g - scan.prices[problem.equalities] @ h
     depth = tilted.max() - tilted
     depth[depth <= ROUNDING * np.abs(g)] = 0
-    elsewhere = depth * ~np.isin(points[finite], atoms)  # on a short grid, most points are atoms
-    depth = np.sort(elsewhere[elsewhere > 0] if elsewhere.any() else depth[depth > 0])
+    depth = np.sort(depth[depth > 0])
     found = depth[len(depth) // 2] if len(depth) else 0.0
     if len(h):
         rows = np.vstack([np.ones(len(g)), h - h.mean(axis=1, keepdims=True)])
@@ -579,12 +574,14 @@ def _escapes(
         return False
     # The linearised optimum has mass at the horizon. Is that better, or merely as good?
     at = np.searchsorted(scan.x, atoms)
-    if (height.max() - height[at] > ADRIFT * (scan.noise[at] / ROUNDING + abs(height.max()))).any():
+    if (
+        (top := scan.top(measure)) - height[at] > ADRIFT * (scan.noise[at] / ROUNDING + abs(top))
+    ).any():
         return True
     near = replace(scan, g=np.where(own.contains(scan.x), scan.g, -np.inf))
     near = near.priced(allowance, problem.equalities) or scan
     used = near.masses > 0
-    return bool(problem.mass * near.masses[used] @ (height.max() - height[used]) > noise)
+    return bool(problem.mass * near.masses[used] @ (top - height[used]) > noise)
 
 
 def _spread_nearby(problem: Problem, measure: Measure) -> float:
@@ -593,7 +590,7 @@ def _spread_nearby(problem: Problem, measure: Measure) -> float:
     for share in (np.pi / 20, np.e / 3):
         nearby = blend(measure, Measure(points[int(share * len(points))], problem.mass), MOVED)
         try:
-            spread = gradient_spread(problem, measure, Scan.of(problem, nearby))
+            spread = gradient_spread(problem, Scan.of(problem, nearby))
         except FunctionalError:
             continue
         found = max(found, spread if np.isfinite(spread) else 0.0)

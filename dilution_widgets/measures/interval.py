@@ -137,8 +137,8 @@ class Interval(Domain):
         """With a shorter `scale`, if a function changes sign very near 0: 10⁹ then stands for ∞."""
         distances, found = (self.high - self.low) * MINUTE, [self.scale]
         for side in (-1, 1):
-            values = function(self.nearest(self._origin + side * distances))
-            found += sign_changes(distances, values).tolist()
+            signs = np.sign(function(self.nearest(self._origin + side * distances)))
+            found += distances[signs != 0][1:][np.diff(signs[signs != 0]) != 0].tolist()
         return replace(self, scale=min(found))
 
     def ever_finer(self, most: int = 1) -> Iterator[Array]:
@@ -184,12 +184,6 @@ class Interval(Domain):
         if (near := np.abs(grid - self._origin) <= LENGTHS * self.scale).any() and not near.all():
             yield from super().spreads(grid[near])
         yield from super().spreads(grid)
-
-
-def sign_changes(x: Array, values: Array) -> Array:
-    """The x at which the values have just changed their sign."""
-    signed = (values != 0) & ~np.isnan(values)
-    return x[signed][1:][np.diff(np.sign(values[signed])) != 0]
 
 
 def _missed(stretches: Array, points: Array) -> Array:

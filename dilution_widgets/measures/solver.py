@@ -40,9 +40,7 @@ DUPLICATE = 0.1
 """Two atoms may be one if they are this much nearer to each other than to any other, or within its
 square."""
 SPURIOUS = 100 * LIGHT
-"""An atom with less than this share of the mass has to show that it is needed."""
-LEAP = 0.01
-"""It is needed if, without it, g breaks through by this share of its mean height."""
+"""An atom with less than this share of the mass goes, unless the certificate needs it."""
 MOST_TIDYINGS = 8
 """Each costs a slide and a certificate."""
 GROWTH, RESIZINGS = 20, 6
@@ -322,13 +320,10 @@ def _reason_to_stop(history: list[Certificate]) -> Reason | None:
 def _is_progress(certificate: Certificate, earlier: list[Certificate]) -> bool:
     """Whether it has a higher value, or a lower gap, than any before it."""
     gap, details = certificate.gap, certificate.details
-    # Where the gap is huge it overstates the loss, and any gain that matters will do.
-    enough = GAIN * gap if gap < details.size else details.tolerance * details.size
     noise = NOISE * ROUNDING * (abs(details.value) + details.size)
-    if details.value - max(each.details.value for each in earlier) > max(enough, noise):
+    if details.value - max(each.details.value for each in earlier) > max(GAIN * gap, noise):
         return True
-    only_doubted = certificate.doubt and certificate.relative_gap <= details.tolerance
-    return not only_doubted and gap < LOWER * min(each.gap for each in earlier)
+    return gap < LOWER * min(each.gap for each in earlier)
 
 
 def _is_worth_polishing(certificate: Certificate) -> bool:
@@ -337,7 +332,7 @@ def _is_worth_polishing(certificate: Certificate) -> bool:
 
 
 def _tidied(problem: Problem, certificate: Certificate) -> Iterator[Round]:
-    """Join duplicate atoms and drop spurious ones, if that costs neither certificate nor value.
+    """Join duplicate atoms and drop spurious ones, wherever the result is certified.
 
     The value alone cannot judge these changes: they are below the tolerance.
     """
@@ -349,9 +344,7 @@ def _tidied(problem: Problem, certificate: Certificate) -> Iterator[Round]:
         if merged is None or problem.trial_value(merged) == -np.inf:
             continue
         slid, origins = slide(problem, merged)
-        old, new = certificate.details, examine(problem, slid, certificate.details.tolerance)
-        as_good = old.value - new.details.value <= old.tolerance * old.size
-        if new.optimal or (as_good and not (certificate.optimal or new.details.obstacle)):
+        if (new := examine(problem, slid, certificate.details.tolerance)).optimal:
             yield Round(certificate.measure, merged, origins, new)
             certificate, pending = new, _with_fewer_atoms(problem, new)
 
@@ -364,19 +357,12 @@ def _with_fewer_atoms(problem: Problem, certificate: Certificate) -> Iterator[Me
     def without(atoms: list[int]) -> Measure:
         return Measure.unchecked(measure.points, measure.masses * ~np.isin(indices, atoms))
 
-    def is_spare(atom: int) -> bool:
-        x, rest = measure.points[[atom]], without([atom])
-        if problem.trial_value(rest) == -np.inf:
-            return False
-        leap = problem.f.gradient(x, rest) - problem.sign * certificate.line(x)
-        return bool(leap < LEAP * certificate.details.size / problem.mass)
-
     def are_duplicates(pair: tuple[int, int]) -> bool:
         others = np.delete(distances[list(pair)], pair, axis=1).min(initial=1)
         return bool(distances[pair] < DUPLICATE * max(others, DUPLICATE))
 
     light = indices[measure.masses < SPURIOUS * problem.mass].tolist()
-    yield from map(without, _all_and_each(list(filter(is_spare, light))))
+    yield from map(without, _all_and_each(light))
     for pairs in _all_and_each(list(filter(are_duplicates, neighbours(distances)))):
         yield joined(measure, pairs)
 

@@ -16,7 +16,7 @@ import numpy as np
 from .caching import cached_property
 from .calls import FunctionalError
 from .functionals import Guarded
-from .interval import EVEN_SCAN, GRID, LENGTHS, NEAR_ENDS, Interval, sign_changes
+from .interval import EVEN_SCAN, GRID, LENGTHS, NEAR_ENDS, Interval
 from .measure import Measure, equal_masses, uneven
 from .numerics import Array
 from .numerics.tolerances import HUGE
@@ -78,7 +78,7 @@ class Unbounded(Interval):
         offsets = (self.core.high - self.core.low) * np.append(-NEAR_ENDS, NEAR_ENDS)
         edges = (np.array(self.ends)[np.isfinite(self.ends), None] + offsets).ravel()
         parts = self.core._regular_scan(), self._tails(TAIL_SCAN), edges[self.contains(edges)]
-        return np.concatenate(parts)
+        return np.concatenate([*parts, self.core._spaced(EVEN_SCAN * (self.scale < np.inf))])
 
     def scaled_to(self, function: Callable[[Array], Array]) -> Self:
         return self
@@ -162,10 +162,14 @@ class Survey:
             probe = self._probe([np.union1d(fine[1], rare)])
         limits = self._limit(0, probe), self._limit(1, probe)
         x = x[(limits[0] <= x) & (x <= limits[1])]
-        core = self._around(*self._features(x, probe), limits).core
-        probe = self._probe([np.linspace(core.low, core.high, GRID)[1:-1], probe.points])
+        for faint in (VARIES, 0.0):  # a faint turn matters if f is infinite without it
+            core = self._around(*self._features(x, probe, faint), limits).core
+            closer = self._probe([np.linspace(core.low, core.high, GRID)[1:-1]])
+            if self._is_finite(closer) or not self._is_finite(probe):
+                probe = closer
+                break
         x = np.union1d(x, np.linspace(core.low, core.high, EVEN_SCAN)[1:-1])
-        return self._around(*self._features(x, probe), limits)
+        return self._around(*self._features(x, probe, faint), limits)
 
     def _at(self, distances: Array) -> Array:
         x = np.unique(self.anchor + np.outer(np.array([-1, 1])[np.isinf(self.ends)], distances))
@@ -194,22 +198,23 @@ class Survey:
         overflows = any(_overflows(f, x[[high]], probe) for f in broken)
         return x[low] if overflows and low else self.ends[side]
 
-    def _features(self, x: Array, probe: Measure) -> tuple[Array, Array]:
+    def _features(self, x: Array, probe: Measure, faint: float) -> tuple[Array, Array]:
         """Those of all the functions, and the points at which a linear limit meets its bound."""
         marks, crossings = [self.landmarks], [np.zeros(0)]
         for f, bound in zip((self.f, *self.hs), (np.nan, *self.bounds), strict=True):
             with suppress(FunctionalError), np.errstate(all="ignore"):
-                marks.append(self._turns(x, values := f.gradient(x, probe)))
+                values = f.gradient(x, probe)
+                marks.append(self._turns(x, values, faint if f is self.f else VARIES))
                 if f.curvature == 0:
-                    crossings.append(self._few(sign_changes(x, values - bound / self.mass)))
+                    crossings.append(self._turns_of(x, values - bound / self.mass, VARIES**4))
         return np.concatenate(marks + crossings), np.concatenate(crossings)
 
-    def _turns(self, x: Array, values: Array) -> Array:
+    def _turns(self, x: Array, values: Array, faint: float) -> Array:
         """Where a function turns. On a side where it is bounded, also where it does its varying."""
         x, values = x[np.isfinite(values)], values[np.isfinite(values)]
         change, x = np.diff(values), (x[1:] + x[:-1]) / 2
         change[np.abs(change) <= FAINTEST * np.abs(values[1:])] = 0
-        found, bounded = [self._few(sign_changes(x, change))], []
+        found, bounded = [self._turns_of(x, change, faint, np.add)], []
         for side in np.flatnonzero(x > self.anchor), np.flatnonzero(x < self.anchor)[::-1]:
             so_far = np.cumsum(np.abs(change[side]))
             if len(side) and np.ptp(so_far[-PER_DECADE // 4 :]) < VARIES**2 * so_far[-1]:
@@ -221,9 +226,25 @@ class Survey:
                 )
         return np.concatenate(found)
 
-    def _few(self, points: Array) -> Array:
-        nearest = points[np.argsort(np.abs(points - self.anchor))]
-        return points if len(points) <= TURNS else nearest[:4]
+    def _turns_of(
+        self, x: Array, values: Array, faint: float, size: np.ufunc = np.maximum
+    ) -> Array:
+        """Where the values change sign, but for faint ripples and endless oscillation."""
+        x, values = (
+            x[np.isfinite(values) & (values != 0)],
+            values[np.isfinite(values) & (values != 0)],
+        )
+        starts = np.flatnonzero(np.diff(np.sign(values))) + 1
+        if not len(starts):
+            return x[:0]
+        swings = size.reduceat(np.abs(values), np.append(0, starts))
+        swings = np.minimum(swings[1:], swings[:-1])
+        points = x[starts]
+        if len(points) > TURNS:
+            nearest = np.argsort(np.abs(points - self.anchor))[:TURNS]
+            points, swings = points[nearest], swings[nearest]
+        kept = points[swings >= faint * swings.max()]
+        return kept[:4] if len(starts) > TURNS and len(kept) > TURNS / 2 else kept
 
     def _around(self, marks: Array, crossings: Array, limits: tuple[float, float]) -> Unbounded:
         """The domain whose core holds the marks, and whose horizons lie within the limits."""

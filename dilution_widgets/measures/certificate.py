@@ -16,6 +16,7 @@ All this is in the problem's standard form. Only the `Certificate` is in the use
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 
@@ -332,7 +333,7 @@ def examine(problem: Problem, measure: Measure, tolerance: float = TOLERANCE) ->
             priced = scan.priced(allowance, problem.equalities)
         scan = priced or replace(scan, masses=on_points(measure, scan.x))
         size, spread = problem.size(problem.f, measure), gradient_spread(problem, scan)
-        unit = min(max(size, problem.mass * abs(scan.height.max())), OFFSET * spread)
+        unit = min(max(size, problem.mass * abs(scan.top(measure))), OFFSET * spread)
         scan = refined(problem, measure, scan, allowance, unit / problem.mass)
     if len(where := scan.x[scan.g == np.inf]):
         details = replace(details, peaks=np.unique(where[[0, -1]]))
@@ -404,6 +405,8 @@ class Scan:
     prices: Array
     masses: Array
     """The linearised problem's optimum, as shares."""
+    parts: Sequence[Domain]
+    """The domain's exhaustion."""
 
     @classmethod
     def of(cls, problem: Problem, measure: Measure) -> Scan:
@@ -411,7 +414,7 @@ class Scan:
         space, atoms = problem.space, measure.points
         x = np.unique(np.concatenate([space.scan, atoms, space.around(atoms)]))
         g, h = _highest_g(problem, x, measure), problem.rates(x, measure)
-        return cls(x, g, h, np.zeros(len(h)), np.zeros(len(x)))
+        return cls(x, g, h, np.zeros(len(h)), np.zeros(len(x)), space.exhaustion())
 
     @property
     def height(self) -> Array:
@@ -430,15 +433,33 @@ class Scan:
                 np.abs(self.g) + np.abs(self.prices[priced]) @ np.abs(self.h[priced])
             )
 
+    @property
+    def sure_height(self) -> Array:
+        """Far along an infinite domain the terms are huge, and their rounding must not count."""
+        if len(self.parts) == 1:
+            return self.height
+        far = np.isfinite(height := self.height) & ~self.parts[0].contains(self.x)
+        return height - np.where(far, NOISE * self.noise, 0)
+
     def top(self, measure: Measure) -> float:
-        """The greatest height. Far out the terms are huge, and their rounding must not count."""
-        height = self.height
-        sure = height - np.where(np.isfinite(height), self.noise, 0)
-        return float(max(sure.max(), height[np.searchsorted(self.x, measure.points)].max()))
+        at_atoms = self.height[np.searchsorted(self.x, measure.points)]
+        return float(max(self.sure_height.max(), at_atoms.max()))
 
     def priced(self, allowance: Array, equal: Array) -> Scan | None:
-        """Price the constraints ∫hᵢ dν ≤ allowance. None if no ν on these points keeps them."""
-        usable = np.isfinite(self.g) & (self.h < np.inf).all(axis=0)
+        """Price the constraints ∫hᵢ dν ≤ allowance. None if no ν on these points keeps them.
+
+        On an infinite domain, far points are let in only if g breaks through there.
+        """
+        for part in self.parts if len(self.parts) > 1 else ():
+            scan = self.priced_on(near := part.contains(self.x), allowance, equal)
+            if scan and scan.sure_height.max() <= scan.height[near].max():
+                return scan
+        return self.priced_on(np.ones(len(self.x), bool), allowance, equal)
+
+    def priced_on(self, points: Array, allowance: Array, equal: Array) -> Scan | None:
+        usable = points & np.isfinite(self.g) & (self.h < np.inf).all(axis=0)
+        if not usable.any():
+            return None
         priced = np.asarray((self.h > -np.inf).all(axis=1))  # one that is ever −∞ is free
         with np.errstate(over="ignore", invalid="ignore"):
             best = linear_oracle(
@@ -459,7 +480,7 @@ def _highest_g(problem: Problem, x: Array, measure: Measure) -> Array:
 def refined(problem: Problem, measure: Measure, scan: Scan, allowance: Array, unit: float) -> Scan:
     """Add points wherever g might break through, and price again. `unit` is g's height."""
     for _ in range(PASSES):
-        extra = problem.space.refinement(scan.x, scan.height, scan.noise, unit)
+        extra = problem.space.refinement(scan.x, scan.sure_height, scan.noise, unit)
         if not len(extra):
             break
         x, order = np.unique(np.append(scan.x, extra), return_index=True)
@@ -480,7 +501,7 @@ def _terms(
     height, slack = scan.height, problem.bounds - levels
     top, at_atoms = scan.top(measure), height[np.searchsorted(scan.x, measure.points)]
     spare = ~problem.equalities & (slack > 0)
-    high = height > measure.masses @ at_atoms / measure.total_mass
+    high = scan.sure_height > measure.masses @ at_atoms / measure.total_mass
     missing = problem.mass - measure.total_mass
     lowest = at_atoms - 2 * problem.f.error(measure.points, measure)
     return replace(
@@ -564,7 +585,7 @@ def _escapes(
     problem: Problem, measure: Measure, scan: Scan, allowance: Array, noise: float
 ) -> bool:
     """Whether mass does better the further out it goes, on a domain that has no end."""
-    parts, atoms, height = problem.space.exhaustion(), measure.points, scan.height
+    parts, atoms, height = scan.parts, measure.points, scan.height
     if len(parts) == 1:
         return False
     own = next((part for part in parts if part.contains(atoms).all()), None)
@@ -578,8 +599,7 @@ def _escapes(
         (top := scan.top(measure)) - height[at] > ADRIFT * (scan.noise[at] / ROUNDING + abs(top))
     ).any():
         return True
-    near = replace(scan, g=np.where(own.contains(scan.x), scan.g, -np.inf))
-    near = near.priced(allowance, problem.equalities) or scan
+    near = scan.priced_on(own.contains(scan.x), allowance, problem.equalities) or scan
     used = near.masses > 0
     return bool(problem.mass * near.masses[used] @ (top - height[used]) > noise)
 

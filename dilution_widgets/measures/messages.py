@@ -85,6 +85,10 @@ class Reason(Enum):
         "scan to see, give the ends of its steps as landmarks. {cause}"
     )
 
+    INFINITELY_GOOD = (
+        "The value is unbounded: the objective is infinite ({value}) at a feasible measure. Leave "
+        "the point at which it is infinite out of the domain."
+    )
     DEPENDENT = (
         "Here M is singular: check that no regressor is a combination of the others, and that the "
         "points are as many as the regressors. If x is large beside its range, centre it."

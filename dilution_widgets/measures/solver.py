@@ -186,11 +186,11 @@ class Run:
     last: Certificate = field(init=False)
 
     def why_it_stopped(self) -> str:
-        return Reason.STOPPED_SHORT.says(
-            rounds=f"{self.count} round{'s' * (self.count > 1)}",
-            verdict=self.last.message,
-            cause=diagnosis(self.problem, self.last, self.reason, self.count),
-        )
+        return self._stopped_short(diagnosis(self.problem, self.last, self.reason, self.count))
+
+    def _stopped_short(self, cause: str) -> str:
+        count = f"{self.count} round{'s' * (self.count > 1)}"
+        return Reason.STOPPED_SHORT.says(rounds=count, verdict=self.last.message, cause=cause)
 
     def __iter__(self) -> Iterator[Round]:
         for each in self._rounds():
@@ -290,18 +290,16 @@ class WideningRun(Run):
 
     def why_it_stopped(self) -> str:
         gains, last = np.diff(self.values), self.last
-        is_near_limit = last.relative_gap <= self.tolerance
+        is_near_limit = last.relative_gap <= self.tolerance and bool(last.doubt)
         rising = len(gains) > 0 and gains[-1] > self.tolerance * last.details.size
-        if self.reason in (Reason.ESCAPES, Reason.GROWS) and (rising or self.inner.last.optimal):
+        if self.reason in (Reason.ESCAPES, Reason.GROWS) and (rising or is_near_limit):
             unbounded = not is_near_limit and len(gains) > 1 and gains[-1] > 0.9 * gains[-2] > 0
             what = "mass" if self.reason is Reason.GROWS else "domain"
             reason = Reason.UNBOUNDED if unbounded else self.reason
             return reason.says(what=what, **sense(self.problem))
         if not self.inner.last.optimal:
             return self.inner.why_it_stopped()
-        return Reason.STOPPED_SHORT.says(
-            rounds=f"{self.count} rounds", verdict=last.message, cause=""
-        )
+        return self._stopped_short("")
 
 
 def _reason_to_stop(history: list[Certificate]) -> Reason | None:

@@ -146,7 +146,9 @@ def checked_start(problem: Problem, start: object) -> Measure:
 
 
 def require_finite(problem: Problem, start: Measure) -> None:
-    if not np.isfinite(value := problem.f.value(start)):
+    if (value := problem.f.value(start)) == np.inf:
+        raise ValueError(Reason.INFINITELY_GOOD.says(value=problem.sign * value))
+    if value == -np.inf:
         cause = Reason.DEPENDENT.says() * isinstance(problem.objective, DesignCriterion)
         raise ValueError(Reason.INFINITE_START.says(value=problem.sign * value, cause=cause))
 

@@ -17,9 +17,9 @@ SMOOTH = np.array([1e-13, 1e-5, 1e-3])
 """A smooth function's fourth difference is below these shares of its height, and of its first and
 second differences. The first allows for rounding."""
 
-PARTIAL_STEPS = 3e-4 * np.array([1, 1e2, 1e-2, 1e-4, 1e-6])
+PARTIAL_STEPS = 3e-4 * np.array([1, 10, 100, 1e-1, 1e-2, 1e-4, 1e-6])
 """Shares of a variable's size by which to move it. The first leaves about twelve good digits."""
-ACCURATE = 1e-10
+ACCURATE = 1e-9
 """A partial derivative with this relative error needs no second try."""
 
 _PLACES = np.arange(5)
@@ -85,12 +85,18 @@ def partial_derivatives(function: Callable[[Array], float], z: Array, sizes: Arr
     centre, result = function(z), np.array([np.zeros(len(z)), np.full(len(z), np.inf)])
     for k, direction in enumerate(np.eye(len(z))):
         scales = [size for size in dict.fromkeys([sizes[k], sizes.max(), 1.0]) if size > 0]
+        too_long = np.inf
         for step in np.outer(PARTIAL_STEPS, scales).ravel():
             step = 2.0 ** np.round(np.log2(step))  # so that z + step is exact
+            rounding = ROUNDING * abs(centre) / step
+            if step >= too_long or rounding >= result[1, k]:
+                continue
             slope, error, bend = _slope(lambda by, e=direction: function(z + by * e), centre, step)  # type: ignore[misc]
             # A step that leaps over a feature seems accurate, but disagrees with a shorter one.
             if error < result[1, k] and abs(slope - result[0, k]) <= 2 * result[1, k] + error:
                 result[:, k] = slope, error
+            if error > 4 * (rounding + ROUNDING * abs(slope)) and error > result[1, k] / 2:
+                too_long = step
             if result[1, k] <= ACCURATE * (abs(result[0, k]) + bend):
                 break
     return result
@@ -118,5 +124,5 @@ def _slope(along: Callable[[float], float], centre: float, step: float) -> Array
             return np.array([(4 * near - far) / 3, abs(near - far) + rounding, 0])
         central, jump = sides.mean(axis=0), (sides[0] - sides[1]) / 2
         near, far = (4 * central[:2] - central[1:]) / 3
-        error = abs(near - far) + abs(jump @ [16, -10, 1]) / 7 + rounding
+        error = abs(near - far) / 3 + abs(jump @ [16, -10, 1]) / 7 + rounding
         return np.array([near, error, abs(jump[0])])

@@ -16,6 +16,8 @@ MOST_EXCHANGES = 200
 """For each constraint. Ten is usual, so this only ends a cycle that rounding has caused."""
 UNMET = 1e-13
 """A constraint that no measure keeps to this relative error cannot be kept."""
+REMOTE = 1e3
+"""A point whose entries are larger than this is scaled down, or it would always enter first."""
 
 
 def linear_oracle(g: Array, h: Array, allowance: Array, equal: Array) -> tuple[Array, Array] | None:
@@ -76,15 +78,17 @@ def _simplex(g: Array, excess: Array, equal: Array) -> tuple[Array, Array] | Non
     first = int(np.abs(scaled).sum(axis=0).argmin())
     extra = np.hstack([np.eye(rows)[:, ~equal], np.diag(np.where(scaled[:, first] > 0, -1.0, 1.0))])
     columns = np.block([[np.ones(count), np.zeros(extra.shape[1])], [scaled, extra]])
+    sizes = np.maximum(np.abs(columns).max(axis=0) / REMOTE, 1)
+    columns /= sizes
     artificial = np.arange(columns.shape[1]) >= columns.shape[1] - rows
     basis = np.append(first, np.flatnonzero(artificial))
 
     basis, amounts, _ = _exchange(-1.0 * artificial, columns, basis, artificial, pinned=False)
     if amounts[artificial[basis]].sum() > UNMET:
         return None
-    gains = np.append(g, np.zeros(extra.shape[1]))
+    gains = np.append(g, np.zeros(extra.shape[1])) / sizes
     basis, amounts, prices = _exchange(gains, columns, basis, artificial, pinned=True)
-    masses = np.bincount(basis, amounts, columns.shape[1])[:count]
+    masses = np.bincount(basis, amounts / sizes[basis], columns.shape[1])[:count]
     # A constraint whose slack is in the basis has the price 0, and not a rounding error.
     prices = prices[1:] / units * ~extra[:, basis[basis >= count] - count].any(axis=1)
     return np.where(equal, prices, np.maximum(prices, 0)), masses / masses.sum()

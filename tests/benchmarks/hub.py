@@ -145,7 +145,7 @@ class Student:
         message = json.loads(text)
         kind, content = message["header"]["msg_type"], message["content"]
         if kind == "error" or content.get("name") == "stderr" or "do not work" in text[:2000]:
-            self.errors.append(text[:600])
+            self.errors.append(str(content)[:300])
         if kind == "execute_reply":
             self.replied.set()
         if kind in ("comm_open", "comm_msg"):
@@ -190,8 +190,8 @@ def in_a_browser(hub, ready, deadline):
         page.get_by_label("Password").fill(hub.secret)
         page.keyboard.press("Enter")
         page.wait_for_function(
-            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status"
-            " === 'idle'"
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
+            "?.connectionStatus === 'connected'"
         )
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         page.evaluate("jupyterapp.shell.currentWidget.content.scrollToItem(3)")

@@ -26,11 +26,13 @@ from ..measures.tables import Table, exact, figure, percent
 from .costs import Penalised, Spoilt, SterileChance
 from .criteria import CRITERIA, Criterion
 from .doses import LEAST_DOSE, SCAN_PER_DECADE, USERS_PER_DECADE, Doses, first_guess
-from .priors import Gamma, Prior, as_prior
+from .priors import Fixed, Gamma, Prior, as_prior
 
 MAX_MICE = 10**9
 LIKELY_SPOILT = 1 / 3
 """A design with this chance of spoiling gets a warning. The paper's stay below it."""
+MUCH_WORSE, NOTABLE = 3, 0.05
+"""The worst chance is printed too if it is so many times the mean chance, and at least this."""
 VOLUME = Integral(np.positive)
 """∫x dμ: np.positive is x ↦ +x."""
 
@@ -263,7 +265,7 @@ class DilutionProblem(Problem):
         if self.done is not None:
             notes.append(f"The {figure(self.done.total_mass)} doses done count in the value too.")
             spoilt += f", or {percent(self.spoilt.value(measure))} for the new doses alone"
-        notes += [f"{spoilt}.", self.remark(measure)]
+        notes += [f"{spoilt}.", self._worst_case(measure), self.remark(measure)]
         if self.min_dose is None and measure.points[0] <= self.interval.low:
             notes.append("The smallest dose stands for 0, which is excluded. Set min_dose.")
         return Table(
@@ -275,6 +277,20 @@ class DilutionProblem(Problem):
             ),
             tuple(filter(None, notes)),
         )
+
+    def _worst_case(self, measure: Measure) -> str:
+        """The highest chance of spoiling over a bounded prior, if the mean one hides it.
+
+        The chance that none repopulates falls with λ, and the chance that all do rises, so their
+        sum is least in between, and highest at an end of the range.
+        """
+        if isinstance(self.prior, Gamma):
+            return ""
+        whole, ends = self.goal.with_done(measure), self.prior.span
+        worst, at = max((Spoilt(Fixed(end)).value(whole), end) for end in ends)
+        if worst < max(MUCH_WORSE * self._spoilt_in_all(measure), NOTABLE):
+            return ""
+        return f"At worst it is {percent(worst)}, if λ is {figure(at)}."
 
     def _spoilt_in_all(self, measure: Measure) -> float:
         return self.spoilt.value(self.goal.with_done(measure))

@@ -106,6 +106,9 @@ class Rows:
 
     def __call__(self, x: Array) -> Array:
         if not len(x):
+            for point in (1.0, 0.0, -1.0):  # only for the length of a row
+                with suppress(Exception), np.errstate(all="ignore"):
+                    self.width = self.width or self(np.array([point])).shape[1]
             return np.zeros((0, self.width))
         self._read = self._read or self._layout(x[0])
         rows = self._read(x)

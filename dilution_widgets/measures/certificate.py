@@ -33,6 +33,7 @@ from .numerics import Array
 from .numerics.simplex import linear_oracle
 from .numerics.tolerances import NOISE, ROUNDING, STRICT, TOLERANCE, TRACE
 from .problem import ABOUT_ZERO, Problem, as_problem, breaches, into_domain, units
+from .statistical import AOptimal
 from .tables import Result, Table, Value, figure, percent
 
 PASSES = 12
@@ -308,37 +309,47 @@ def examine(problem: Problem, measure: Measure, tolerance: float = TOLERANCE) ->
         in_own_signs = problem.sign * np.append(1, problem.signs) * multipliers + 0.0
         return Certificate(problem.original, measure, in_own_signs, problem.signs * levels, details)
 
-    def with_no_line(obstacle: str, vertex: Measure | None = None) -> Certificate:
-        return certificate(
-            np.append(np.inf, none), replace(details, obstacle=obstacle, vertex=vertex)
+    def with_no_line(obstacle: str) -> Certificate:
+        return certificate(np.append(np.inf, none), replace(details, obstacle=obstacle))
+
+    def with_infinite_gradient(scan: Scan) -> Certificate:
+        where = scan.x[scan.g == np.inf]
+        found = replace(
+            details,
+            obstacle=Reason.INFINITE_GRADIENT.says(x=where[-1], **sense(problem)),
+            vertex=equal_masses(where, problem.mass),
+            peaks=np.unique(where[[0, -1]]),
         )
+        return certificate(np.append(np.inf, none), found)
 
     if not inside:
         return with_no_line(Reason.OUTSIDE.says())
     details = replace(details, value=problem.f.value(measure))
     if not np.isfinite([details.value, *levels]).all():
-        return with_no_line(Reason.INFINITE_VALUE.says())
+        singular = isinstance(problem.objective, AOptimal) and details.value == -np.inf
+        return with_no_line((Reason.SINGULAR if singular else Reason.INFINITE_VALUE).says())
     scan = Scan.of(problem, measure)
     atoms = np.searchsorted(scan.x, measure.points)
     if not (np.isfinite(scan.g[atoms]).all() and np.isfinite(scan.h[:, atoms]).all()):
         return with_no_line(Reason.INFINITE_AT_ATOM.says())
+    if scan.g.max() == np.inf:
+        return with_infinite_gradient(scan)
 
-    if scan.g.max() < np.inf:
-        # The linearised constraints, ∫hᵢ dν ≤ ∫hᵢ dμ + slack, at the true bounds.
-        slack, used = problem.bounds - levels, scan.h[:, atoms] @ measure.masses
-        allowance = (used + slack) / problem.mass
-        if unmet := (priced := scan.priced(allowance, problem.equalities)) is None:
-            # No measure keeps them, so price the bounds that μ itself keeps.
-            allowance = (used + np.maximum(slack, 0) * ~problem.equalities) / measure.total_mass
-            priced = scan.priced(allowance, problem.equalities)
-        scan = priced or replace(scan, masses=on_points(measure, scan.x))
-        size, spread = problem.size(problem.f, measure), gradient_spread(problem, scan)
-        unit = min(max(size, problem.mass * abs(scan.top(measure))), OFFSET * spread)
-        scan = refined(problem, measure, scan, allowance, unit / problem.mass)
-    if len(where := scan.x[scan.g == np.inf]):
-        details = replace(details, peaks=np.unique(where[[0, -1]]))
-        obstacle = Reason.INFINITE_GRADIENT.says(x=where[-1], **sense(problem))
-        return with_no_line(obstacle, equal_masses(where, problem.mass))
+    # The linearised constraints are ∫hᵢ dν ≤ ∫hᵢ dμ + slack. The allowance is that per unit mass.
+    slack, used = problem.bounds - levels, scan.h[:, atoms] @ measure.masses
+    allowance = (used + slack) / problem.mass
+    first = scan.priced(allowance, problem.equalities)
+    if first is None:  # no measure keeps them, so price the bounds that μ itself keeps
+        allowance = (used + np.maximum(slack, 0) * ~problem.equalities) / measure.total_mass
+    own = replace(scan, shares=on_points(measure, scan.x) / measure.total_mass)
+    scan = first or scan.priced(allowance, problem.equalities) or own
+
+    size, spread = problem.size(problem.f, measure), gradient_spread(problem, scan)
+    # A breakthrough is small or large beside g's height, unless a constant has inflated that.
+    unit = min(max(size / problem.mass, abs(scan.top(measure))), OFFSET * spread / problem.mass)
+    scan = refined(problem, measure, scan, allowance, unit)
+    if scan.g.max() == np.inf:
+        return with_infinite_gradient(scan)
 
     details, prices = (
         _terms(problem, measure, levels, scan, replace(details, size=size)),
@@ -346,7 +357,7 @@ def examine(problem: Problem, measure: Measure, tolerance: float = TOLERANCE) ->
     )
     if broken:
         doubt = ""
-    elif unmet and breaches(problem, measure, STRICT):
+    elif first is None and breaches(problem, measure, STRICT):
         doubt = Reason.NEARLY_FEASIBLE.says()
     elif (runaway := runaway_prices(problem, scan, allowance)).any():
         prices = np.where(runaway, np.copysign(np.inf, prices), prices)
@@ -358,7 +369,11 @@ def examine(problem: Problem, measure: Measure, tolerance: float = TOLERANCE) ->
 
 
 def _with_free_mass(problem: Problem, measure: Measure, tolerance: float) -> Certificate:
-    """The gap is for rivals up to some mass M. If M does not bind, it is for all of them."""
+    """The gap is for rivals up to some mass M. If M does not bind, it is for all of them.
+
+    An ample M shows whether the constraints bound the mass. If they do not, the gap grows with M,
+    so a nonlinear problem, which no such rival could suit, is judged at a modest one.
+    """
 
     def up_to(factor: float) -> Certificate:
         parked = Parked.around(problem, measure, factor)
@@ -403,8 +418,8 @@ class Scan:
     g: Array
     h: Array
     prices: Array
-    masses: Array
-    """The linearised problem's optimum, as shares."""
+    shares: Array
+    """The linearised problem's optimum, as shares of the mass."""
     parts: Sequence[Domain]
     """The domain's exhaustion."""
 
@@ -413,25 +428,23 @@ class Scan:
         """On the domain's scan, and at and around each atom. There are no prices yet."""
         space, atoms = problem.space, measure.points
         x = np.unique(np.concatenate([space.scan, atoms, space.around(atoms)]))
-        g, h = _highest_g(problem, x, measure), problem.rates(x, measure)
+        g, h = _gradients(problem, x, measure)
         return cls(x, g, h, np.zeros(len(h)), np.zeros(len(x)), space.exhaustion())
 
     @property
     def height(self) -> Array:
         """g − Σ uᵢ·hᵢ. Mass cannot go where g = −∞ or an hᵢ = +∞, so there it is −∞."""
-        priced = self.prices != 0
+        used = self.prices != 0
         with np.errstate(over="ignore", invalid="ignore"):
-            height = self.g - self.prices[priced] @ self.h[priced]
+            height = self.g - self.prices[used] @ self.h[used]
         return np.where((self.h < np.inf).all(axis=0), height, -np.inf)
 
     @property
     def noise(self) -> Array:
         """The rounding error of each height, from the sizes of the terms that cancel in it."""
-        priced = self.prices != 0
+        used = self.prices != 0
         with np.errstate(over="ignore"):
-            return ROUNDING * (
-                np.abs(self.g) + np.abs(self.prices[priced]) @ np.abs(self.h[priced])
-            )
+            return ROUNDING * (np.abs(self.g) + np.abs(self.prices[used]) @ np.abs(self.h[used]))
 
     @property
     def sure_height(self) -> Array:
@@ -460,21 +473,26 @@ class Scan:
         usable = points & np.isfinite(self.g) & (self.h < np.inf).all(axis=0)
         if not usable.any():
             return None
-        priced = np.asarray((self.h > -np.inf).all(axis=1))  # one that is ever −∞ is free
+        rows = np.asarray((self.h > -np.inf).all(axis=1))  # a limit that is ever −∞ never binds
         with np.errstate(over="ignore", invalid="ignore"):
             best = linear_oracle(
-                self.g[usable], self.h[priced][:, usable], allowance[priced], equal[priced]
+                self.g[usable], self.h[rows][:, usable], allowance[rows], equal[rows]
             )
         if best is None:
             return None
-        prices, masses = np.zeros(len(priced)), np.zeros(len(usable))
-        prices[priced], masses[usable] = best
-        return replace(self, prices=prices, masses=masses)
+        prices, shares = np.zeros(len(rows)), np.zeros(len(usable))
+        prices[rows], shares[usable] = best
+        return replace(self, prices=prices, shares=shares)
 
 
-def _highest_g(problem: Problem, x: Array, measure: Measure) -> Array:
-    """g plus any error that it is known to have, so that the error counts against the gap."""
-    return problem.f.gradient(x, measure) + problem.f.error(x, measure)
+def _gradients(problem: Problem, x: Array, measure: Measure) -> tuple[Array, Array]:
+    """g, plus any error that it is known to have, which so counts against the gap; and the hᵢ.
+
+    Mass cannot go where a constraint would be infinitely broken, so there g is −∞.
+    """
+    g, h = problem.f.gradient(x, measure) + problem.f.error(x, measure), problem.rates(x, measure)
+    h[problem.equalities[:, None] & (h == -np.inf)] = np.inf
+    return np.where((h == np.inf).any(axis=0), -np.inf, g), h
 
 
 def refined(problem: Problem, measure: Measure, scan: Scan, allowance: Array, unit: float) -> Scan:
@@ -484,10 +502,10 @@ def refined(problem: Problem, measure: Measure, scan: Scan, allowance: Array, un
         if not len(extra):
             break
         x, order = np.unique(np.append(scan.x, extra), return_index=True)
-        g = np.append(scan.g, _highest_g(problem, extra, measure))[order]
-        h = np.hstack([scan.h, problem.rates(extra, measure)])[:, order]
-        masses = np.append(scan.masses, np.zeros(len(extra)))[order]
-        scan = replace(scan, x=x, g=g, h=h, masses=masses)
+        g, h = _gradients(problem, extra, measure)
+        g, h = np.append(scan.g, g)[order], np.hstack([scan.h, h])[:, order]
+        shares = np.append(scan.shares, np.zeros(len(extra)))[order]
+        scan = replace(scan, x=x, g=g, h=h, shares=shares)
         if (g == np.inf).any():
             break
         scan = scan.priced(allowance, problem.equalities) or scan
@@ -500,16 +518,16 @@ def _terms(
     """The terms of the gap. The line is raised until it touches g, so u₁ = max(g − Σ uᵢ·hᵢ)."""
     height, slack = scan.height, problem.bounds - levels
     top, at_atoms = scan.top(measure), height[np.searchsorted(scan.x, measure.points)]
-    spare = ~problem.equalities & (slack > 0)
+    loose = ~problem.equalities & (slack > 0)
     high = scan.sure_height > measure.masses @ at_atoms / measure.total_mass
     missing = problem.mass - measure.total_mass
     lowest = at_atoms - 2 * problem.f.error(measure.points, measure)
     return replace(
         details,
         shortfall=float(measure.masses @ (top - lowest)),
-        unused=scan.prices * slack * spare,
-        breach_cost=float(scan.prices @ (slack * ~spare) + top * missing),
-        vertex=Measure.unchecked(scan.x, problem.mass * scan.masses / scan.masses.sum()),
+        unused=scan.prices * slack * loose,
+        breach_cost=float(scan.prices @ (slack * ~loose) + top * missing),
+        vertex=Measure.unchecked(scan.x, problem.mass * scan.shares / scan.shares.sum()),
         peaks=problem.space.peaks(scan.x[high], height[high], measure.points),
     )
 
@@ -552,7 +570,7 @@ def _doubt(
 ) -> str:
     """Why the gap of a feasible measure cannot be taken at its word, or ""."""
     gap, cancelled = details.gap, problem.f.cancelled(measure)
-    weights = problem.mass * scan.masses + on_points(measure, scan.x)
+    weights = problem.mass * scan.shares + on_points(measure, scan.x)
     used = weights > 0
     rounding = float(weights[used] @ scan.noise[used]) + ROUNDING * cancelled
     error = float(weights[used] @ problem.f.error(scan.x[used], measure))
@@ -578,7 +596,7 @@ def _doubt(
         return Reason.HIDDEN_GAP.says(gap=gap, spread=spread) if hidden else ""
 
     # At some optima g is level, so judge by a measure nearby too.
-    return by_spread(spread) and by_spread(max(spread, _spread_nearby(problem, measure)))
+    return by_spread(max(spread, _spread_nearby(problem, measure))) if by_spread(spread) else ""
 
 
 def _escapes(
@@ -591,7 +609,7 @@ def _escapes(
     own = next((part for part in parts if part.contains(atoms).all()), None)
     if own is None or problem.space.levels_off(scan.x, height, atoms):
         return True
-    if parts[-1].contains(scan.x[scan.masses > 0]).all():
+    if parts[-1].contains(scan.x[scan.shares > 0]).all():
         return False
     # The linearised optimum has mass at the horizon. Is that better, or merely as good?
     at = np.searchsorted(scan.x, atoms)
@@ -600,8 +618,8 @@ def _escapes(
     ).any():
         return True
     near = scan.priced_on(own.contains(scan.x), allowance, problem.equalities) or scan
-    used = near.masses > 0
-    return bool(problem.mass * near.masses[used] @ (top - height[used]) > noise)
+    used = near.shares > 0
+    return bool(problem.mass * near.shares[used] @ (top - height[used]) > noise)
 
 
 def _spread_nearby(problem: Problem, measure: Measure) -> float:

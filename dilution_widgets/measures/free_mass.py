@@ -125,6 +125,7 @@ class Parked(Subproblem):
 
     @property
     def original(self) -> Problem:
+        """Its measures and its certificates make no sense in the user's problem."""
         return self
 
     def outside(self, x: Array) -> Array:

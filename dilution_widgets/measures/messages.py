@@ -3,7 +3,7 @@
 from enum import Enum
 from typing import Any
 
-CENTRE = "If x is large beside the width of the domain, centre x in g and in the constraints."
+CENTRE = "If x is large beside its range, centre x in g and in the constraints."
 
 
 class Reason(Enum):
@@ -26,6 +26,10 @@ class Reason(Enum):
     # Why there is no line.
     OUTSIDE = "an atom lies outside the domain"
     INFINITE_VALUE = "the objective or a constraint is infinite at this measure"
+    SINGULAR = (
+        "M is singular at this measure, so the criterion has no gradient. A singular c-optimal "
+        "design can only be approached: compare its variance with the value that solve finds"
+    )
     INFINITE_AT_ATOM = "a gradient function is infinite at an atom"
     INFINITE_GRADIENT = (
         "the gradient is infinite at points up to {x:.3g}, so no line lies {side} it"
@@ -66,7 +70,8 @@ class Reason(Enum):
     )
     HIDDEN_GAP = (
         "The gap is {gap:.3g}, where g varies by {spread:.3g}. The relative gap is small only "
-        "because g holds a large constant, or a multiple of a constraint: subtract that."
+        "because g holds a large constant, or a multiple of a constraint: subtract that. "
+        f"{CENTRE}"
     )
 
     # Why the solver cannot start.

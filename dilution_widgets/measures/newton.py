@@ -88,7 +88,7 @@ def _damped_step(model: Model, damping: float) -> tuple[NewtonStep | None, float
     for _ in range(MOST_RETRIES):
         step = _attempt(model, damping * imbalance, needed)
         predicted = model.predicted(step.change)
-        if step.gain > -np.inf and (missed := _missed(model, step) & ~needed).any():
+        if step.atoms is not model.atoms and (missed := _missed(model, step) & ~needed).any():
             needed = needed | missed
             continue
         if step.unseen and step.gain >= -NOISE * model.noise:
@@ -121,10 +121,13 @@ def _attempt(model: Model, damping: float, needed: Array) -> NewtonStep:
 
 
 def _missed(model: Model, step: NewtonStep) -> Array:
-    """The atoms that a step empties, and at whose points g then breaks through the line."""
+    """The atoms that a step empties, and at whose points g then breaks through the line.
+
+    If the objective is then −∞, they are all missed.
+    """
     before, after, problem = model.atoms, step.atoms, step.atoms.problem
     emptied = before.masses + model.local.split(step.change)[0] <= 0
-    if count := emptied.sum():
+    if (count := emptied.sum()) and after.value > -np.inf:
         x, measure = np.append(before.points[emptied], after.points), after.measure
         height = problem.f.gradient(x, measure) - step.prices[1:] @ problem.rates(x, measure)
         over = height[:count] - height[count:].max()

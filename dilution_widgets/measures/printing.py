@@ -43,7 +43,9 @@ def as_printed(
         problem = problem.on(measure.points)
         optimal = examine(problem, measure).optimal
     unit = units(problem, measure)
-    floor = problem.f.value(measure) - TOLERANCE * problem.size(problem.f, measure)
+    value, size = problem.f.value(measure), problem.size(problem.f, measure)
+    # A large constant in g inflates the size, and only a certificate guards against that.
+    floor = value - TOLERANCE * (size if optimal else min(size, abs(value) or size))
     low, high = (scale * end for end in problem.domain)
     if scale != 1:  # the product's own rounding must not turn 20 µl into 19.999
         real = Measure.unchecked(_to_digits(real.points, _MOST_DIGITS), real.masses)

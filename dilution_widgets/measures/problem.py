@@ -63,7 +63,8 @@ class Words:
 class Problem:
     """An objective, a domain and constraints. A subclass gives the attributes that are listed here.
 
-    `domain` is the pair of ends that the user gave. The solver works on `space`, a `Domain`.
+    `domain` is the pair of ends that the user gave, and `interval` is the same as a `Domain`. The
+    solver works on `space`: that interval with its functions' jumps, or else a grid or a part.
     """
 
     objective: Functional
@@ -291,7 +292,12 @@ class Problem:
         return equal_masses(self._spread(self.space, grid).points, self.typical_mass)
 
     def _spread(self, space: Domain, grid: Array) -> Measure:
-        mass = self.mass or 1.0
+        mass, usable = self.mass or 1.0, np.ones(len(grid), bool)
+        for f in self.users_functionals:  # such as log x, at 0
+            with suppress(FunctionalError):
+                if f.curvature == 0:
+                    usable &= np.isfinite(f.gradient(grid, equal_masses(grid, mass)))
+        grid = grid[usable] if usable.any() else grid
 
         def is_finite(points: Array) -> bool:
             return self.trial_value(equal_masses(points, mass)) > -np.inf
@@ -363,6 +369,10 @@ class Subproblem(Problem):
     @property
     def original(self) -> Problem:
         return self.parent.original
+
+    @property
+    def users_functionals(self) -> tuple[Guarded, ...]:
+        return self.parent.users_functionals
 
     def contains(self, x: Array) -> Array:
         return self.space.contains(x)

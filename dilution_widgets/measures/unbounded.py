@@ -121,13 +121,11 @@ class Unbounded(Interval):
         unit = np.ptp(height[self.core.contains(x) & np.isfinite(height)])
         for side in np.array([-1, 1])[np.isinf(self.ends)]:
             outward, depth = side * x[::side], (height.max() - height)[::side]
-            first, second, third = (
-                outward[np.flatnonzero(depth > share * unit).max(initial=-1) + 1 :]
-                for share in DEPTHS
-            )
-            if len(first) > len(second) + 1 > len(third) + 2 > 2 and max(side * atoms) >= first[0]:
-                before, last = outward[-len(second) - 1], outward[-len(third) - 1]
-                if last - second[0] > (before - first[0]) / 4:
+            # The last point at which the height is still each of the DEPTHS below its top.
+            last = [np.flatnonzero(depth > share * unit).max(initial=-1) for share in DEPTHS]
+            if (np.diff([*last, len(x)]) > 1).all() and max(side * atoms) > outward[last[0]]:
+                early, late = outward[last[1:]] - outward[np.add(last[:2], 1)]
+                if late > early / 4:
                     return True
         return False
 

@@ -156,3 +156,10 @@ def test_every_result_prints_where_the_encoding_is_cp1252(monkeypatch):
     print(*results, results, dw.certify(P(dw.Fixed(1e5)), dw.Measure([0.03], [30])).message)
     stream.seek(0)
     assert "Estimate of lambda" in stream.read()
+
+
+def test_the_worst_chance_of_spoiling_is_given_where_the_mean_hides_it():
+    solution = dw.solve(dw.DilutionProblem(dw.Uniform(1, 120), "log_information"))
+    none = np.exp(-solution.measure.masses @ solution.measure.points)
+    assert f"At worst it is {100 * none:.3g}%, if λ is 1." in repr(solution)
+    assert "At worst" not in repr(dw.solve(dw.DilutionProblem(dw.Uniform(50, 100))))

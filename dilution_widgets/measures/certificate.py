@@ -380,6 +380,7 @@ def _with_free_mass(problem: Problem, measure: Measure, tolerance: float) -> Cer
         found = examine(parked, parked.filled(measure), tolerance)
         vertex, peaks = found.details.vertex, found.details.peaks
         binds = vertex is not None and SPARE not in vertex.points and found.multipliers[0] != 0
+        binds |= factor == HEADROOM and len(measure.points) > 0  # or rounding would decide
         details = replace(
             found.details,
             space=problem.space,

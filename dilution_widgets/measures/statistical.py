@@ -277,7 +277,8 @@ class MixtureLikelihood(Builtin, Value):
     def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array:
         """−Σ nᵢ·ΔPᵢₐ·ΔPᵢᵦ / Pᵢ²."""
         shares = self._rows.weighted(x, changes)
-        shares /= self._fitted(measure) / np.sqrt(self._counts)
+        shares *= np.sqrt(self._counts)
+        shares /= self._fitted(measure)
         return -shares @ shares.T
 
     def rare_points(self, scans: Iterable[Array]) -> Array:

@@ -5,8 +5,10 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+from scipy.special import entr
 
 from ...measures.checks import Array
+from ...measures.composite import Composite
 from ...measures.functionals import Functional
 from ...measures.measure import Measure
 from ..elsewhere import READINGS, BinomialChannel, BlurredSpikes
@@ -30,7 +32,8 @@ def _functional(
         return _NOT_A_FUNCTIONAL
     value = answer.value(mu)
     try:
-        gradient = answer.gradient(x.copy(), mu)
+        with np.errstate(all="ignore"):
+            gradient = answer.gradient(x.copy(), mu)
     except (TypeError, ValueError) as error:
         return Feedback(False, f"The gradient is given an array x, and it raised: {error}")
     if is_blank(value) or is_blank(gradient):
@@ -38,7 +41,11 @@ def _functional(
     if np.ndim(value):
         return Feedback(False, "The value is one number. Is a sum missing?")
     if not math.isclose(value, true := right.value(mu), rel_tol=1e-6):
-        clues = {-1: " Check the sign.", 2: " The half is missing.", -2: " We maximise minus half."}
+        clues = {
+            -1: " Check the sign.",
+            2: " The half is missing.",
+            -2: " Check sign and half.",
+        }
         clue = next((say for by, say in clues.items() if math.isclose(value, by * true)), "")
         yours, ours = told_apart(value, true)
         return Feedback(False, f"At a test measure the value is {yours}, not {ours}.{clue}")
@@ -52,6 +59,12 @@ def _functional(
     for say, slip in slips.items():
         if np.allclose(gradient, slip(g), rtol=1e-6):
             return Feedback(False, say)
+    if np.isnan(gradient).any():
+        return Feedback(
+            False,
+            f"At a test measure g({x[np.isnan(gradient)][0]:g}) is NaN, which would stop the "
+            "solver. Is there a 0·log 0? SciPy's entr and xlogy know that it is 0.",
+        )
     worst = np.argmax(~np.isclose(gradient, g, rtol=1e-6))
     yours, ours = told_apart(gradient[worst], g[worst])
     return Feedback(False, f"At a test measure g({x[worst]:g}) is {yours}, but should be {ours}.")
@@ -59,9 +72,8 @@ def _functional(
 
 def _channel(answer: Any) -> Feedback:
     channel = BinomialChannel(getattr(answer, "tosses", 10))
-    x, mu = np.array([0.05, 0.3, 0.55, 0.9]), Measure([0.1, 0.5, 0.8], [0.5, 0.2, 0.3])
-    rows = channel.chances(x)
-    noise = -np.sum(rows * np.log(rows), axis=1)
+    x, mu = np.array([0, 0.3, 0.55, 0.9, 1]), Measure([0.1, 0.5, 0.8], [0.5, 0.2, 0.3])
+    noise = entr(channel.chances(x)).sum(axis=1)
     return _functional(
         answer,
         channel,
@@ -78,12 +90,14 @@ def _channel(answer: Any) -> Feedback:
     )
 
 
-def _spikes(answer: Any) -> Feedback:
-    spikes = BlurredSpikes(READINGS, 1.25)
+def misfit(answer: Any, sign: int = 1) -> Feedback:
+    """Mark a functional that should be `sign` times half the squared error."""
+    blur, y = BlurredSpikes(READINGS, 1.25).blur, np.array(READINGS)
+    right = Composite(lambda s: sign * np.sum((s - y) ** 2) / 2, blur, lambda s: sign * (s - y))
     x, mu = np.array([1.5, 6.0, 9.7, 15.2]), Measure([5, 8.5, 13], [4, 6, 2])
     return _functional(
         answer,
-        spikes,
+        right,
         mu,
         x,
         "Light is wanted wherever a bell matches what is still unexplained.",
@@ -91,7 +105,7 @@ def _spikes(answer: Any) -> Feedback:
             "The 2 from the square cancels the half.": lambda g: 2 * g,
             "Differentiating the square gives a factor 2, which cancels the half.": lambda g: g / 2,
             "Match the bell with the residuals, not with the readings.": (
-                lambda g: spikes.blur(x) @ READINGS
+                lambda g: -sign * blur(x) @ y
             ),
         },
     )
@@ -110,7 +124,7 @@ MARKERS: dict[str, Marker] = {
             "That makes q uniform, which would be best if no coin had any noise.": 2 / 3,
         },
     ),
-    "blurred signal": _spikes,
+    "misfit of a signal": misfit,
     "resistance times conductance": Number(
         25 / 16,
         "On [a, b] it is (a + b)² / 4ab.",

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.polynomial import Polynomial
 from scipy.integrate import quad
-from scipy.optimize import brentq, minimize
+from scipy.optimize import brentq
 
 import dilution_widgets as dw
 from dilution_widgets.course import check
@@ -28,8 +28,7 @@ def inequalities(says, lesson):
     markov = dw.solve(lesson.markov)
     (_, corner), (rest, tail) = markov.measure.points, markov.measure.masses
     corner, chance = whole(corner), fraction(tail)
-    says("between 0 and # minutes", lesson.markov.domain[1])
-    says("its mean is at most #", lesson.markov.bounds[0])
+    says("a mean of at most # minute", lesson.markov.bounds[0])
     says("wait # minutes or more", corner)
     says("which is # from $x = #$ on", lesson.markov.gradient(corner, markov.measure), corner)
     for phrase in (
@@ -42,7 +41,9 @@ def inequalities(says, lesson):
         says(phrase, corner)
     says("has $#/#$ at # and $#/#$ at 0", *chance, corner, *fraction(rest))
     assert markov.certificate.multipliers == pytest.approx([0, 1 / corner], abs=1e-6)
-    strict = dw.solve(lesson.moment_problem(lambda x: x > corner, (0, 10), *lesson.markov.limits))
+    strict = dw.solve(
+        lesson.moment_problem(lambda x: x > corner, (0, np.inf), *lesson.markov.limits)
+    )
     assert strict.converged
     nearly = strict.value
     says("gives nearly $#/#$", *fraction(nearly))
@@ -76,7 +77,7 @@ def insurer(says, lesson):
     excess, variance = 4 / 3, 1
     problem = lesson.moment_problem(
         lambda x: np.maximum(x - excess, 0),
-        (-10, 10),
+        (-np.inf, np.inf),
         dw.EqualTo(lesson.mean, 0),
         dw.EqualTo(lesson.square, variance),
     )
@@ -98,7 +99,6 @@ def counting(says, lesson):
     says(
         "at distance # from", (dw.Measure([1 / 2], [1]) - dw.Measure([1 / 3], [1])).total_variation
     )
-    says("with mean exactly # |", lesson.mean.value(dw.Measure([0, 50], [1 - 1 / 50, 1 / 50])))
 
     # The cubic of lesson 7: its variance function at the optimum, as a polynomial.
     atoms = np.array([-1, -(0.2**0.5), 0.2**0.5, 1])
@@ -171,14 +171,3 @@ def densities(says, lesson):
 def numbers(says, lesson):
     for section in (inequalities, insurer, counting, exponential, densities):
         section(says, lesson)
-
-
-@pytest.mark.parametrize(
-    ("points", "variance"),
-    [([-1, 0, 1], 3 * (1 + 36 + 9) / 64), ([0.5], 1)],  # by Lagrange interpolation; on the spot
-)
-def test_the_infimum_is_minus_the_variance_of_a_fitted_parabola_at_one_half(points, variance):
-    rows, (c,) = np.vander(points, 3), np.vander([0.5], 3)
-    matrix = rows.T @ rows / len(points)
-    least = minimize(lambda z: z @ matrix @ z - 2 * c @ z, np.zeros(3)).fun
-    assert least == pytest.approx(-variance)

@@ -318,8 +318,10 @@ def _reason_to_stop(history: list[Certificate]) -> Reason | None:
 def _is_progress(certificate: Certificate, earlier: list[Certificate]) -> bool:
     """Whether it has a higher value, or a lower gap, than any before it."""
     gap, details = certificate.gap, certificate.details
+    # Where the gap is huge it overstates the loss, and any gain that matters will do.
+    enough = GAIN * gap if gap < details.size else details.tolerance * details.size
     noise = NOISE * ROUNDING * (abs(details.value) + details.size)
-    if details.value - max(each.details.value for each in earlier) > max(GAIN * gap, noise):
+    if details.value - max(each.details.value for each in earlier) > max(enough, noise):
         return True
     return gap < LOWER * min(each.gap for each in earlier)
 

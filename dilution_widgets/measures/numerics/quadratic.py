@@ -74,6 +74,9 @@ def _active_set(system: Array, right: Array, low: Array, high: Array) -> tuple[A
         inward[free[:size] | (low == high)] = 0
         freed = int(inward.argmax())
         if inward[freed] <= PULL * np.abs(right).max():
-            break
+            # Undo the constraints' softness, which matters to a variable with no curvature.
+            given = np.append(np.zeros(size), right[size:] - system[size:, :size] @ y)
+            solved[index] = np.linalg.solve(system[index[:, None], index], given[index])
+            return (y + solved[:size]).clip(low, high), prices
         free[freed] = True
     return y, prices

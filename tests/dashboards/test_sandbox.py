@@ -247,3 +247,16 @@ def test_light_atoms_have_bars_to_pull_and_their_scale_waits_for_the_end_of_a_dr
     d.drag("atom 0", {"y": before.high})
     assert d.board.measure.masses[0] == pytest.approx(before.high)
     assert d.scene.panel("masses").y.share(before.high) < 0.6
+
+
+def test_a_free_mass_is_pulled_from_nothing_and_a_minimum_has_its_line_below(drive):
+    """½(∫x dμ − 2)² + μ(X) on [0, 1] is least with mass 1 at 1."""
+    square = dw.Composite(lambda z: (z[0] - 2) ** 2 / 2, np.positive, lambda z: z - 2)
+    cost = dw.Integral(lambda x: 1)
+    problem = dw.MeasureProblem(square + cost, (0, 1), None, minimize=True, convex=True)
+    user = drive(TangentSandbox(problem, dw.Measure([1], [0.25])))
+    assert "Value 1.781" in user.verdict and "✗ Line below g" in user.verdict
+    user.set("Mass", 1)
+    assert "a global minimum" in user.verdict and "Value 1.5" in user.verdict
+    user.click("Remove atom")
+    assert user.board.measure.total_mass == 0 and "no mass at all" in user.verdict

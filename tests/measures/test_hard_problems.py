@@ -285,3 +285,7 @@ def test_a_functional_that_is_defined_only_on_its_grid_is_solved_and_printed():
     assert noisy.value == pytest.approx(np.log(5 / 4))
     assert repr(1 / 3) in repr(noisy)
     assert dw.certify(problem, noisy.measure, grid=[2]).gap > 0.1
+
+
+def test_a_design_with_few_atoms_is_polished_past_the_tolerance():
+    assert dw.solve(random_problem(201453)).certificate.relative_gap < 1e-9

@@ -9,11 +9,13 @@ import pytest
 
 import dilution_widgets as dw
 from dilution_widgets.course import example
+from dilution_widgets.scenes.condition import Curves, gradient_scale
 from dilution_widgets.scenes.descent import FilmScenes, poster_scenes, rough_optimum
 from dilution_widgets.scenes.film import Film
 from dilution_widgets.scenes.gauges import gauges
 from dilution_widgets.scenes.scales import Scale
 from dilution_widgets.scenes.tween import at_position
+from dilution_widgets.scenes.window import window_for
 from tests.dashboards.driver import mark
 from tests.problems import AWKWARD
 
@@ -197,3 +199,14 @@ def test_particles_that_have_met_are_drawn_as_one_pile_and_spoken_of_together():
     assert mark(scene, "masses", "masses").y2.max() == pytest.approx(30, rel=1e-3)
     assert scene.panel("masses").y.holds(30)
     assert "gathered near 0.0159" in scene.verdict.story
+
+
+def test_a_minimum_on_a_half_line_is_drawn_in_its_own_sign():
+    limits = [dw.EqualTo(dw.Integral(np.positive), 1), dw.EqualTo(dw.Integral(np.square), 3)]
+    tail = dw.Integral(lambda x: x > 0.5)
+    problem = dw.MeasureProblem(tail, (0, np.inf), minimize=True, constraints=limits)
+    mu = dw.Measure([0.5, 5], [8 / 9, 1 / 9])
+    curves = Curves.of(dw.certify(problem, mu), window_for(problem, [mu]))
+    assert 5 < curves.window.high < 10 and (curves.g == (curves.x > 0.5)).all()
+    assert curves.line == pytest.approx(1 - ((5 - curves.x) / 4.5) ** 2, abs=1e-4)
+    assert gradient_scale(curves).holds([0, 1]).all()

@@ -30,8 +30,6 @@ NOISY = 1e-11
 
 def diagnosis(problem: Problem, last: Certificate, stop: Reason, rounds: int) -> str:
     """The first cause that fits, or else the solver's own reason. A doubt speaks for itself."""
-    if last.details.value == np.inf:
-        return Reason.INFINITELY_GOOD.says(value=problem.sign * np.inf)
     if last.doubt or not last.details.vertex:
         return ""
     reason, facts = stop, dict[str, object]()

@@ -64,6 +64,9 @@ def newton(start: Atoms) -> Atoms | None:
             if step.unseen and step.length > before / 2:  # neither seen to gain, nor converging
                 break
             before = step.length if step.unseen else np.inf
+        if atoms and atoms.weighed and atoms.steps.any():
+            # The positions have not settled. For any positions, the masses can.
+            return newton(replace(atoms, steps=0 * atoms.steps)) or atoms
     return atoms
 
 

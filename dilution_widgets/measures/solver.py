@@ -164,6 +164,8 @@ def search(
     run = _run(problem, start, tolerance, max_rounds)
     deque(run, maxlen=0)
     last = run.last
+    if last.details.value == np.inf:
+        require_finite(problem, last.measure)
     message = last.message if last.optimal else run.why_it_stopped()
     return Solution(last.measure, problem.sign * last.details.value, last, last.optimal, message)
 

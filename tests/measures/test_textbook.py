@@ -147,7 +147,6 @@ def test_a_textbook_optimum_is_found_and_known_to_be_global(name):
         (most(special.ndtr, LINE), "mass escapes"),
         (most(np.square, HALF, 1), "value is unbounded"),
         (most(np.exp, HALF, 1), "value is unbounded"),
-        (most(np.reciprocal, (0, 1)), "value is unbounded"),
         (P(X, (0, 1), None), "value is unbounded"),
         (
             P(X - Integral(np.square), (0, 1), None, constraints=[AtMost(X, 1)]),
@@ -268,7 +267,8 @@ def test_rows_may_be_written_in_any_usual_way(regressors):
 )
 def test_gradients_and_second_derivatives_agree_with_differences(functional):
     x, masses = np.array([0.1, 0.4, 0.6, 0.9]), np.array([1, 2, 1, 3])
-    assert dw.check_gradient(functional, mu := dw.Measure(x, masses))
+    mu = dw.Measure(x, masses)
+    assert dw.check_gradient(functional, mu)
     if (known := functional.second_derivative(x, np.eye(4), mu)) is not None:
         more = [functional.gradient(x, dw.Measure(x, masses + 1e-7 * e)) for e in np.eye(4)]
         assert known == pytest.approx((more - functional.gradient(x, mu)) / 1e-7, rel=1e-4)

@@ -40,9 +40,7 @@ DUPLICATE = 0.1
 """Two atoms may be one if they are this much nearer to each other than to any other, or within its
 square."""
 SPURIOUS = 100 * LIGHT
-"""An atom with less than this share of the mass has to show that it is needed."""
-LEAP = 0.01
-"""It is needed if, without it, g breaks through by this share of its mean height."""
+"""An atom with less than this share of the mass goes, unless the certificate needs it."""
 MOST_TIDYINGS = 8
 """Each costs a slide and a certificate."""
 GROWTH, RESIZINGS = 20, 6
@@ -166,6 +164,8 @@ def search(
     run = _run(problem, start, tolerance, max_rounds)
     deque(run, maxlen=0)
     last = run.last
+    if last.details.value == np.inf:
+        require_finite(problem, last.measure)
     message = last.message if last.optimal else run.why_it_stopped()
     return Solution(last.measure, problem.sign * last.details.value, last, last.optimal, message)
 
@@ -188,11 +188,11 @@ class Run:
     last: Certificate = field(init=False)
 
     def why_it_stopped(self) -> str:
-        return Reason.STOPPED_SHORT.says(
-            rounds=f"{self.count} round{'s' * (self.count > 1)}",
-            verdict=self.last.message,
-            cause=diagnosis(self.problem, self.last, self.reason, self.count),
-        )
+        return self._stopped_short(diagnosis(self.problem, self.last, self.reason, self.count))
+
+    def _stopped_short(self, cause: str) -> str:
+        count = f"{self.count} round{'s' * (self.count > 1)}"
+        return Reason.STOPPED_SHORT.says(rounds=count, verdict=self.last.message, cause=cause)
 
     def __iter__(self) -> Iterator[Round]:
         for each in self._rounds():
@@ -292,18 +292,16 @@ class WideningRun(Run):
 
     def why_it_stopped(self) -> str:
         gains, last = np.diff(self.values), self.last
-        is_near_limit = last.relative_gap <= self.tolerance
+        is_near_limit = last.relative_gap <= self.tolerance and bool(last.doubt)
         rising = len(gains) > 0 and gains[-1] > self.tolerance * last.details.size
-        if self.reason in (Reason.ESCAPES, Reason.GROWS) and (rising or self.inner.last.optimal):
+        if self.reason in (Reason.ESCAPES, Reason.GROWS) and (rising or is_near_limit):
             unbounded = not is_near_limit and len(gains) > 1 and gains[-1] > 0.9 * gains[-2] > 0
             what = "mass" if self.reason is Reason.GROWS else "domain"
             reason = Reason.UNBOUNDED if unbounded else self.reason
             return reason.says(what=what, **sense(self.problem))
         if not self.inner.last.optimal:
             return self.inner.why_it_stopped()
-        return Reason.STOPPED_SHORT.says(
-            rounds=f"{self.count} rounds", verdict=last.message, cause=""
-        )
+        return self._stopped_short("")
 
 
 def _reason_to_stop(history: list[Certificate]) -> Reason | None:
@@ -327,8 +325,7 @@ def _is_progress(certificate: Certificate, earlier: list[Certificate]) -> bool:
     noise = NOISE * ROUNDING * (abs(details.value) + details.size)
     if details.value - max(each.details.value for each in earlier) > max(enough, noise):
         return True
-    only_doubted = certificate.doubt and certificate.relative_gap <= details.tolerance
-    return not only_doubted and gap < LOWER * min(each.gap for each in earlier)
+    return gap < LOWER * min(each.gap for each in earlier)
 
 
 def _is_worth_polishing(certificate: Certificate) -> bool:
@@ -337,7 +334,7 @@ def _is_worth_polishing(certificate: Certificate) -> bool:
 
 
 def _tidied(problem: Problem, certificate: Certificate) -> Iterator[Round]:
-    """Join duplicate atoms and drop spurious ones, if that costs neither certificate nor value.
+    """Join duplicate atoms and drop spurious ones, wherever the result is certified.
 
     The value alone cannot judge these changes: they are below the tolerance.
     """
@@ -349,9 +346,7 @@ def _tidied(problem: Problem, certificate: Certificate) -> Iterator[Round]:
         if merged is None or problem.trial_value(merged) == -np.inf:
             continue
         slid, origins = slide(problem, merged)
-        old, new = certificate.details, examine(problem, slid, certificate.details.tolerance)
-        as_good = old.value - new.details.value <= old.tolerance * old.size
-        if new.optimal or (as_good and not (certificate.optimal or new.details.obstacle)):
+        if (new := examine(problem, slid, certificate.details.tolerance)).optimal:
             yield Round(certificate.measure, merged, origins, new)
             certificate, pending = new, _with_fewer_atoms(problem, new)
 
@@ -364,19 +359,12 @@ def _with_fewer_atoms(problem: Problem, certificate: Certificate) -> Iterator[Me
     def without(atoms: list[int]) -> Measure:
         return Measure.unchecked(measure.points, measure.masses * ~np.isin(indices, atoms))
 
-    def is_spare(atom: int) -> bool:
-        x, rest = measure.points[[atom]], without([atom])
-        if problem.trial_value(rest) == -np.inf:
-            return False
-        leap = problem.f.gradient(x, rest) - problem.sign * certificate.line(x)
-        return bool(leap < LEAP * certificate.details.size / problem.mass)
-
     def are_duplicates(pair: tuple[int, int]) -> bool:
         others = np.delete(distances[list(pair)], pair, axis=1).min(initial=1)
         return bool(distances[pair] < DUPLICATE * max(others, DUPLICATE))
 
     light = indices[measure.masses < SPURIOUS * problem.mass].tolist()
-    yield from map(without, _all_and_each(list(filter(is_spare, light))))
+    yield from map(without, _all_and_each(light))
     for pairs in _all_and_each(list(filter(are_duplicates, neighbours(distances)))):
         yield joined(measure, pairs)
 

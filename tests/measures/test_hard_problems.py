@@ -72,7 +72,7 @@ def test_a_start_with_very_many_atoms():
     assert dw.solve(concave(polynomial(2), (-1, 1)), start).value == pytest.approx(np.log(4 / 27))
 
 
-@pytest.mark.parametrize("seed", [20646, 20804, 21046, 20023, 20106, 1844])
+@pytest.mark.parametrize("seed", [20646, 20804, 21046, 20023, 20106, 1844, 201167])
 def test_long_tails_and_cancelling_costs(seed):
     problem = random_problem(seed)
     solution, oracle = (
@@ -285,3 +285,7 @@ def test_a_functional_that_is_defined_only_on_its_grid_is_solved_and_printed():
     assert noisy.value == pytest.approx(np.log(5 / 4))
     assert repr(1 / 3) in repr(noisy)
     assert dw.certify(problem, noisy.measure, grid=[2]).gap > 0.1
+
+
+def test_a_design_with_few_atoms_is_polished_past_the_tolerance():
+    assert dw.solve(random_problem(201453)).certificate.relative_gap < 1e-9

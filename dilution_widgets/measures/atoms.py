@@ -78,9 +78,12 @@ class Atoms:
     def margins(self) -> Array:
         return self.problem.space.margins(self.points)
 
-    def expand(self, objective: bool) -> Expansion:
-        """The gradient functions to second order at each atom: 1, the hᵢ, and then perhaps g."""
-        problem, measure = self.problem, self.measure
+    def expand(self, objective: bool, at: Measure | None = None) -> Expansion:
+        """The gradient functions to second order at each atom: 1, the hᵢ, and then perhaps g.
+
+        They are those of the atoms' own measure, unless they are wanted `at` another.
+        """
+        problem, measure = self.problem, at or self.measure
         functionals = (*problem.hs, problem.f) if objective else problem.hs
 
         def rows(chosen: Array, by: Array) -> Array:

@@ -30,8 +30,8 @@ SETTLED = 1e-6
 FIRST_DAMPING, LEAST_DAMPING = 0.3, 1e-6
 """As shares of the imbalance. The least keeps a linear goal's programme well conditioned."""
 POOR, GOOD, EXACT = 0.05, 0.7, 0.95
-"""Shares of the predicted gain. Below the first a step is refused. The damping eases threefold
-above the second, and tenfold above the third."""
+"""Shares of the predicted gain. Below the first a step is refused, and below the second it is
+corrected. The damping eases threefold above the second, and tenfold above the third."""
 BREAKS = TOLERANCE / 10
 """An emptied atom is missed if g then breaks through by this share of its size."""
 PINNED = 10 * TRACE
@@ -73,6 +73,8 @@ def newton(start: Atoms) -> Atoms | None:
 @dataclass(frozen=True)
 class NewtonStep:
     change: Array
+    moved: Atoms
+    """Before the constraints are restored."""
     atoms: Atoms
     prices: Array
     gain: float
@@ -96,6 +98,12 @@ def _damped_step(model: Model, damping: float) -> tuple[NewtonStep | None, float
             continue
         if step.unseen and step.gain >= -NOISE * model.noise:
             return step, max(damping / 10, LEAST_DAMPING)
+        if -np.inf < step.gain < GOOD * predicted and model.local.steps.any():
+            # A flat optimum lies in a curved valley. A second-order correction follows the curve.
+            errors = model.errors(step.change, step.moved)
+            corrected = _attempt(model, damping * imbalance, needed, errors)
+            if corrected.gain > step.gain and not (_missed(model, corrected) & ~needed).any():
+                step = replace(corrected, unseen=step.unseen)
         if step.gain >= POOR * predicted > 0:
             eased = (
                 10 if step.gain > EXACT * predicted else 3 if step.gain > GOOD * predicted else 1
@@ -107,10 +115,12 @@ def _damped_step(model: Model, damping: float) -> tuple[NewtonStep | None, float
     return None, damping
 
 
-def _attempt(model: Model, damping: float, needed: Array) -> NewtonStep:
+def _attempt(
+    model: Model, damping: float, needed: Array, errors: tuple[Array, Array] | None = None
+) -> NewtonStep:
     """The model's best change, and its true gain: −∞ if the constraints cannot be restored."""
     before = model.atoms
-    change, prices, binding = model.best_change(damping, needed)
+    change, prices, binding = model.best_change(damping, needed, errors)
     moved, gain = model.moved(change, needed), -np.inf
     if atoms := restore(moved, binding):
         # What is left of a breach, at its price, is no gain.
@@ -120,7 +130,7 @@ def _attempt(model: Model, damping: float, needed: Array) -> NewtonStep:
     growth = model.local.split(change)[0] / before.masses
     length = max(np.abs(growth).max(), np.abs(change * np.sqrt(model.metric)).max())
     unseen = model.predicted(change) <= NOISE * model.noise
-    return NewtonStep(change, atoms or before, prices, gain, float(length), unseen)
+    return NewtonStep(change, moved, atoms or before, prices, gain, float(length), unseen)
 
 
 def _missed(model: Model, step: NewtonStep) -> Array:
@@ -169,8 +179,9 @@ class Model:
             return hessian(f, atoms, local.steps)
 
         priced = [(u, h) for u, h in zip(self.prices[1:], problem.hs, strict=True) if u]
+        self.response = second(problem.f)
         self.curvature = self._positive(
-            sum(u * second(h) for u, h in priced) - second(problem.f),
+            sum(u * second(h) for u, h in priced) - self.response,
             weights @ local.bends,
             exact=problem.f.is_exact and all(h.is_exact for _, h in priced),
         )
@@ -207,14 +218,19 @@ class Model:
         free = np.where(self.gradient > 0, high > 0, low < 0)
         return float((np.abs(self.gradient) / np.sqrt(self.metric))[free].max(initial=0))
 
-    def best_change(self, damping: float, needed: Array) -> tuple[Array, Array, Array]:
+    def best_change(
+        self, damping: float, needed: Array, errors: tuple[Array, Array] | None = None
+    ) -> tuple[Array, Array, Array]:
         """The best change in the damped model, the new prices, and the constraints that bind."""
+        gradient, room = self.gradient, self.room
+        if errors is not None:
+            gradient, room = gradient + errors[0], room + errors[1]
         ridge = damping * self.metric + RIDGE * self.curvature.diagonal()
         change, more, binding = maximise(
-            np.append(self.gradient, -self.prices[~self.equal]),
+            np.append(gradient, -self.prices[~self.equal]),
             self.curvature + np.diag(ridge),
             self.local.jacobian[:-1],
-            self.room,
+            room,
             self.equal,
             self.bounds(needed),
         )
@@ -236,6 +252,14 @@ class Model:
         return replace(local, atoms=marked, steps=self.steps).moved(
             gained, shift.clip(*local.shift_bounds)
         )
+
+    def errors(self, change: Array, moved: Atoms) -> tuple[Array, Array]:
+        """How far the gradient and the room, after a change, are from what the model expected."""
+        atoms, local = self.atoms, self.local
+        after = replace(atoms, steps=local.steps).expand(objective=True, at=moved.measure)
+        response = local.join(after.heights[-1], after.slopes[-1] * atoms.masses)
+        of_gradient = response - local.jacobian[-1] - self.response @ change
+        return of_gradient, moved.room - atoms.room + local.jacobian[:-1] @ change
 
 
 def _fitted_prices(local: Expansion, equal: Array, slack: Array) -> Array:

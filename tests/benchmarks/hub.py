@@ -258,7 +258,7 @@ async def lesson(hub, count, seconds):
     return not errors
 
 
-def main(count=30, seconds=120):
+def main(count=30, seconds=90):
     with tempfile.TemporaryDirectory() as home, hub_in(Path(home)) as hub:
         try:
             sys.exit(not asyncio.run(lesson(hub, count, seconds)))

@@ -318,7 +318,7 @@ def examine(problem: Problem, measure: Measure, tolerance: float = TOLERANCE) ->
             details,
             obstacle=Reason.INFINITE_GRADIENT.says(x=where[-1], **sense(problem)),
             vertex=equal_masses(where, problem.mass),
-            peaks=np.unique(where[[0, -1]]),
+            peaks=_between_atoms(problem.space, measure, scan.x, where),
         )
         return certificate(np.append(np.inf, none), found)
 
@@ -531,6 +531,14 @@ def _terms(
         vertex=Measure.unchecked(scan.x, problem.mass * scan.shares / scan.shares.sum()),
         peaks=problem.space.peaks(scan.x[high], height[high], measure.points),
     )
+
+
+def _between_atoms(space: Domain, measure: Measure, x: Array, infinite: Array) -> Array:
+    """With no line, no prices say where else mass is wanted. So try the middle of every gap."""
+    taken = np.union1d(measure.points, infinite[-1])
+    places = np.searchsorted(x, np.append(taken, x[[0, -1]]))
+    clearance = np.abs(np.arange(len(x))[:, None] - places).min(axis=1)
+    return np.union1d(infinite[[0, -1]], space.peaks(x, clearance, taken))
 
 
 # The ways in which a small relative gap can prove nothing.

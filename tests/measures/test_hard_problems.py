@@ -72,7 +72,7 @@ def test_a_start_with_very_many_atoms():
     assert dw.solve(concave(polynomial(2), (-1, 1)), start).value == pytest.approx(np.log(4 / 27))
 
 
-@pytest.mark.parametrize("seed", [20646, 20804, 21046, 20023, 20106, 1844, 201167])
+@pytest.mark.parametrize("seed", [20646, 20804, 21046, 20023, 20106, 1844, 201167, 500024, 500868])
 def test_long_tails_and_cancelling_costs(seed):
     problem = random_problem(seed)
     solution, oracle = (

@@ -9,13 +9,9 @@ export class Prompts {
   #back = button("‹", "The prompt before", () => this.turn(false));
   #next = button("Next ›", "The next prompt", () => this.turn(true));
 
-  /**
-   * @param {string[]} texts
-   * @param {(index: number) => void} [turned]
-   */
-  constructor(texts, turned) {
+  /** @param {string[]} texts */
+  constructor(texts) {
     this.texts = texts;
-    this.turned = turned;
     this.#back.ariaLabel = this.#back.title;
     this.#next.className = "dw-next";
     const buttons = html("div", {}, this.#count, this.#back, this.#next);
@@ -33,7 +29,6 @@ export class Prompts {
     this.#show();
     if (hadFocus && !index) this.#next.focus();
     if (hadFocus && index === this.texts.length - 1) this.#back.focus();
-    this.turned?.(index);
   }
 
   #show() {

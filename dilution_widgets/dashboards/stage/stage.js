@@ -105,12 +105,9 @@ export class Stage {
     if (fresh && cued && playhead.play) this.player.toggle();
   }
 
-  /**
-   * @param {string[]} texts
-   * @param {(index: number) => void} [turned]
-   */
-  prompt(texts, turned) {
-    this.prompts = texts.length ? new Prompts(texts, turned) : undefined;
+  /** @param {string[]} texts */
+  prompt(texts) {
+    this.prompts = texts.length ? new Prompts(texts) : undefined;
     if (this.prompts && !this.tour) this.#body.prepend(this.prompts.element);
   }
 

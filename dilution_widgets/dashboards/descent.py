@@ -181,6 +181,12 @@ class DescentDashboard(Dashboard):
             return f"{type(self).__name__}: A tour. Run this cell in Jupyter to take it."
         return super().__repr__()
 
+    @property
+    def _question(self) -> str:
+        """The sentence above the figure: here, in a saved page, and on the site."""
+        is_race = self._on_show is not None and isinstance(self._on_show.descent, Race)
+        return _RACE_QUESTION if is_race else wording.question(self._problem)
+
     def _poster(self) -> list[Scene]:
         animation, descent = self._stage.shown, self._on_show and self._on_show.descent
         if self._stage.touring and self._invitation:
@@ -195,7 +201,7 @@ class DescentDashboard(Dashboard):
         animation = self._whole_animation()
         if ending == ".gif":
             return gif(frames(animation))
-        return page(animation, wording.question(self._problem)).encode()
+        return page(animation, self._question).encode()
 
     def _whole_animation(self) -> Animation:
         with self._lock:
@@ -302,5 +308,4 @@ class DescentDashboard(Dashboard):
             working="" if animation.complete else "Working out the steps…",
         )
         self._plays_at_once = False
-        is_race = isinstance(show.descent, Race)
-        self._introduce(_RACE_QUESTION if is_race else wording.question(show.problem))
+        self._introduce(self._question)

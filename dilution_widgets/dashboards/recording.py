@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import ipywidgets as widgets
 
 from ..course.recipes import EXTRAS
-from ..scenes import wording
 from ..scenes.scene import Animation
 from .base import Dashboard
 from .descent import DescentDashboard
@@ -75,7 +74,7 @@ def _finished(board: Dashboard) -> Animation:
 
 def _film(board: DescentDashboard, label: str) -> dict[str, str]:
     packed = pack(_finished(board))
-    return {"label": label, "question": wording.question(board.problem), "animation": packed}
+    return {"label": label, "question": board._question, "animation": packed}
 
 
 def record(board: Dashboard, prose: str = "") -> dict[str, Any]:

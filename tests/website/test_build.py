@@ -146,6 +146,14 @@ def test_formulas_keep_text_as_text_and_name_what_is_unknown():
         mathml(r"\nonesuch x")
 
 
+def test_a_recorded_race_has_the_races_own_caption(monkeypatch):
+    monkeypatch.setattr("dilution_widgets.scenes.race.RACE_STEPS", 2)
+    board = DescentDashboard(example("Many cells"), prompts="Tick Race all four.")
+    questions = [each["question"].split()[:2] for each in record(board)["films"]]
+    assert questions == [["Which", "doses"], ["Which", "method"]]
+    board.close()
+
+
 def test_a_film_is_recorded_for_each_setting_that_is_named_and_the_board_is_untouched():
     prompts = ["Set Mice n to 12.", "Back to Many cells."]
     board = DescentDashboard(example("Many cells"), prompts=prompts)

@@ -17,7 +17,8 @@ from .measures.descent import Step, descend
 from .measures.functionals import AtLeast, AtMost, EqualTo, Functional, Integral
 from .measures.gradient_check import GradientCheck, check_gradient
 from .measures.measure import Measure, SignedMeasure
-from .measures.problem import InfeasibleError, MeasureProblem
+from .measures.measure_problem import MeasureProblem
+from .measures.problem import InfeasibleError
 from .measures.solver import ConvergenceWarning, Solution, solve
 from .measures.statistical import AOptimal, DOptimal, MixtureLikelihood
 

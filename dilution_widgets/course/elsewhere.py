@@ -11,9 +11,9 @@ from types import MappingProxyType
 import numpy as np
 from scipy.special import comb, entr, gammaln, rel_entr, xlogy
 
-from ..measures.checks import Array
 from ..measures.measure import Measure
-from ..measures.problem import MeasureProblem
+from ..measures.measure_problem import MeasureProblem
+from ..measures.numerics import Array
 from ..measures.statistical import MixtureLikelihood
 
 # Spells of illness among 602 preschool children in north-east Thailand, June 1982 to September

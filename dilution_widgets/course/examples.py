@@ -12,8 +12,8 @@ from ..dilution.doses import round_down
 from ..dilution.priors import Discrete, Fixed, Gamma, LogUniform, Uniform
 from ..dilution.problem import DilutionProblem
 from ..measures import checks
-from ..measures.checks import Array
 from ..measures.measure import Measure, pooled
+from ..measures.numerics import Array
 from ..measures.problem import InfeasibleError, Problem
 from ..measures.start import nearest_feasible
 from .elsewhere import ELSEWHERE
@@ -69,7 +69,7 @@ def example(name: str) -> Any:
 
 
 def _paper_grid(problem: Problem) -> Array:
-    low, high = problem.extent
+    low, high = problem.core_ends
     if high - low > 20:
         raise ValueError(
             "Steps of 0.001 make too many points for this domain. Choose another grid."

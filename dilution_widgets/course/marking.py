@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..measures.calls import WANTS_A_SCALAR
-from ..measures.checks import Array, as_real
+from ..measures.checks import as_real
+from ..measures.numerics import Array
 from ..measures.tables import Table, Tabulated
 
 

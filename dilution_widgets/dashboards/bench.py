@@ -14,8 +14,8 @@ from ..dilution.problem import DilutionProblem, as_dilution_problem
 from ..dilution.simulation import Simulation, Trial, generator, run_trial, simulate, whole_counts
 from ..dilution.whole import whole_design
 from ..measures import checks
-from ..measures.checks import Array
 from ..measures.measure import Measure
+from ..measures.numerics import Array
 from ..scenes.bench import bench_animation, contest, estimates_window
 from ..scenes.scene import Animation
 from .base import Dashboard

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from ..measures import checks
-from ..measures.checks import Array
 from ..measures.measure import Measure
+from ..measures.numerics import Array
 from ..measures.problem import Problem
 
 MAX_ATOMS = len(ascii_uppercase)
@@ -29,7 +29,7 @@ class Draft:
     @classmethod
     def of(cls, measure: Measure, problem: Problem) -> Self:
         if not len(measure.points):  # the zero measure keeps a handle, from which to pull a bar
-            return cls(np.mean(problem.extent, keepdims=True), np.zeros(1), True)
+            return cls(np.mean(problem.core_ends, keepdims=True), np.zeros(1), True)
         return cls(measure.points, measure.masses, problem.is_free)
 
     @property

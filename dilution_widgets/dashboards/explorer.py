@@ -20,7 +20,7 @@ from ..dilution.priors import Prior
 from ..dilution.problem import DilutionProblem, as_dilution_problem
 from ..dilution.sweeps import Sweep, is_wide, sweep_values
 from ..measures import checks
-from ..measures.checks import Array
+from ..measures.numerics import Array
 from ..measures.solver import Solution, search
 from ..scenes import wording
 from ..scenes.prior import prior_window

@@ -7,7 +7,8 @@ import ipywidgets as widgets
 import numpy as np
 
 from ..measures.certificate import Certificate
-from ..measures.checks import Array, vector
+from ..measures.checks import vector
+from ..measures.numerics import Array
 from ..scenes import wording
 from ..scenes.numbers import multiplier
 from .parts import NumberSlider, classed, even_stops, reveal, row

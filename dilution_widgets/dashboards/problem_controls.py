@@ -10,8 +10,8 @@ import numpy as np
 from ..course.examples import ALL_EXAMPLES, EXAMPLES
 from ..course.recipes import EXTRAS, FAMILIES, GIVEN, PARAMETERS, Recipe
 from ..measures import checks
-from ..measures.checks import Array
 from ..measures.measure import Measure
+from ..measures.numerics import Array
 from ..measures.problem import Problem
 from ..scenes.subject import subject_of
 from ..scenes.sweep import TITLES

@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from ..course.examples import carried_over, example, on_grid, poor_design
 from ..measures import checks
 from ..measures.certificate import Certificate
-from ..measures.checks import Array
 from ..measures.measure import Measure, as_measure
+from ..measures.numerics import Array
 from ..measures.problem import Problem, as_problem
 from ..scenes import wording
 from ..scenes.descent import rough_optimum

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..measures import checks
-from ..measures.checks import Array
 from ..measures.labels import is_labelled, is_numbered, order_among, order_by_value, pairing
+from ..measures.numerics import Array
 
 _WHOLE = 1e-6
 """A count that was worked out from a share, even in single precision, is this near to whole."""

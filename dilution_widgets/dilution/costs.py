@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..measures.checks import Array
-from ..measures.functionals import Functional, TwiceDifferentiable
+from ..measures.functionals import Builtin
 from ..measures.measure import Measure
-from .criteria import Criterion
+from ..measures.numerics import Array
 from .priors import Prior
 from .quadrature import Rule
 
@@ -28,19 +27,20 @@ class SterileChance:
 
 
 def log_positive_chance(y: Array) -> Array:
-    """log(1 − e^{−y}), with all its digits at both ends."""
-    with np.errstate(divide="ignore"):
-        return np.where(y > 0.7, np.log1p(-np.exp(-y)), np.log(-np.expm1(-np.maximum(y, 1e-300))))
+    """log(1 − e^{−y}), as −log(1 + 1/(e^y − 1)), which keeps all its digits at both ends."""
+    with np.errstate(over="ignore"):
+        return -np.log1p(1 / np.expm1(np.maximum(y, 1e-300)))
 
 
 @dataclass(frozen=True)
-class Spoilt(TwiceDifferentiable):
+class Spoilt(Builtin):
     """T2, the chance that no mouse repopulates or that all do.
 
     T2 = E exp(−λ·∫x dμ) + E exp(∫ log(1 − e^{−λx}) dμ).
     """
 
     prior: Prior
+    curvature = 1.0
 
     def value(self, measure: Measure) -> float:
         rule, none, every = self._chances(measure, 0.0)
@@ -72,28 +72,3 @@ class Spoilt(TwiceDifferentiable):
             logs = log_positive_chance(np.outer(measure.points[block], rule.points))
             log_every += measure.masses[block] @ logs
         return rule, np.exp(-rule.points * volume), np.exp(log_every)
-
-
-@dataclass(frozen=True)
-class Penalised(TwiceDifferentiable):
-    """A goal less its costs: G(μ) − Σ cᵢ·Tᵢ(μ)."""
-
-    goal: Criterion
-    costs: tuple[tuple[float, Functional], ...]
-
-    def value(self, measure: Measure) -> float:
-        return self.goal.value(measure) - sum(c * cost.value(measure) for c, cost in self.costs)
-
-    def gradient(self, x: Array, measure: Measure) -> Array:
-        charges = sum(c * cost.gradient(x, measure) for c, cost in self.costs)
-        return self.goal.gradient(x, measure) - charges
-
-    def cancelled(self, measure: Measure) -> float:
-        return 2 * float(measure.masses @ self.goal.gradient(measure.points, measure))
-
-    def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array:
-        result = self.goal.second_derivative(x, changes, measure)
-        for c, cost in self.costs:
-            if isinstance(cost, TwiceDifferentiable):  # the other cost is linear
-                result = result - c * cost.second_derivative(x, changes, measure)
-        return result

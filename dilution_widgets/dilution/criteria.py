@@ -11,9 +11,9 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import lambertw
 
-from ..measures.checks import Array
-from ..measures.functionals import TwiceDifferentiable
+from ..measures.functionals import Builtin
 from ..measures.measure import Measure
+from ..measures.numerics import Array
 from .priors import Prior
 from .quadrature import Rule, log_sum
 
@@ -52,7 +52,7 @@ def log_information(measure: Measure, rule: Rule) -> Array:
 
 
 @dataclass(frozen=True)
-class Criterion(TwiceDifferentiable):
+class Criterion(Builtin):
     """E φ(I(μ; λ)) over the prior, where φ′(I) = I^(−power).
 
     Doses that are `done` already add their information: I is then that of μ + done.
@@ -61,9 +61,7 @@ class Criterion(TwiceDifferentiable):
     prior: Prior
     done: Measure | None = None
     power: ClassVar[int]
-
-    def value(self, measure: Measure) -> float:
-        raise NotImplementedError
+    curvature, never_vanishes = -1.0, True
 
     def efficiency(self, value: float, best: float) -> float:
         """The factor by which the best design could shrink and still be worth `value`."""

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from ..measures import checks
-from ..measures.checks import Array
 from ..measures.functionals import Guarded
 from ..measures.measure import Measure, as_measure
+from ..measures.numerics import Array
 from ..measures.numerics.tolerances import STRICT
 from ..measures.problem import InfeasibleError, Problem, as_problem, breaches, require_feasible
 from ..measures.solver import solve

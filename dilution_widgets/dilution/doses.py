@@ -14,9 +14,9 @@ import numpy as np
 from scipy.optimize import brentq, root
 
 from ..measures.caching import cached_property
-from ..measures.checks import Array
 from ..measures.interval import Interval
 from ..measures.measure import Measure, equal_masses, pooled
+from ..measures.numerics import Array
 from ..measures.numerics.simplex import linear_oracle
 from ..measures.numerics.tolerances import MISSED_END, STRICT
 from ..measures.problem import Problem

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..measures import checks
 from ..measures.certificate import examine
-from ..measures.checks import Array
-from ..measures.functionals import Functional, TwiceDifferentiable
+from ..measures.functionals import Builtin, Functional
 from ..measures.measure import Measure
+from ..measures.numerics import Array
 from ..measures.numerics.tolerances import STRICT
 from ..measures.problem import breaches
 from ..measures.solver import solve
@@ -27,13 +27,14 @@ def log_information_at(measure: Measure | None, concentrations: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class MeanEfficiency(TwiceDifferentiable):
+class MeanEfficiency(Builtin):
     """Σₖ wₖ·I(μ + done; λₖ) / I*ₖ. It is linear in μ, but for the constant that `done` adds."""
 
     concentrations: tuple[float, ...]
     weights: tuple[float, ...]
     log_best: tuple[float, ...]
     done: Measure | None = None
+    curvature, never_vanishes = 0.0, True
 
     def value(self, measure: Measure) -> float:
         parts = (measure,) if self.done is None else (measure, self.done)
@@ -42,9 +43,6 @@ class MeanEfficiency(TwiceDifferentiable):
     def gradient(self, x: Array, measure: Measure) -> Array:
         logs = log_dose_information(x[:, None], Rule.at(self.concentrations))
         return np.exp(logs - np.array(self.log_best)) @ np.array(self.weights)
-
-    def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array:
-        return np.zeros((len(changes),) * 2)
 
 
 @dataclass(frozen=True)

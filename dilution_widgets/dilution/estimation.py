@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc, ndtri, xlogy
 
 from ..measures import checks
-from ..measures.checks import Array
+from ..measures.numerics import Array
 from ..measures.tables import Result, Table, abridged, figure
 from .assay_data import read_counts
 from .costs import log_positive_chance

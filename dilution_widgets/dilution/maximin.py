@@ -20,8 +20,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..measures.certificate import Certificate, examine
-from ..measures.checks import Array
 from ..measures.measure import Measure, pooled
+from ..measures.numerics import Array
 from ..measures.numerics.programmes import linear_programme
 from ..measures.numerics.tolerances import TOLERANCE
 from ..measures.problem import units

@@ -10,8 +10,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from ..measures.checks import Array
 from ..measures.measure import Measure, blend, on_points
+from ..measures.numerics import Array
 from ..measures.numerics.tolerances import TOLERANCE
 from ..measures.problem import Problem, breaches, units
 from ..measures.solver import Solution

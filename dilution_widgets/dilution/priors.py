@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from ..measures import checks
 from ..measures.caching import cached_property
-from ..measures.checks import Array
 from ..measures.labels import paired
+from ..measures.numerics import Array
 from .quadrature import (
     LONG,
     PANEL,

@@ -11,19 +11,23 @@ from numpy.typing import ArrayLike
 
 from ..measures import checks
 from ..measures.caching import cached_property
-from ..measures.checks import Array
+from ..measures.domain import Domain
 from ..measures.functionals import (
     AtMost,
     Constraint,
     Functional,
-    Guarded,
     Integral,
+    Sum,
     as_constraints,
+    named,
 )
+from ..measures.interval import as_landmarks
 from ..measures.measure import Measure, as_measure
-from ..measures.problem import InfeasibleError, Problem, Words, as_landmarks, named
+from ..measures.numerics import Array
+from ..measures.problem import InfeasibleError, Problem, Words
+from ..measures.survey import surveyed
 from ..measures.tables import Table, exact, figure, percent
-from .costs import Penalised, Spoilt, SterileChance
+from .costs import Spoilt, SterileChance
 from .criteria import CRITERIA, Criterion
 from .doses import LEAST_DOSE, SCAN_PER_DECADE, USERS_PER_DECADE, Doses, first_guess
 from .priors import Fixed, Gamma, Prior, as_prior
@@ -129,16 +133,17 @@ class DilutionProblem(Problem):
         self._require_finite_expectation()
         largest = min(self.max_dose or self.volume, self.volume)
         costs = ((self.sterile_cost, self.sterile), (self.spoilt_cost, self.spoilt))
-        charged = tuple((c, cost) for c, cost in costs if c)
+        charged = tuple((-c, cost) for c, cost in costs if c)
         checks.store(
             self,
-            objective=Penalised(self.goal, charged) if charged else self.goal,
+            objective=Sum(((1.0, self.goal), *charged)) if charged else self.goal,
             domain=(min(self.min_dose or 0.0, largest), largest),
             mass=float(self.n),
             landmarks=as_landmarks(self.landmarks, 0, np.inf),
             concave=all(constraint.is_linear for constraint in self.constraints),
         )
         checks.store(self, limits=self._limits(), interval=self._doses())
+        checks.store(self, trusted=1 + len(self.limits) - len(self.constraints))
 
     def _require_finite_expectation(self) -> None:
         prior, least = self.prior, self.min_dose or 0.0
@@ -189,9 +194,9 @@ class DilutionProblem(Problem):
             looks_at_zero=self.lacks_smallest_dose,
         )
 
-    @property
-    def users_functionals(self) -> tuple[Guarded, ...]:
-        return self.hs[len(self.hs) - len(self.constraints) :]
+    @cached_property
+    def space(self) -> Domain:
+        return surveyed(self)
 
     def own_guess(self) -> Measure:
         return first_guess(self, self.interval)

@@ -9,7 +9,7 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.special import roots_legendre
 
 from ..measures.caching import cached_property
-from ..measures.checks import Array
+from ..measures.numerics import Array
 
 PANEL = 0.5
 """The widest panel of the composite Gauss–Legendre rule, in log λ."""

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..measures import checks
-from ..measures.checks import Array
+from ..measures.numerics import Array
 from ..measures.solver import Solution
 
 _SLIVER = 1e-5

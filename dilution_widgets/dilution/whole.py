@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from ..measures.atoms import Atoms
 from ..measures.certificate import examine
-from ..measures.checks import Array
 from ..measures.measure import Measure, pooled
 from ..measures.newton import newton
+from ..measures.numerics import Array
 from ..measures.numerics.tolerances import STRICT, TOLERANCE
 from ..measures.problem import InfeasibleError, Problem, as_problem, breaches
 from ..measures.solver import ConvergenceWarning, Solution, search

@@ -578,7 +578,7 @@ def _doubt(
     allowance: Array,
 ) -> str:
     """Why the gap of a feasible measure cannot be taken at its word, or ""."""
-    gap, cancelled = details.gap, problem.f.cancelled(measure)
+    gap, cancelled = details.gap, problem.f.terms_size(measure)
     weights = problem.mass * scan.shares + on_points(measure, scan.x)
     used = weights > 0
     rounding = float(weights[used] @ scan.noise[used]) + ROUNDING * cancelled
@@ -588,7 +588,7 @@ def _doubt(
         return Reason.CANCELLATION.says(
             error=percent(details.relative(rounding)),
             accept=accept(details.relative(max(gap, rounding))),
-            centre="" if cancelled else CENTRE,
+            centre=CENTRE if problem.users_functionals else "",
         )
     if gap > allowed:
         if error > gap / 10:

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .certificate import Certificate, examine
-from .checks import Array
 from .domain import FiniteSet
 from .free_mass import HEADROOM, SPARE, Parked, in_use
 from .measure import Measure, SignedMeasure, on_points
@@ -20,6 +19,7 @@ from .methods import METHODS
 from .methods.armijo import armijo
 from .methods.linearisation import Linearisation
 from .methods.projection import widely_spread
+from .numerics import Array
 from .numerics.tolerances import TOLERANCE
 from .problem import Problem, Subproblem, as_problem, require_feasible
 from .solver import ConvergenceWarning
@@ -205,7 +205,7 @@ def prepare(
         start = require_feasible(problem, "start", start)
     elif not way.creates_atoms:
         start = widely_spread(problem, points, PARTICLES if way.leaves_grid else len(points))
-    near = points[problem.interval.window.contains(points)]  # keep a start out of the far tails
+    near = points[problem.interval.core.contains(points)]  # keep a start out of the far tails
     start = start or nearest_feasible(problem, problem.spread(points), near)
     start = start or feasible_start(problem.on(None if grid is None else points))
     require_finite(problem, start)

@@ -46,7 +46,7 @@ def _causes(
 ) -> Iterator[tuple[Reason, dict]]:
     measure, x, details = last.measure, in_use(last.measure).points, last.details
     near, far = (blend(measure, details.vertex or measure, share) for share in (NEAR, FAR))
-    users = [f for f in (problem.f, *problem.hs) if not f.is_exact]
+    users = [f for f in problem.users_functionals if f.curvature != 0]
 
     for f in users:  # test g where it is off any kink or edge
         beside = uneven(blend(measure, problem.first_guess(), 1 / 2))

@@ -68,6 +68,11 @@ class Domain(Value, ABC):
     def margins(self, points: Array) -> Array:
         """How far each point's t can fall, and in a second row how far it can rise."""
 
+    def nudged(self, points: Array, by: float) -> Array:
+        """The points after a short slide, away from the boundary."""
+        below, above = self.margins(points)
+        return self.shifted(points, np.where(below < above, by, -by))
+
     @abstractmethod
     def distances(self, points: Array) -> Array:
         """How far each point must slide to reach each other one. To itself, ∞."""

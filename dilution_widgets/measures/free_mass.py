@@ -69,6 +69,9 @@ class WithSpare(Domain):
     def margins(self, points: Array) -> Array:
         return _on_real(points, self.real.margins, np.zeros((2, len(points))))
 
+    def nudged(self, points: Array, by: float) -> Array:
+        return _on_real(points, lambda x: self.real.nudged(x, by), points.copy())
+
     def distances(self, points: Array) -> Array:
         real, result = points != SPARE, np.full((len(points),) * 2, np.inf)
         result[np.ix_(real, real)] = self.real.distances(points[real])
@@ -136,7 +139,7 @@ class Parked(Subproblem):
         spare = max(self.mass - measure.total_mass, 0.0)
         return Measure.unchecked(np.append(measure.points, SPARE), np.append(measure.masses, spare))
 
-    def spread(self, grid: Array) -> Measure:
+    def spread(self, grid: Array, mass: float = 0.0, space: Domain | None = None) -> Measure:
         spread = self.parent.spread(grid[grid != SPARE])
         share = min(1, self.mass / HEADROOM / spread.total_mass)
         return self.filled(Measure.unchecked(spread.points, share * spread.masses))

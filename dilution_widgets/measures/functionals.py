@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NoReturn, Protocol, runtime_checkable
 
@@ -37,32 +36,17 @@ class Functional(Protocol):
         """g(x; μ) for an array x: the rate at which f grows as mass is added at x."""
 
 
-class TwiceDifferentiable:
-    """A functional that knows its second derivative, which spares the solver differencing g.
+class Builtin:
+    """One of the package's functionals. They can be added and scaled, and may know their own shape.
 
-    It is one of our own, and is trusted to be smooth and to act point by point.
+    The answers here are those for a functional of which nothing is known, such as a user's class.
     """
 
-    def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array:
-        """The matrix f″(μ)[ηₐ, ηᵦ], where row a of `changes` holds the masses of ηₐ at the x."""
-        raise NotImplementedError
-
-    def cancelled(self, measure: Measure) -> float:
-        """The size of any terms that cancel within ∫g dμ, for its rounding error."""
-        return 0.0
-
-
-class Builtin:
-    """One of the package's functionals. They can be added and scaled, and know their own shape."""
-
     __array_ufunc__ = None  # so that a NumPy number leaves the product to us
+    curvature = math.nan
+    """−1 if it is concave, 0 if it is affine, 1 if it is convex, and NaN if that is unknown."""
     never_vanishes = False
-    """Whether `terms_size` is above 0 at every measure, so that it can always judge a gap."""
-
-    @property
-    def curvature(self) -> float:
-        """−1 if it is concave, 0 if it is affine, 1 if it is convex, and NaN if that is unknown."""
-        return math.nan
+    """Whether ∫|g| dμ is above 0 at every measure, so that it can always judge a gap."""
 
     def value(self, measure: Measure) -> float:
         raise NotImplementedError
@@ -71,16 +55,19 @@ class Builtin:
         raise NotImplementedError
 
     def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array | None:
-        """As for `TwiceDifferentiable`, or None if the solver must difference g."""
-        return None
+        """The matrix f″(μ)[ηₐ, ηᵦ], where row a of `changes` holds the masses of ηₐ at the x.
+
+        None if the solver must difference g.
+        """
+        return np.zeros((len(changes),) * 2) if self.curvature == 0 else None
 
     def error(self, x: Array, measure: Measure) -> Array:
         """How far g may be out at each x, beyond its last digits."""
         return np.zeros(len(x))
 
     def terms_size(self, measure: Measure) -> float:
-        """∫|g| dμ as it would be if the terms that are added in g did not cancel."""
-        return float(measure.masses @ np.abs(self.gradient(measure.points, measure)))
+        """If g is a sum: ∫|g| dμ as it would be if the terms did not cancel."""
+        return 0.0
 
     def rare_points(self, scans: Iterable[Array]) -> Array | None:
         """If its steps can all be found: a point on each that a coarse search would miss."""
@@ -132,8 +119,8 @@ def _factor(value: Any) -> float:
     return checks.number("a functional's factor", value)
 
 
-def curvature_of(functional: Functional) -> float:
-    return functional.curvature if isinstance(functional, Builtin) else math.nan
+def _known(functional: Functional) -> Builtin:
+    return functional if isinstance(functional, Builtin) else Builtin()
 
 
 @dataclass(frozen=True)
@@ -152,14 +139,11 @@ class Integral(Builtin):
     """
 
     integrand: Callable[[Array], ArrayLike]
+    curvature = 0.0
 
     def __post_init__(self) -> None:
         if not callable(self.integrand):
             raise TypeError("integrand must be a function of an array, such as lambda x: x**2.")
-
-    @property
-    def curvature(self) -> float:
-        return 0.0
 
     @cached_property
     def _test(self) -> PointwiseTest:
@@ -178,9 +162,6 @@ class Integral(Builtin):
     def _at(self, x: Array) -> Array:
         return on_array(self.integrand, x) + np.zeros(x.shape)
 
-    def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array:
-        return np.zeros((len(changes), len(changes)))
-
 
 @dataclass(frozen=True)
 class Sum(Builtin):
@@ -189,10 +170,10 @@ class Sum(Builtin):
     terms: tuple[tuple[float, Functional], ...]
     constant: float = 0.0
 
-    @property
-    def curvature(self) -> float:
-        signs = {np.sign(c) * curvature_of(f) for c, f in self.terms} - {0}
-        return float(sum(signs)) if len(signs) <= 1 else math.nan
+    def __post_init__(self) -> None:
+        signs = {np.sign(c) * _known(f).curvature for c, f in self.terms} - {0}
+        checks.store(self, curvature=float(sum(signs)) if len(signs) <= 1 else math.nan)
+        checks.store(self, never_vanishes=any(_known(f).never_vanishes for _, f in self.terms))
 
     def value(self, measure: Measure) -> float:
         return self.constant + sum(c * f.value(measure) for c, f in self.terms)
@@ -201,28 +182,30 @@ class Sum(Builtin):
         parts = (c * np.asarray(f.gradient(x, measure)) for c, f in self.terms)
         return sum(parts, np.zeros(np.shape(x)))
 
-    @property
-    def never_vanishes(self) -> bool:  # type: ignore[override]
-        return any(f.never_vanishes for _, f in self._builtin)
-
-    @property
-    def _builtin(self) -> list[tuple[float, Builtin]]:
-        return [(c, f) for c, f in self.terms if isinstance(f, Builtin)]
-
     def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array | None:
-        parts = (f.second_derivative(x, changes, measure) for _, f in self._builtin)
-        known = [c * p for (c, _), p in zip(self._builtin, parts, strict=True) if p is not None]
-        return sum(known, np.zeros((len(changes),) * 2)) if len(known) == len(self.terms) else None
+        total = np.zeros((len(changes),) * 2)
+        for c, f in self.terms:
+            if (part := _known(f).second_derivative(x, changes, measure)) is None:
+                return None
+            total += c * part
+        return total
 
     def error(self, x: Array, measure: Measure) -> Array:
-        return sum((abs(c) * f.error(x, measure) for c, f in self._builtin), np.zeros(len(x)))
+        return sum((abs(c) * _known(f).error(x, measure) for c, f in self.terms), np.zeros(len(x)))
 
     def terms_size(self, measure: Measure) -> float:
-        return sum(abs(c) * f.terms_size(measure) for c, f in self._builtin)
+        return sum(
+            abs(c) * (_known(f).terms_size(measure) or absolute_integral(f, measure))
+            for c, f in self.terms
+        )
 
     def rare_points(self, scans: Iterable[Array]) -> Array | None:
-        alone = len(self.terms) == len(self._builtin) == 1
-        return self._builtin[0][1].rare_points(scans) if alone else None
+        return _known(self.terms[0][1]).rare_points(scans) if len(self.terms) == 1 else None
+
+
+def absolute_integral(functional: Functional, measure: Measure) -> float:
+    """∫|g| dμ."""
+    return float(np.sum(measure.masses * np.abs(functional.gradient(measure.points, measure))))
 
 
 @dataclass(frozen=True)
@@ -262,6 +245,8 @@ class Guarded:
     functional: Functional
     name: str
     sign: float = 1.0
+    is_users: bool = True
+    """If not, it is trusted to be smooth, to act point by point, and to have the right gradient."""
 
     def __post_init__(self) -> None:
         if isinstance(self.functional, type):
@@ -274,7 +259,7 @@ class Guarded:
             )
 
     def value(self, measure: Measure) -> float:
-        result = self._call("value", measure)
+        result = self._call(self.functional.value, measure)
         if result.size != 1:
             raise FunctionalError(f"{self.name}: value must return one number, not {result.size}.")
         if math.isnan(result.item()):
@@ -286,47 +271,24 @@ class Guarded:
             )
         return self.sign * result.item()
 
+    @cached_property
+    def known(self) -> Builtin:
+        return _known(self.functional)
+
     @property
     def curvature(self) -> float:
-        return self.sign * curvature_of(self.functional)
-
-    @property
-    def is_exact(self) -> bool:
-        """Whether its derivatives are known, and bend the way that a concave problem's do."""
-        own = self.functional
-        return isinstance(own, Integral) or (isinstance(own, TwiceDifferentiable) and self.sign > 0)
-
-    @property
-    def never_vanishes(self) -> bool:
-        own = self.functional
-        return (
-            own.never_vanishes if isinstance(own, Builtin) else isinstance(own, TwiceDifferentiable)
-        )
+        return self.sign * self.known.curvature
 
     def second_derivative(self, x: Array, changes: Array, measure: Measure) -> Array | None:
-        if not isinstance(own := self.functional, Builtin | TwiceDifferentiable):
-            return None
-        known = own.second_derivative(x, changes, measure)
-        return None if known is None else self.sign * known
-
-    def cancelled(self, measure: Measure) -> float:
-        own = self.functional
-        return own.cancelled(measure) if isinstance(own, TwiceDifferentiable) else 0.0
+        found = self.known.second_derivative(x, changes, measure)
+        return None if found is None else self.sign * found
 
     def error(self, x: Array, measure: Measure) -> Array:
-        if self.is_exact or not isinstance(self.functional, Builtin):
-            return np.zeros(len(x))
-        return np.nan_to_num(self._call("error", x, measure), posinf=0)
-
-    def rare_points(self, scans: Iterable[Array]) -> Array | None:
-        with suppress(Exception), np.errstate(all="ignore"):  # its value will say what is wrong
-            if isinstance(self.functional, Builtin):
-                return self.functional.rare_points(scans)
-        return None
+        error = self._call(self.known.error, x, measure)
+        return np.where(np.isfinite(error), error, 0)
 
     def terms_size(self, measure: Measure) -> float:
-        known = isinstance(self.functional, Builtin) and not self.is_exact
-        return float(self._call("terms_size", measure)) if known else 0.0
+        return size if (size := float(self._call(self.known.terms_size, measure))) < np.inf else 0
 
     @cached_property
     def _test(self) -> PointwiseTest:
@@ -334,12 +296,12 @@ class Guarded:
 
     def gradient(self, x: Array, measure: Measure) -> Array:
         result = self._gradient(x, measure)
-        if not self.is_exact:
+        if self.is_users and self.curvature != 0:  # an Integral tests itself
             self._test(lambda points: self._gradient(points, measure), x)
         return result
 
     def _gradient(self, x: Array, measure: Measure) -> Array:
-        result = self._call("gradient", x, measure)
+        result = self._call(self.functional.gradient, x, measure)
         if result.ndim == 0:
             result = np.full(x.shape, result)
         if result.shape != x.shape:
@@ -360,15 +322,16 @@ class Guarded:
             )
         return self.sign * result
 
-    def _call(self, method: str, *arguments: Any) -> Array:
+    def _call(self, method: Callable[..., Any], *arguments: Any) -> Array:
         try:
             with np.errstate(all="ignore"):
-                return np.asarray(getattr(self.functional, method)(*arguments), dtype=float)
+                return np.asarray(method(*arguments), dtype=float)
         except FunctionalError as error:
             raise FunctionalError(f"{self.name}: {error}") from error
         except Exception as error:
+            called = "value" if len(arguments) == 1 else "gradient"
             raise FunctionalError(
-                f"{self.name}: {method} raised {type(error).__name__}: {error}"
+                f"{self.name}: {called} raised {type(error).__name__}: {error}"
             ) from error
 
 
@@ -463,3 +426,11 @@ def as_constraints(values: Any) -> tuple[Constraint, ...]:
             "such as Integral(h) or Composite(outer, integrands)."
         )
     return result
+
+
+def named(constraints: Sequence[Constraint]) -> tuple[Constraint, ...]:
+    """The constraints, with the unnamed ones called after their place in the list."""
+    return tuple(
+        type(each)(each.functional, each.bound, each.name or f"constraints[{place}]")
+        for place, each in enumerate(constraints)
+    )

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .calls import FunctionalError
-from .checks import Array
 from .functionals import Functional, Guarded
 from .measure import Measure, as_measure
+from .numerics import Array
 from .numerics.tolerances import ROUNDING
 from .tables import Result, Table, percent, rows_of
 

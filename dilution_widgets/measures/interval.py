@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import checks
 from .caching import cached_property
 from .domain import Domain
 from .numerics import Array
@@ -17,6 +18,7 @@ from .numerics.tolerances import MISSED_END
 
 EVEN_SCAN, UNEVEN_SCAN, GRID = 2001, 500, 201
 """Points of the scan that are evenly spaced in x, those evenly spaced in t, and those of a grid."""
+MAX_GRID = 200_000
 FINER_SCANS = (8001, 64_001, 512_001)
 """Points to try if the objective is infinite on all the scan's."""
 NEAR_ENDS = 10.0 ** -np.arange(2.4, 12.1, 0.2)
@@ -58,8 +60,8 @@ class Interval(Domain):
         return f"[{self.low:g}, {self.high:g}]"
 
     @property
-    def window(self) -> Interval:
-        """The bounded part that a figure shows."""
+    def core(self) -> Interval:
+        """The bounded part on which the problem's functions show their features."""
         return self
 
     # The coordinate.
@@ -96,6 +98,11 @@ class Interval(Domain):
 
     def margins(self, points: Array) -> Array:
         return np.abs(self.position(points) - self._ends[:, None])
+
+    def nudged(self, points: Array, by: float) -> Array:
+        """By no more than that share of the points' size, however long the interval is."""
+        furthest = by * np.abs(points).max(initial=1)
+        return super().nudged(points, by).clip(points - furthest, points + furthest)
 
     def distances(self, points: Array) -> Array:
         t = self.position(points)
@@ -184,6 +191,17 @@ class Interval(Domain):
         if (near := np.abs(grid - self._origin) <= LENGTHS * self.scale).any() and not near.all():
             yield from super().spreads(grid[near])
         yield from super().spreads(grid)
+
+
+def as_landmarks(values: Any, low: float, high: float) -> tuple[float, ...]:
+    if not checks.array("landmarks", values := checks.listed("landmarks", values)).size:
+        return ()
+    points = checks.points("landmarks", values, low, high, MAX_GRID)
+    if len(outside := points[(points < low) | (points > high)]):
+        raise ValueError(
+            f"landmarks must lie in the domain [{low:g}, {high:g}], but one is {outside[0]:g}."
+        )
+    return tuple(points.tolist())
 
 
 def _missed(stretches: Array, points: Array) -> Array:

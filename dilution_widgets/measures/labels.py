@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from . import checks
-from .checks import SINGLE, Array
+from .checks import SINGLE
+from .numerics import Array
 
 
 def is_labelled(values: Any) -> bool:

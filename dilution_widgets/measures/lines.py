@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import qr
 
 from .certificate import Certificate
-from .checks import Array
+from .numerics import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
-from .checks import Array
 from .labels import paired
+from .numerics import Array
 from .numerics.tolerances import TRACE
 from .tables import Result, Table, precise, rows_of
 

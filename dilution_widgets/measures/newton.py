@@ -14,7 +14,7 @@ import numpy as np
 
 from .atoms import Atoms, Expansion, restore, restore_gently
 from .calls import FunctionalError
-from .functionals import Guarded, Integral
+from .functionals import Guarded
 from .measure import Measure
 from .numerics import Array
 from .numerics.differences import STENCIL
@@ -183,10 +183,10 @@ class Model:
         self.curvature = self._positive(
             sum(u * second(h) for u, h in priced) - self.response,
             weights @ local.bends,
-            exact=problem.f.is_exact and all(h.is_exact for _, h in priced),
+            concave=problem.f.curvature <= 0 and all(u * h.curvature >= 0 for u, h in priced),
         )
 
-    def _positive(self, shared: Array, bends: Array, exact: bool) -> Array:
+    def _positive(self, shared: Array, bends: Array, concave: bool) -> Array:
         """Minus the Hessian, made positive along the priced constraints wherever it is not.
 
         Each atom's own bend adds m·(g − line)″·Δt². There is no term in Δm·Δt, since `moved` keeps
@@ -196,7 +196,7 @@ class Model:
         bends = np.where((local.shift_bounds == 0).any(axis=0), -np.abs(bends), bends)
         result = shared - np.diag(local.join(0 * masses, masses * bends))
         result = np.nan_to_num(result).clip(-(HUGE**2), HUGE**2)
-        if not result.size or (exact and (bends[local.steps > 0] <= 0).all()):
+        if not result.size or (concave and (bends[local.steps > 0] <= 0).all()):
             return result
         scale = np.sqrt(np.abs(result.diagonal()) + self.metric * (self.noise or 1))
         rows = local.jacobian[:-1][self.equal | (self.prices > 0)] / scale
@@ -286,7 +286,7 @@ def hessian(functional: Guarded, atoms: Atoms, steps: Array) -> Array:
     points, masses, measure, space = atoms.points, atoms.masses, atoms.measure, atoms.problem.space
     count, moving = len(points) * atoms.weighed, np.flatnonzero(steps)
     result = np.zeros((count + len(moving),) * 2)
-    if isinstance(functional.functional, Integral):
+    if functional.curvature == 0:
         return result
     sides = np.minimum(atoms.margins[:, moving], steps[moving] / 10)
     x = np.append(points, space.shifted(np.tile(points[moving], 2), (sides * [[-1], [1]]).ravel()))

@@ -10,8 +10,8 @@ import numpy as np
 
 from .calls import FunctionalError
 from .certificate import examine
-from .checks import Array
 from .measure import Measure
+from .numerics import Array
 from .numerics.tolerances import TOLERANCE
 from .problem import Problem, breaches, overshoot, units
 

@@ -9,6 +9,7 @@ import numpy as np
 from .atoms import MOST_TANGENTS, restored
 from .domain import COUNTS, FiniteSet
 from .free_mass import HEADROOM, Parked, in_use
+from .functionals import Guarded
 from .measure import Measure, blend, on_points
 from .messages import Reason
 from .moves import rounds
@@ -57,8 +58,11 @@ def feasible_start(problem: Problem) -> Measure:
 
 def phase_one(problem: Problem, guess: Measure) -> Measure:
     """Let the solver itself minimise the breaches, with no constraint but the mass."""
-    violation = _Violation(problem, units(problem, guess))
-    relaxed = Subproblem(problem, problem.space, violation, limits=())
+    violation, relaxed = (
+        _Violation(problem, units(problem, guess)),
+        Subproblem(problem, problem.space),
+    )
+    relaxed.f, relaxed.hs, relaxed.limits = Guarded(violation, "the breach"), (), ()
     for each in islice(rounds(relaxed, guess), PHASE_ONE_ROUNDS):
         closest = each.certificate.measure
         if not breaches(problem, closest) or each.certificate.relative_gap <= CLOSEST:
@@ -71,7 +75,7 @@ def phase_one(problem: Problem, guess: Measure) -> Measure:
     names = [problem.original.argument(problem.limits[index]) for index in np.flatnonzero(over)]
     # The gap bounds what is left to gain. But a scan can miss a narrow feature of a user's h.
     proved = violation.value(closest) + 2 * each.certificate.gap < -(STRICT**2)
-    proved &= not problem.original.users_functionals
+    proved &= not problem.users_functionals
     raise InfeasibleError(
         (Reason.INFEASIBLE_ON_GRID if problem.space.is_finite else Reason.INFEASIBLE).says(
             breaches="; ".join(broken),

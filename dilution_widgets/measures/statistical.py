@@ -32,15 +32,11 @@ class DesignCriterion(Builtin, Value):
     """
 
     regressors: Callable[[Array], ArrayLike]
-    never_vanishes = True
+    _rows: Rows
+    curvature, never_vanishes = -1.0, True
 
-    @cached_property
-    def _rows(self) -> Rows:
-        return Rows("regressors", self.regressors)
-
-    @property
-    def curvature(self) -> float:
-        return -1.0
+    def __post_init__(self) -> None:
+        checks.store(self, _rows=Rows("regressors", self.regressors))
 
     def efficiency(self, value: float, best: float) -> float:
         """The factor by which the best design's masses could shrink and still match this value."""
@@ -105,9 +101,6 @@ class DOptimal(DesignCriterion):
 
     regressors: Callable[[Array], ArrayLike]
 
-    def __post_init__(self) -> None:
-        Rows("regressors", self.regressors)
-
     def value(self, measure: Measure) -> float:
         root = self._root(as_measure("measure", measure))
         return -np.inf if root is None else -2 * float(np.log(np.abs(root.diagonal())).sum())
@@ -148,7 +141,7 @@ class AOptimal(DesignCriterion):
     weights: ArrayLike | None = None
 
     def __post_init__(self) -> None:
-        Rows("regressors", self.regressors)
+        super().__post_init__()
         if self.weights is not None:
             checks.store(self, weights=checks.frozen(checks.array("weights", self.weights)))
             _square_root(np.asarray(self.weights))
@@ -229,7 +222,7 @@ class MixtureLikelihood(Builtin, Value):
 
     densities: Callable[[Array], ArrayLike]
     counts: ArrayLike | None = None
-    never_vanishes = True
+    curvature, never_vanishes = -1.0, True
 
     def __post_init__(self) -> None:
         Rows("densities", self.densities)
@@ -242,10 +235,6 @@ class MixtureLikelihood(Builtin, Value):
     @cached_property
     def _rows(self) -> Rows:
         return Rows("densities", self.densities)
-
-    @property
-    def curvature(self) -> float:
-        return -1.0
 
     @property
     def _counts(self) -> Array:

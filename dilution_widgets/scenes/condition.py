@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..measures.certificate import Certificate
-from ..measures.checks import Array
+from ..measures.numerics import Array
 from ..measures.problem import Problem
 from .marks import Mark, band, bars, curve, dots, level, text
 from .notation import gradient_axes

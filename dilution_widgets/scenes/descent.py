@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..measures.certificate import Certificate
-from ..measures.checks import Array
 from ..measures.measure import Measure
 from ..measures.methods import METHODS
+from ..measures.numerics import Array
 from ..measures.problem import Problem
 from ..measures.solver import search
 from . import narration, wording

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..measures.certificate import Certificate, examine
-from ..measures.checks import Array
 from ..measures.descent import iterates, prepare
 from ..measures.measure import Measure
 from ..measures.methods import METHODS
+from ..measures.numerics import Array
 from ..measures.problem import Problem
 from ..measures.solver import substeps
 

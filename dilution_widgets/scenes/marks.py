@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..measures.checks import Array
+from ..measures.numerics import Array
 
 # Okabe and Ito's colours, which stay apart without colour vision. On dark paper they are lighter.
 COLOURS = {

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..measures.certificate import TOLERANCE
-from ..measures.checks import Array
+from ..measures.numerics import Array
 from .marks import Mark, curve, dots, level, title
 from .scales import Scale
 from .scene import Move, Panel

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..measures.checks import Array
 from ..measures.measure import Measure
+from ..measures.numerics import Array
 from ..measures.problem import Problem
 from . import wording
 from .condition import mass_panel, mass_scale

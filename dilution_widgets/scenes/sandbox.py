@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..measures.certificate import Certificate, examine
-from ..measures.checks import Array
 from ..measures.lines import Attempt, anchors, pulled, try_line
 from ..measures.measure import Measure
+from ..measures.numerics import Array
 from ..measures.problem import Problem
 from ..measures.solver import search
 from ..measures.start import nearest_feasible

@@ -9,7 +9,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..measures.checks import Array
+from ..measures.numerics import Array
 from .numbers import number
 
 Ticks = tuple[tuple[float, str], ...]

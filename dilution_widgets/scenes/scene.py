@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..measures.checks import Array
+from ..measures.numerics import Array
 from .layout import Layout
 from .marks import Mark
 from .scales import Scale

@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from ..dilution.problem import DilutionProblem
-from ..measures.checks import Array
 from ..measures.measure import Measure
+from ..measures.numerics import Array
 from ..measures.problem import Problem
 from .numbers import number
 from .scales import Scale
@@ -57,7 +57,7 @@ class Subject:
 
         Of an infinite domain it shows the core, and as much more as the atoms need.
         """
-        (low, high), points = self.problem.extent, np.concatenate(atoms)
+        (low, high), points = self.problem.core_ends, np.concatenate(atoms)
         first, last = points.min(initial=low), points.max(initial=high)
         ends = np.array(
             [first - (first < low) * (high - first) / 8, last + (last > high) * (last - low) / 8]

@@ -9,8 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..measures.checks import Array
 from ..measures.measure import Measure, on_points, parcels
+from ..measures.numerics import Array
 from .condition import atom_marks, has_many_atoms, least_bars, mass_bars, pile_bases, shown_atoms
 from .marks import Mark, arcs, bars
 from .scene import Move, Panel

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..measures.checks import Array
+from ..measures.numerics import Array
 from .marks import Mark
 from .scales import Scale
 from .scene import Animation, Panel, Scene

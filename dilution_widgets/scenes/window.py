@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..measures.checks import Array
 from ..measures.measure import Measure
+from ..measures.numerics import Array
 from ..measures.problem import Problem
 from .scales import Scale
 from .subject import subject_of
@@ -47,7 +47,7 @@ def widened(window: Scale, problem: Problem, measure: Measure, spare: float = 0.
 
 def reach_of(problem: Problem, window: Scale) -> tuple[float, float]:
     """The furthest that the window can be zoomed out: the whole domain, or far along it."""
-    low, high = problem.extent
+    low, high = problem.core_ends
     low, high = (np.array([low, high]) + _ZOOM_OUT * (high - low) * np.array([-1, 1])).clip(
         *problem.domain
     )

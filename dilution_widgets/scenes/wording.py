@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from ..measures.certificate import Certificate, sense, shown_multipliers
-from ..measures.checks import Array
 from ..measures.measure import Measure, pooled
+from ..measures.numerics import Array
 from ..measures.printing import as_printed
 from ..measures.problem import Problem
 from ..measures.tables import exact, precise
@@ -161,7 +161,7 @@ def verdict(certificate: Certificate, story: str, on_grid: Certificate | None = 
 
 def place_words(problem: Problem, point: float) -> str:
     """A point, with digits enough for its domain: 2004.58 where that is (1990, 2020)."""
-    low, high = problem.extent
+    low, high = problem.core_ends
     if abs(point) < 1e-7 * (high - low) and low < 0:
         return "0"
     return number(point, Scale(low, high).digits)

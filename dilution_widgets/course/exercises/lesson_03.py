@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...measures.checks import Array
+from ...measures.numerics import Array
 from ..marking import Formula, Marker, Number
 
 

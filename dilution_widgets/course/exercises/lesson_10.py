@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...measures.checks import Array
+from ...measures.numerics import Array
 from ..marking import UNANSWERED, Feedback, Formula, Marker, Number, is_blank
 
 

@@ -11,7 +11,7 @@ method is so simple, and why it ends so slowly.
 
 import numpy as np
 
-from ..checks import Array
+from ..numerics import Array
 from ..numerics.simplex import linear_oracle
 from .linearisation import Linearisation, Proposal
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..atoms import Atoms
 from ..caching import cached_property
-from ..checks import Array
 from ..measure import Measure, on_points
+from ..numerics import Array
 from ..numerics.tolerances import HUGE, LIGHT, ROUNDING, STRICT, TRACE
 from ..problem import Problem, overshoot, units
 from .projection import newton_step

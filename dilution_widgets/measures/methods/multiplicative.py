@@ -11,7 +11,7 @@ finds the best measure on the atoms that it starts with, and no other.
 
 import numpy as np
 
-from ..checks import Array
+from ..numerics import Array
 from .linearisation import Linearisation, Proposal
 from .projection import kl_projection, reweighed
 

@@ -12,7 +12,7 @@ log x, for doses. No particle can cross a valley of g − line, and none is ever
 
 import numpy as np
 
-from ..checks import Array
+from ..numerics import Array
 from .linearisation import Linearisation, Proposal
 from .projection import kl_projection, reweighed
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..checks import Array
 from ..domain import evenly_chosen
 from ..free_mass import SPARE, Parked, in_use
 from ..measure import Measure
+from ..numerics import Array
 from ..numerics.quadratic import maximise
 from ..numerics.tolerances import HUGE, ROUNDING, STRICT
 from ..problem import Problem, breaches

@@ -10,7 +10,7 @@ It takes mass from where g is lowest, and puts it where g is highest, as far as 
 
 import numpy as np
 
-from ..checks import Array
+from ..numerics import Array
 from ..numerics.programmes import steepest_move
 from .linearisation import Linearisation, Proposal
 

@@ -7,23 +7,26 @@ L = u₁ + Σ uᵢ·hᵢ lies above g, bound what a feasible ν can gain:
 
 The gap is the right side at the best prices. If the problem is concave, it bounds f(μ*) − f(μ).
 
-`examine` finds them in three steps. `Scan.of` evaluates g and the hᵢ on the domain's scan.
-`Scan.priced` solves the linearised problem on those points, whose dual gives the prices. `refined`
-asks the domain for more points wherever g might still break through, and prices again.
+`_best_line` finds them in three steps. `Scan.of` evaluates g and the hᵢ on the domain's scan.
+`Scan.priced` solves the linearised problem on those points, whose dual gives the prices.
+`Scan.refined` asks the domain for more points wherever g might break through, and prices again.
 
 All this is in the problem's standard form. Only the `Certificate` is in the user's own signs.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
+from .caching import cached_property
 from .calls import FunctionalError
 from .domain import Domain
 from .free_mass import HEADROOM, SPARE, Parked, in_use
@@ -36,8 +39,9 @@ from .problem import ABOUT_ZERO, Problem, as_problem, breaches, into_domain, uni
 from .statistical import AOptimal
 from .tables import Result, Table, Value, figure, percent
 
-PASSES = 12
-"""Of refinement. After them all, even a jump is placed to 13 digits."""
+PASSES, MOST_PASSES = 12, 200
+"""Of refinement. After the first many, even a jump is placed to 13 digits. It goes on only if the
+verdict still hangs on it, as it does when g has hundreds of peaks close to the line."""
 OFFSET = 10
 """∫|g| dμ may be this many times g's spread, as in ordinary problems, and still judge the gap."""
 VISIBLE = 1e3
@@ -177,8 +181,8 @@ class Certificate(Result):
         line = np.full(x.size, self.multipliers[0])
         for price, h in zip(self.multipliers[1:], self.problem.hs, strict=True):
             if price:
-                with np.errstate(invalid="ignore"):  # an infinite price, where h is 0
-                    line += price * h.sign * h.gradient(x.ravel(), self.measure)
+                rate = h.sign * h.gradient(x.ravel(), self.measure)
+                line[rate != 0] += price * rate[rate != 0]  # the price may be infinite
         return line.reshape(x.shape)[()]
 
     @property
@@ -218,10 +222,8 @@ class Certificate(Result):
             notes = [f"Relative gap at most {details.tolerance:g}."]
         elif details.mass_bound < np.inf:
             notes.append(Reason.MASS_BOUND.says(mass=details.mass_bound))
-        if len(details.space.exhaustion()) > 1:
-            notes.append(
-                Reason.HORIZON.says(low=details.space.scan[0], high=details.space.scan[-1])
-            )
+        if not (space := details.space).is_bounded:
+            notes.append(Reason.HORIZON.says(low=space.scan[0], high=space.scan[-1]))
         return Table(
             self.message,
             ("constraint", "level", "bound", "price"),
@@ -299,73 +301,197 @@ def examine(problem: Problem, measure: Measure, tolerance: float = TOLERANCE) ->
     """`certify`, for arguments that have been checked."""
     if problem.is_free:
         return _with_free_mass(problem, measure, tolerance)
-    none, inside = np.zeros(len(problem.limits)), not len(problem.outside(measure.points))
-    levels = problem.levels(measure) if inside else none + np.nan
+    none = np.zeros(len(problem.limits))
     curved = any(h.curvature != 0 for h in compress(problem.hs, problem.equalities))
     sufficient, broken = problem.is_concave and not curved, breaches(problem, measure)
-    details = Details(problem.space, tolerance, sufficient, broken, none)
+    details, levels = Details(problem.space, tolerance, sufficient, broken, none), none + np.nan
+    try:
+        if len(problem.outside(measure.points)):
+            raise NoLine(obstacle=Reason.OUTSIDE.says())
+        details, levels = replace(details, value=problem.f.value(measure)), problem.levels(measure)
+        multipliers, details = _best_line(problem, measure, problem.bounds - levels, details)
+    except NoLine as why:
+        multipliers, details = np.append(np.inf, none), replace(details, **why.details)
+    in_own_signs = problem.sign * np.append(1, problem.signs) * multipliers + 0.0
+    return Certificate(problem.original, measure, in_own_signs, problem.signs * levels, details)
 
-    def certificate(multipliers: Array, details: Details) -> Certificate:
-        in_own_signs = problem.sign * np.append(1, problem.signs) * multipliers + 0.0
-        return Certificate(problem.original, measure, in_own_signs, problem.signs * levels, details)
 
-    def with_no_line(obstacle: str) -> Certificate:
-        return certificate(np.append(np.inf, none), replace(details, obstacle=obstacle))
-
-    def with_infinite_gradient(scan: Scan) -> Certificate:
-        where = scan.x[scan.g == np.inf]
-        found = replace(
-            details,
-            obstacle=Reason.INFINITE_GRADIENT.says(x=where[-1], **sense(problem)),
-            vertex=equal_masses(where, problem.mass),
-            peaks=_between_atoms(problem.space, measure, scan.x, where),
-        )
-        return certificate(np.append(np.inf, none), found)
-
-    if not inside:
-        return with_no_line(Reason.OUTSIDE.says())
-    details = replace(details, value=problem.f.value(measure))
-    if not np.isfinite([details.value, *levels]).all():
+def _best_line(
+    problem: Problem, measure: Measure, slack: Array, details: Details
+) -> tuple[Array, Details]:
+    """The multipliers, and the terms of the gap. `slack` is bᵢ − Hᵢ(μ)."""
+    if not np.isfinite([details.value, *slack]).all():
         singular = isinstance(problem.objective, AOptimal) and details.value == -np.inf
-        return with_no_line((Reason.SINGULAR if singular else Reason.INFINITE_VALUE).says())
-    scan = Scan.of(problem, measure)
-    atoms = np.searchsorted(scan.x, measure.points)
-    if not (np.isfinite(scan.g[atoms]).all() and np.isfinite(scan.h[:, atoms]).all()):
-        return with_no_line(Reason.INFINITE_AT_ATOM.says())
-    if scan.g.max() == np.inf:
-        return with_infinite_gradient(scan)
+        raise NoLine(obstacle=(Reason.SINGULAR if singular else Reason.INFINITE_VALUE).says())
+    scan = Scan.of(problem, measure).finite()
 
     # The linearised constraints are ∫hᵢ dν ≤ ∫hᵢ dμ + slack. The allowance is that per unit mass.
-    slack, used = problem.bounds - levels, scan.h[:, atoms] @ measure.masses
-    allowance = (used + slack) / problem.mass
-    first = scan.priced(allowance, problem.equalities)
+    used, loose = scan.h[:, scan.atoms] @ measure.masses, ~problem.equalities & (slack > 0)
+    first = replace(scan, allowance=(used + slack) / problem.mass).priced()
     if first is None:  # no measure keeps them, so price the bounds that μ itself keeps
-        allowance = (used + np.maximum(slack, 0) * ~problem.equalities) / measure.total_mass
-    own = replace(scan, shares=on_points(measure, scan.x) / measure.total_mass)
-    scan = first or scan.priced(allowance, problem.equalities) or own
+        scan = replace(scan, allowance=(used + slack * loose) / measure.total_mass)
+    scan = first or scan.priced() or scan
 
-    size, spread = problem.size(problem.f, measure), gradient_spread(problem, scan)
+    size, spread = problem.size(problem.f, measure), gradient_spread(scan)
     # A breakthrough is small or large beside g's height, unless a constant has inflated that.
-    unit = min(max(size / problem.mass, abs(scan.top(measure))), OFFSET * spread / problem.mass)
-    scan = refined(problem, measure, scan, allowance, unit)
-    if scan.g.max() == np.inf:
-        return with_infinite_gradient(scan)
+    unit = min(max(size / problem.mass, abs(scan.top)), OFFSET * spread / problem.mass)
+    scan, resolved = scan.refined(unit, details.tolerance)
 
-    details, prices = (
-        _terms(problem, measure, levels, scan, replace(details, size=size)),
-        scan.prices,
+    # The line is raised until it touches g, so u₁ is the top of g − Σ uᵢ·hᵢ.
+    top, prices, at_atoms = scan.top, scan.prices, scan.height[scan.atoms]
+    lowest = at_atoms - 2 * problem.f.error(measure.points, measure)
+    high = scan.sure_height > measure.masses @ at_atoms / measure.total_mass
+    details = replace(
+        details,
+        size=size,
+        shortfall=float(measure.masses @ (top - lowest)),
+        unused=prices * slack * loose,
+        breach_cost=float(prices @ (slack * ~loose) + top * (problem.mass - measure.total_mass)),
+        vertex=Measure.unchecked(scan.x, problem.mass * scan.shares / scan.shares.sum()),
+        peaks=problem.space.peaks(scan.x[high], scan.height[high], measure.points),
     )
-    if broken:
+
+    if details.breaches:
         doubt = ""
     elif first is None and breaches(problem, measure, STRICT):
         doubt = Reason.NEARLY_FEASIBLE.says()
-    elif (runaway := runaway_prices(problem, scan, allowance)).any():
+    elif (runaway := runaway_prices(scan)).any():
         prices = np.where(runaway, np.copysign(np.inf, prices), prices)
         names = (limit.name for limit in compress(problem.limits, runaway))
         doubt = Reason.NO_PRICE.says(names=" and ".join(names))
     else:
-        doubt = _doubt(problem, measure, details, scan, spread, allowance)
-    return certificate(np.append(scan.top(measure), prices), replace(details, doubt=doubt))
+        doubt = _doubt(scan, details, spread) if resolved else Reason.UNRESOLVED.says()
+    return np.append(top, prices), replace(details, doubt=doubt)
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """The problem linearised at μ: g and the hᵢ at the points x, and the best prices for those."""
+
+    problem: Problem
+    measure: Measure
+    x: Array
+    g: Array
+    h: Array
+    allowance: Array
+    prices: Array
+    shares: Array
+    """The linearised problem's optimum, as shares of the mass."""
+
+    @classmethod
+    def of(cls, problem: Problem, measure: Measure) -> Scan:
+        """On the domain's scan, and at and around each atom. There are no prices yet."""
+        space, atoms, none = problem.space, measure.points, np.zeros(len(problem.limits))
+        x = np.unique(np.concatenate([space.scan, atoms, space.around(atoms)]))
+        shares = on_points(measure, x) / measure.total_mass
+        return cls(problem, measure, x, *_gradients(problem, x, measure), none, none, shares)
+
+    @cached_property
+    def atoms(self) -> Array:
+        """The places of μ's atoms among the x."""
+        return np.searchsorted(self.x, self.measure.points)
+
+    @cached_property
+    def height(self) -> Array:
+        """g − Σ uᵢ·hᵢ, which is −∞ where mass cannot go."""
+        used = self.prices != 0
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.where(self.g > -np.inf, self.g - self.prices[used] @ self.h[used], -np.inf)
+
+    @cached_property
+    def noise(self) -> Array:
+        """The rounding error of each height, from the sizes of the terms that cancel in it."""
+        used = self.prices != 0
+        with np.errstate(over="ignore"):
+            return ROUNDING * (np.abs(self.g) + np.abs(self.prices[used]) @ np.abs(self.h[used]))
+
+    @cached_property
+    def sure_height(self) -> Array:
+        """Far along an infinite domain the terms are huge, and their rounding must not count."""
+        if (space := self.problem.space).is_bounded:
+            return self.height
+        far = np.isfinite(self.height) & ~space.exhaustion[0].contains(self.x)
+        return self.height - np.where(far, NOISE * self.noise, 0)
+
+    @property
+    def top(self) -> float:
+        return float(max(self.sure_height.max(), self.height[self.atoms].max()))
+
+    def priced(self) -> Scan | None:
+        """Price the constraints ∫hᵢ dν ≤ allowance. None if no ν on these points keeps them.
+
+        On an infinite domain, far points are let in only if g breaks through there.
+        """
+        for part in () if self.problem.space.is_bounded else self.problem.space.exhaustion:
+            scan = self.priced_on(near := part.contains(self.x))
+            if scan and scan.sure_height.max() <= scan.height[near].max():
+                return scan
+        return self.priced_on(np.ones(len(self.x), bool))
+
+    def priced_on(self, points: Array) -> Scan | None:
+        if not (usable := points & np.isfinite(self.g)).any():
+            return None
+        rows = np.asarray((self.h > -np.inf).all(axis=1))  # a limit that is ever −∞ never binds
+        h, equal = self.h[rows][:, usable], self.problem.equalities[rows]
+        with np.errstate(over="ignore", invalid="ignore"):
+            if (best := linear_oracle(self.g[usable], h, self.allowance[rows], equal)) is None:
+                return None
+        prices, shares = np.zeros(len(rows)), np.zeros(len(usable))
+        prices[rows], shares[usable] = best
+        return replace(self, prices=prices, shares=shares)
+
+    def refined(self, unit: float, tolerance: float) -> tuple[Scan, bool]:
+        """Add points wherever g might break through, and price again. `unit` is g's height.
+
+        Also returns whether that came to an end.
+        """
+        scan, problem, measure = self, self.problem, self.measure
+        for count in range(MOST_PASSES):
+            harmless = 0 if count < PASSES else tolerance * unit
+            extra = problem.space.refinement(scan.x, scan.sure_height, scan.noise + harmless, unit)
+            depth = measure.masses @ (scan.top - scan.height[scan.atoms]) / problem.mass
+            if not len(extra) or (count >= PASSES and depth > harmless):
+                return scan, True
+            x, order = np.unique(np.append(scan.x, extra), return_index=True)
+            g, h = _gradients(problem, extra, measure)
+            g, h = np.append(scan.g, g)[order], np.hstack([scan.h, h])[:, order]
+            shares = np.append(scan.shares, np.zeros(len(extra)))[order]
+            scan = replace(scan, x=x, g=g, h=h, shares=shares).finite()
+            scan = scan.priced() or scan
+        return scan, False
+
+    def finite(self) -> Scan:
+        """The same scan, if g and the hᵢ are finite enough for a line to exist."""
+        if not (np.isfinite(self.g[self.atoms]).all() and np.isfinite(self.h[:, self.atoms]).all()):
+            raise NoLine(obstacle=Reason.INFINITE_AT_ATOM.says())
+        if not len(where := self.x[self.g == np.inf]):
+            return self
+        # With no line, no prices say where else mass is wanted. So try the middle of every gap.
+        problem, x, taken = self.problem, self.x, np.union1d(self.measure.points, where[-1])
+        places = np.searchsorted(x, np.append(taken, x[[0, -1]]))
+        clearance = np.abs(np.arange(len(x))[:, None] - places).min(axis=1)
+        raise NoLine(
+            obstacle=Reason.INFINITE_GRADIENT.says(x=where[-1], **sense(problem)),
+            vertex=equal_masses(where, problem.mass),
+            peaks=np.union1d(where[[0, -1]], problem.space.peaks(x, clearance, taken)),
+        )
+
+
+class NoLine(Exception):
+    """No line lies above g. The `Details` that are given say why."""
+
+    def __init__(self, **details: Any) -> None:
+        self.details = details
+
+
+def _gradients(problem: Problem, x: Array, measure: Measure) -> tuple[Array, Array]:
+    """g, plus any error that it is known to have, which so counts against the gap; and the hᵢ.
+
+    Mass cannot go where a constraint would be infinitely broken, so there g is −∞.
+    """
+    g, h = problem.f.gradient(x, measure) + problem.f.error(x, measure), problem.rates(x, measure)
+    h[problem.equalities[:, None] & (h == -np.inf)] = np.inf
+    return np.where((h == np.inf).any(axis=0), -np.inf, g), h
 
 
 def _with_free_mass(problem: Problem, measure: Measure, tolerance: float) -> Certificate:
@@ -408,148 +534,16 @@ def _with_free_mass(problem: Problem, measure: Measure, tolerance: float) -> Cer
     return ample
 
 
-# The line.
-
-
-@dataclass(frozen=True, eq=False)
-class Scan:
-    """g and the hᵢ at the sorted points x, and the best prices for those points."""
-
-    x: Array
-    g: Array
-    h: Array
-    prices: Array
-    shares: Array
-    """The linearised problem's optimum, as shares of the mass."""
-    parts: Sequence[Domain]
-    """The domain's exhaustion."""
-
-    @classmethod
-    def of(cls, problem: Problem, measure: Measure) -> Scan:
-        """On the domain's scan, and at and around each atom. There are no prices yet."""
-        space, atoms = problem.space, measure.points
-        x = np.unique(np.concatenate([space.scan, atoms, space.around(atoms)]))
-        g, h = _gradients(problem, x, measure)
-        return cls(x, g, h, np.zeros(len(h)), np.zeros(len(x)), space.exhaustion())
-
-    @property
-    def height(self) -> Array:
-        """g − Σ uᵢ·hᵢ. Mass cannot go where g = −∞ or an hᵢ = +∞, so there it is −∞."""
-        used = self.prices != 0
-        with np.errstate(over="ignore", invalid="ignore"):
-            height = self.g - self.prices[used] @ self.h[used]
-        return np.where((self.h < np.inf).all(axis=0), height, -np.inf)
-
-    @property
-    def noise(self) -> Array:
-        """The rounding error of each height, from the sizes of the terms that cancel in it."""
-        used = self.prices != 0
-        with np.errstate(over="ignore"):
-            return ROUNDING * (np.abs(self.g) + np.abs(self.prices[used]) @ np.abs(self.h[used]))
-
-    @property
-    def sure_height(self) -> Array:
-        """Far along an infinite domain the terms are huge, and their rounding must not count."""
-        if len(self.parts) == 1:
-            return self.height
-        far = np.isfinite(height := self.height) & ~self.parts[0].contains(self.x)
-        return height - np.where(far, NOISE * self.noise, 0)
-
-    def top(self, measure: Measure) -> float:
-        at_atoms = self.height[np.searchsorted(self.x, measure.points)]
-        return float(max(self.sure_height.max(), at_atoms.max()))
-
-    def priced(self, allowance: Array, equal: Array) -> Scan | None:
-        """Price the constraints ∫hᵢ dν ≤ allowance. None if no ν on these points keeps them.
-
-        On an infinite domain, far points are let in only if g breaks through there.
-        """
-        for part in self.parts if len(self.parts) > 1 else ():
-            scan = self.priced_on(near := part.contains(self.x), allowance, equal)
-            if scan and scan.sure_height.max() <= scan.height[near].max():
-                return scan
-        return self.priced_on(np.ones(len(self.x), bool), allowance, equal)
-
-    def priced_on(self, points: Array, allowance: Array, equal: Array) -> Scan | None:
-        usable = points & np.isfinite(self.g) & (self.h < np.inf).all(axis=0)
-        if not usable.any():
-            return None
-        rows = np.asarray((self.h > -np.inf).all(axis=1))  # a limit that is ever −∞ never binds
-        with np.errstate(over="ignore", invalid="ignore"):
-            best = linear_oracle(
-                self.g[usable], self.h[rows][:, usable], allowance[rows], equal[rows]
-            )
-        if best is None:
-            return None
-        prices, shares = np.zeros(len(rows)), np.zeros(len(usable))
-        prices[rows], shares[usable] = best
-        return replace(self, prices=prices, shares=shares)
-
-
-def _gradients(problem: Problem, x: Array, measure: Measure) -> tuple[Array, Array]:
-    """g, plus any error that it is known to have, which so counts against the gap; and the hᵢ.
-
-    Mass cannot go where a constraint would be infinitely broken, so there g is −∞.
-    """
-    g, h = problem.f.gradient(x, measure) + problem.f.error(x, measure), problem.rates(x, measure)
-    h[problem.equalities[:, None] & (h == -np.inf)] = np.inf
-    return np.where((h == np.inf).any(axis=0), -np.inf, g), h
-
-
-def refined(problem: Problem, measure: Measure, scan: Scan, allowance: Array, unit: float) -> Scan:
-    """Add points wherever g might break through, and price again. `unit` is g's height."""
-    for _ in range(PASSES):
-        extra = problem.space.refinement(scan.x, scan.sure_height, scan.noise, unit)
-        if not len(extra):
-            break
-        x, order = np.unique(np.append(scan.x, extra), return_index=True)
-        g, h = _gradients(problem, extra, measure)
-        g, h = np.append(scan.g, g)[order], np.hstack([scan.h, h])[:, order]
-        shares = np.append(scan.shares, np.zeros(len(extra)))[order]
-        scan = replace(scan, x=x, g=g, h=h, shares=shares)
-        if (g == np.inf).any():
-            break
-        scan = scan.priced(allowance, problem.equalities) or scan
-    return scan
-
-
-def _terms(
-    problem: Problem, measure: Measure, levels: Array, scan: Scan, details: Details
-) -> Details:
-    """The terms of the gap. The line is raised until it touches g, so u₁ = max(g − Σ uᵢ·hᵢ)."""
-    height, slack = scan.height, problem.bounds - levels
-    top, at_atoms = scan.top(measure), height[np.searchsorted(scan.x, measure.points)]
-    loose = ~problem.equalities & (slack > 0)
-    high = scan.sure_height > measure.masses @ at_atoms / measure.total_mass
-    missing = problem.mass - measure.total_mass
-    lowest = at_atoms - 2 * problem.f.error(measure.points, measure)
-    return replace(
-        details,
-        shortfall=float(measure.masses @ (top - lowest)),
-        unused=scan.prices * slack * loose,
-        breach_cost=float(scan.prices @ (slack * ~loose) + top * missing),
-        vertex=Measure.unchecked(scan.x, problem.mass * scan.shares / scan.shares.sum()),
-        peaks=problem.space.peaks(scan.x[high], height[high], measure.points),
-    )
-
-
-def _between_atoms(space: Domain, measure: Measure, x: Array, infinite: Array) -> Array:
-    """With no line, no prices say where else mass is wanted. So try the middle of every gap."""
-    taken = np.union1d(measure.points, infinite[-1])
-    places = np.searchsorted(x, np.append(taken, x[[0, -1]]))
-    clearance = np.abs(np.arange(len(x))[:, None] - places).min(axis=1)
-    return np.union1d(infinite[[0, -1]], space.peaks(x, clearance, taken))
-
-
 # The ways in which a small relative gap can prove nothing.
 
 
-def gradient_spread(problem: Problem, scan: Scan) -> float:
+def gradient_spread(scan: Scan) -> float:
     """How much g varies, in a way that a constant, or a multiple of an equality's h, cannot change.
 
     It is the smaller of two figures, since a steep curve inflates the first and one deep well the
     second: g's median depth below its top, and its range about the least-squares fit by those h.
     """
+    problem = scan.problem
     chosen = np.searchsorted(scan.x, problem.space.scan)
     g, h = scan.g[chosen], scan.h[problem.equalities][:, chosen]
     finite = np.isfinite(g) & np.isfinite(h).all(axis=0)
@@ -569,19 +563,12 @@ def gradient_spread(problem: Problem, scan: Scan) -> float:
     return float(problem.mass * found)
 
 
-def _doubt(
-    problem: Problem,
-    measure: Measure,
-    details: Details,
-    scan: Scan,
-    spread: float,
-    allowance: Array,
-) -> str:
+def _doubt(scan: Scan, details: Details, spread: float) -> str:
     """Why the gap of a feasible measure cannot be taken at its word, or ""."""
-    gap, cancelled = details.gap, problem.f.terms_size(measure)
+    problem, measure, gap = scan.problem, scan.measure, details.gap
     weights = problem.mass * scan.shares + on_points(measure, scan.x)
     used = weights > 0
-    rounding = float(weights[used] @ scan.noise[used]) + ROUNDING * cancelled
+    rounding = float(weights[used] @ scan.noise[used]) + ROUNDING * problem.f.terms_size(measure)
     error = float(weights[used] @ problem.f.error(scan.x[used], measure))
     allowed = details.tolerance * details.size
     if rounding > allowed and gap <= VISIBLE * rounding:
@@ -595,7 +582,7 @@ def _doubt(
             return Reason.ROUGH_OUTER.says(error=percent(details.relative(error)))
         cost = abs(details.breach_cost)
         return Reason.COSTLY_BREACH.says(cost=cost) if cost > max(allowed, gap / 10) else ""
-    if _escapes(problem, measure, scan, allowance, NOISE * (rounding + error)):
+    if not problem.space.is_bounded and _escapes(scan, NOISE * (rounding + error)):
         return Reason.FAR_AWAY.says(**sense(problem))
 
     def by_spread(spread: float) -> str:
@@ -605,58 +592,49 @@ def _doubt(
         return Reason.HIDDEN_GAP.says(gap=gap, spread=spread) if hidden else ""
 
     # At some optima g is level, so judge by a measure nearby too.
-    return by_spread(max(spread, _spread_nearby(problem, measure))) if by_spread(spread) else ""
+    return by_spread(max([spread, *_spreads_nearby(problem, measure)])) if by_spread(spread) else ""
 
 
-def _escapes(
-    problem: Problem, measure: Measure, scan: Scan, allowance: Array, noise: float
-) -> bool:
+def _spreads_nearby(problem: Problem, measure: Measure) -> Iterator[float]:
+    """g's spread once some mass has moved to one of two points that no symmetry favours."""
+    points = problem.space.scan
+    for share in (np.pi / 20, np.e / 3):
+        nearby = blend(
+            measure, equal_masses(points[[int(share * len(points))]], problem.mass), MOVED
+        )
+        with suppress(FunctionalError):
+            if np.isfinite(spread := gradient_spread(Scan.of(problem, nearby))):
+                yield spread
+
+
+def _escapes(scan: Scan, noise: float) -> bool:
     """Whether mass does better the further out it goes, on a domain that has no end."""
-    parts, atoms, height = scan.parts, measure.points, scan.height
-    if len(parts) == 1:
-        return False
-    own = next((part for part in parts if part.contains(atoms).all()), None)
-    if own is None or problem.space.levels_off(scan.x, height, atoms):
+    space, atoms, depth = scan.problem.space, scan.measure.points, scan.top - scan.height
+    own = next((part for part in space.exhaustion if part.contains(atoms).all()), None)
+    if own is None or space.levels_off(scan.x, scan.height, atoms):
         return True
-    if parts[-1].contains(scan.x[scan.shares > 0]).all():
+    if space.exhaustion[-1].contains(scan.x[scan.shares > 0]).all():
         return False
     # The linearised optimum has mass at the horizon. Is that better, or merely as good?
-    at = np.searchsorted(scan.x, atoms)
-    if (
-        (top := scan.top(measure)) - height[at] > ADRIFT * (scan.noise[at] / ROUNDING + abs(top))
-    ).any():
+    if (depth > ADRIFT * (scan.noise / ROUNDING + abs(scan.top)))[scan.atoms].any():
         return True
-    near = scan.priced_on(own.contains(scan.x), allowance, problem.equalities) or scan
-    used = near.shares > 0
-    return bool(problem.mass * near.shares[used] @ (top - height[used]) > noise)
+    shares = (scan.priced_on(own.contains(scan.x)) or scan).shares
+    return bool(scan.problem.mass * shares[shares > 0] @ depth[shares > 0] > noise)
 
 
-def _spread_nearby(problem: Problem, measure: Measure) -> float:
-    """g's spread once some mass has moved to one of two points that no symmetry favours."""
-    points, found = problem.space.scan, 0.0
-    for share in (np.pi / 20, np.e / 3):
-        nearby = blend(measure, Measure(points[int(share * len(points))], problem.mass), MOVED)
-        try:
-            spread = gradient_spread(problem, Scan.of(problem, nearby))
-        except FunctionalError:
-            continue
-        found = max(found, spread if np.isfinite(spread) else 0.0)
-    return found
-
-
-def runaway_prices(problem: Problem, scan: Scan, allowance: Array) -> Array:
+def runaway_prices(scan: Scan) -> Array:
     """Which constraints have no finite price. In a regular problem, none."""
-    equal, never = problem.equalities, np.zeros(len(allowance), bool)
+    problem, never = scan.problem, np.zeros(len(scan.prices), bool)
     if problem.space.is_finite or not scan.prices.any():
         return never
-    sizes = np.abs(np.nan_to_num(scan.h - allowance[:, None], posinf=0, neginf=0)).mean(axis=1)
-    sizes = np.where(
-        problem.bounds, np.minimum(sizes, np.abs(problem.bounds) / problem.mass), sizes
-    )
-    ease = np.sign(scan.prices) * sizes
-    if scan.priced(allowance - LOOSENINGS[-1] * ease, equal) is not None:
+    excess = scan.h - scan.allowance[:, None]
+    sizes = np.abs(np.where(np.isfinite(excess), excess, 0)).mean(axis=1)
+    sizes = np.minimum(sizes, np.where(problem.bounds, abs(problem.bounds) / problem.mass, np.inf))
+
+    def eased(by: float) -> Scan | None:
+        return replace(scan, allowance=scan.allowance + by * np.sign(scan.prices) * sizes).priced()
+
+    if eased(-LOOSENINGS[-1]):
         return never
-    prices = np.abs(
-        [(scan.priced(allowance + by * ease, equal) or scan).prices for by in LOOSENINGS]
-    )
+    prices = np.abs([(eased(by) or scan).prices for by in LOOSENINGS])
     return np.asarray((prices[1:] > RUNAWAY * prices[:-1]).all(axis=0))

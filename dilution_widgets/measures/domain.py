@@ -89,6 +89,11 @@ class Domain(Value, ABC):
 
     # Does it go on for ever?
 
+    @property
+    def is_bounded(self) -> bool:
+        return len(self.exhaustion) == 1
+
+    @property
     def exhaustion(self) -> Sequence[Domain]:
         """Ever larger bounded parts. Whatever lies beyond the last stands for infinity."""
         return [self]

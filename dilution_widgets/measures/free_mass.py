@@ -80,8 +80,9 @@ class WithSpare(Domain):
     def grid(self, g: Callable[[Array], Array]) -> Array:
         return np.append(self.real.grid(g), SPARE)
 
+    @property
     def exhaustion(self) -> list[WithSpare]:
-        return [WithSpare(each) for each in self.real.exhaustion()]
+        return [WithSpare(each) for each in self.real.exhaustion]
 
     def levels_off(self, x: Array, height: Array, atoms: Array) -> bool:
         return atoms[0] != SPARE and self.real.levels_off(

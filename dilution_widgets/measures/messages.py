@@ -63,6 +63,10 @@ class Reason(Enum):
         "The gap is small, but the value still improves as the total mass grows, so there is "
         "probably no {best}."
     )
+    UNRESOLVED = (
+        "g has too many peaks close to the line for all of them to be followed. Narrow the "
+        "domain, or give a grid."
+    )
     LEVEL = (
         "g is level on the whole scan, to within rounding and apart from the equalities. If it "
         "has a narrow feature, give points of it as landmarks. If it holds a large constant, "

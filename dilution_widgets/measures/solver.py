@@ -171,7 +171,7 @@ def search(
 
 
 def _run(problem: Problem, start: Measure | None, tolerance: float, max_rounds: int) -> Run:
-    is_compact = not problem.is_free and len(problem.space.exhaustion()) == 1
+    is_compact = not problem.is_free and problem.space.is_bounded
     return (Run if is_compact else WideningRun)(problem, start, tolerance, max_rounds)
 
 
@@ -242,7 +242,7 @@ class WideningRun(Run):
 
     def __iter__(self) -> Iterator[Round]:
         whole, measure, self.values = self.problem, self.start, []
-        parts = whole.space.exhaustion()
+        parts = whole.space.exhaustion
         if measure:
             parts = [each for each in parts if each.contains(measure.points).all()] or [whole.space]
         for part in parts:

@@ -70,7 +70,7 @@ class Unbounded(Interval):
 
     def with_jumps(self, functions: Callable[[Array], Array], known: Array) -> Self:
         """Each part is searched on its own: beside a function's size far out, any jump is small."""
-        parts: tuple[Interval, ...] = (self.core, *self.exhaustion()[1::2])
+        parts: tuple[Interval, ...] = (self.core, *self.exhaustion[1::2])
         found = [Interval.with_jumps(p, functions, known[p.contains(known)]) for p in parts]
         jumps = np.unique(np.concatenate([each.jumps for each in found]), axis=0)
         hides = any(each.may_hide_steps for each in found if len(each.jumps))
@@ -78,7 +78,7 @@ class Unbounded(Interval):
         return replace(self, inner=core, jumps=jumps, may_hide_steps=hides or core.may_hide_steps)
 
     def grid(self, g: Callable[[Array], Array]) -> Array:
-        near = self.exhaustion()[:2][-1]
+        near = self.exhaustion[:2][-1]
         return np.unique(
             np.concatenate([self.core.grid(g), self.landmarks, near._tails(TAIL_GRID)])
         )
@@ -88,6 +88,7 @@ class Unbounded(Interval):
             yield from self.core.spreads(grid[inside])
         yield grid
 
+    @cached_property
     def exhaustion(self) -> list[Self]:
         return [self._part(power) for power in REACHES] if np.isinf(self.ends).any() else [self]
 

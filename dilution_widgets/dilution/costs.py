@@ -22,7 +22,7 @@ class SterileChance:
         rule = self.prior.rule(x.max(initial=0))
         result = np.empty(len(x))
         for block in rule.blocks(len(x)):
-            result[block] = np.exp(-np.outer(x[block], rule.points)) @ rule.weights
+            result[block] = np.exp(-x[block, None] * rule.points) @ rule.weights
         return result
 
 
@@ -51,7 +51,7 @@ class Spoilt(Builtin):
         rule, none, every = self._chances(measure, x.max(initial=0))
         result = -x * (rule.weights @ (rule.points * none))
         for block in rule.blocks(len(x)):
-            logs = log_positive_chance(np.outer(x[block], rule.points))
+            logs = log_positive_chance(x[block, None] * rule.points)
             result[block] += logs @ (rule.weights * every)
         return np.where(x > 0, result, -np.inf)  # an empty dose is a perfect negative control
 
@@ -67,8 +67,12 @@ class Spoilt(Builtin):
         volume = float(measure.masses @ measure.points)
         splits = 1 + int(math.log1p(measure.total_mass) / 4)
         rule = self.prior.rule(max(volume, dose, measure.points[-1]), splits=splits)
-        log_every = np.zeros(len(rule.points))
-        for block in rule.blocks(len(measure.points)):
-            logs = log_positive_chance(np.outer(measure.points[block], rule.points))
-            log_every += measure.masses[block] @ logs
-        return rule, np.exp(-rule.points * volume), np.exp(log_every)
+        return rule, np.exp(-rule.points * volume), rule.kept(_chance_of_all, measure)
+
+
+def _chance_of_all(measure: Measure, rule: Rule) -> Array:
+    logs = np.zeros(len(rule.points))
+    for block in rule.blocks(len(measure.points)):
+        cells = measure.points[block, None] * rule.points
+        logs += measure.masses[block] @ log_positive_chance(cells)
+    return np.exp(logs)

@@ -78,7 +78,7 @@ class Criterion(Builtin):
             rule = self._rule(measure, x.max(), growth[finite][x > 0].max(initial=0))
             factor = rule.log_weights
             if self.power:
-                factor = factor - self.power * self._log_information(measure, rule)
+                factor = factor - self.power * rule.kept(log_information, measure)
             parts = [dose_information(x[block], rule, factor) for block in rule.blocks(len(x))]
             g[finite] = np.concatenate([part.sum(axis=1) for part in parts])
         return g
@@ -89,7 +89,7 @@ class Criterion(Builtin):
             return np.zeros((len(changes),) * 2)
         measure = self.with_done(measure)
         rule = self._rule(measure, x.max(), (self.power - 1) * _smallest_dose(measure))
-        factor = rule.log_weights - (self.power + 1) * self._log_information(measure, rule)
+        factor = rule.log_weights - (self.power + 1) * rule.kept(log_information, measure)
         roots = changes @ dose_information(x, rule, factor / 2)
         return -self.power * roots @ roots.T
 
@@ -100,13 +100,6 @@ class Criterion(Builtin):
         return Measure.unchecked(
             np.append(self.done.points, measure.points), np.append(self.done.masses, measure.masses)
         )
-
-    def _log_information(self, measure: Measure, rule: Rule) -> Array:
-        """The last answer is kept: a search asks for a measure's value, and then its gradient."""
-        last = self.__dict__.get("_last")
-        if not (last and last[1] is rule and (last[0] is measure or last[0] == measure)):
-            last = self.__dict__["_last"] = measure, rule, log_information(measure, rule)
-        return last[2]
 
     def _rule(self, measure: Measure, dose: float = 0.0, growth: float = 0.0) -> Rule:
         """As λ grows, I passes from one atom to the next: the more abruptly, the more nodes."""
@@ -148,7 +141,7 @@ class LogInformation(Criterion):
         if measure.points[-1] == 0:
             return -math.inf
         rule = self._rule(measure)
-        log_i = self._log_information(measure, rule)
+        log_i = rule.kept(log_information, measure)
         return float(rule.weights @ log_i)
 
     def efficiency(self, value: float, best: float) -> float:
@@ -166,7 +159,7 @@ class Variance(Criterion):
         if growth >= self.prior.tail_rate:
             return -math.inf
         rule = self._rule(measure, growth=growth)
-        log_i = self._log_information(measure, rule)
+        log_i = rule.kept(log_information, measure)
         return -float(np.exp(rule.log_weights - log_i).sum())
 
     def efficiency(self, value: float, best: float) -> float:

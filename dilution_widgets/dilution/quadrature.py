@@ -9,6 +9,7 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.special import roots_legendre
 
 from ..measures.caching import cached_property
+from ..measures.measure import Measure
 from ..measures.numerics import Array
 
 PANEL = 0.5
@@ -39,6 +40,13 @@ class Rule:
     @cached_property
     def weights(self) -> Array:
         return np.exp(self.log_weights)
+
+    def kept(self, function: Callable[[Measure, "Rule"], Array], measure: Measure) -> Array:
+        """function(measure, rule). The last answer is kept: a value is followed by its gradient."""
+        last = (answers := vars(self).setdefault("_answers", {})).get(function)
+        if not (last and (last[0] is measure or last[0] == measure)):
+            last = answers[function] = measure, function(measure, self)
+        return last[1]
 
     def blocks(self, count: int) -> Iterator[slice]:
         """Slices of `count` doses, short enough that a dose-by-λ table stays in the cache."""

@@ -36,6 +36,7 @@ class Atoms:
     """
 
     problem: Problem
+    weighed: bool
     points: Array
     masses: Array
     origins: Array
@@ -44,14 +45,13 @@ class Atoms:
     """The spacing of each atom's stencil. An atom whose step is 0 stays where it is."""
     needed: Array
     """Whether g would break through the line without the atom."""
-    weighed: bool
 
     @classmethod
     def of(cls, problem: Problem, measure: Measure, points: bool, masses: bool) -> Self:
         """`points` and `masses` say what may change."""
         x = measure.points
         steps = np.where(problem.space.margins(x).any(axis=0), STENCIL * points, 0.0)
-        return cls(problem, x, measure.masses, x, steps, np.zeros(len(x), bool), masses)
+        return cls(problem, masses, x, measure.masses, x, steps, np.zeros(len(x), bool))
 
     @cached_property
     def measure(self) -> Measure:
@@ -70,13 +70,23 @@ class Atoms:
     @cached_property
     def room(self) -> Array:
         """bᵢ − Hᵢ(μ) for each constraint."""
-        problem = self.problem
-        levels = problem.levels(self.measure)
-        return np.append(problem.mass - self.masses.sum(), problem.bounds - levels)
+        levels = [self.masses.sum(), *(h.value(self.measure) for h in self.problem.hs)]
+        return self.problem.with_mass[0] - levels
+
+    def breach(self, equal: Array) -> Array:
+        """By how much each constraint is broken, or an `equal` one missed, if beyond rounding."""
+        breach = np.where(equal, np.abs(self.room), -self.room)
+        return breach * (breach > ROUNDING * np.abs(self.problem.with_mass[0]))
 
     @cached_property
     def margins(self) -> Array:
         return self.problem.space.margins(self.points)
+
+    def moved(self, gained: Array, shift: Array, steps: Array, needed: Array) -> Atoms:
+        """The atoms after a change, without those that it empties."""
+        points, masses = self.problem.space.shifted(self.points, shift), self.masses + gained
+        columns, kept = (points, masses, self.origins, steps, needed), masses > 0
+        return Atoms(self.problem, self.weighed, *(each[kept] for each in columns))
 
     def expand(self, objective: bool, at: Measure | None = None) -> Expansion:
         """The gradient functions to second order at each atom: 1, the hᵢ, and then perhaps g.
@@ -109,8 +119,8 @@ class Expansion:
 
     def join(self, of_masses: Array, of_positions: Array) -> Array:
         """Arrays with an entry for each atom, as one with an entry for each variable."""
-        count = len(self.steps) * self.atoms.weighed
-        return np.concatenate([of_masses[..., :count], of_positions[..., self.steps > 0]], axis=-1)
+        masses = of_masses if self.atoms.weighed else of_masses[..., :0]
+        return np.concatenate([masses, of_positions.compress(self.steps, axis=-1)], axis=-1)
 
     @cached_property
     def jacobian(self) -> Array:
@@ -138,20 +148,6 @@ class Expansion:
         gained[:count], shift[self.steps > 0] = change[:count], change[count:]
         return gained, shift
 
-    def moved(self, gained: Array, shift: Array) -> Atoms:
-        """The atoms after a change, without those that it empties."""
-        atoms = self.atoms
-        points, masses = atoms.problem.space.shifted(atoms.points, shift), atoms.masses + gained
-        kept = masses > 0
-        return replace(
-            atoms,
-            points=points[kept],
-            masses=masses[kept],
-            origins=atoms.origins[kept],
-            steps=self.steps[kept],
-            needed=atoms.needed[kept],
-        )
-
 
 def restore(atoms: Atoms, binding: Array | None = None) -> Atoms | None:
     """The least change of these atoms that keeps the constraints. None if none is found.
@@ -159,48 +155,38 @@ def restore(atoms: Atoms, binding: Array | None = None) -> Atoms | None:
     This is Newton's method in the metric Σ Δm²/m + Σ m·Δt². The `binding` constraints are put on
     their bounds exactly.
     """
-    problem = atoms.problem
-    equal = np.append(True, problem.equalities) if binding is None else binding
-    sizes, before = np.abs(np.append(problem.mass, problem.bounds)), np.inf
+    problem, before = atoms.problem, np.inf
+    bounds, equal = problem.with_mass[0], problem.with_mass[1] if binding is None else binding
     for attempt in range(MOST_TANGENTS):
         if not (len(atoms.points) and np.isfinite(atoms.room).all()):
             return None
-        if not (breach := _breach(atoms, equal)).any():
+        if not (breach := atoms.breach(equal)).any():
             return atoms
-        local = atoms.expand(objective=False)
         if not attempt:
-            terms = np.maximum(sizes, np.abs(local.heights) @ atoms.masses)
+            local = atoms.expand(objective=False)
+            terms = np.maximum(np.abs(bounds), np.abs(local.heights) @ atoms.masses)
             terms[terms == 0] = 1
-        error = (breach / terms).max()
         # The first step may trade one breach for another, so it need not show progress.
-        if (
-            error <= ROUNDING
-            or (error > PROGRESS * before and attempt > 1)
-            or not local.jacobian.size
-        ):
+        error = (breach / terms).max()
+        if error <= ROUNDING or (error > PROGRESS * before and attempt > 1):
+            break
+        if not (local := atoms.expand(objective=False) if attempt else local).jacobian.size:
             break
         metric = local.join(1 / atoms.masses, atoms.masses / np.maximum(local.reach, ROUNDING) ** 2)
-        level, bounds = np.zeros(len(metric) + (~equal).sum()), local.bounds(0 * atoms.masses)
-        change = maximise(level, np.diag(metric), local.jacobian, atoms.room, equal, bounds)[0]
-        atoms, before = local.moved(*local.split(change)), error
+        level, box = np.zeros(len(metric) + (~equal).sum()), local.bounds(0 * atoms.masses)
+        change = maximise(level, np.diag(metric), local.jacobian, atoms.room, equal, box)[0]
+        atoms, before = atoms.moved(*local.split(change), local.steps, atoms.needed), error
     return None if breaches(problem, atoms.measure, STRICT) else atoms
 
 
 def restore_gently(atoms: Atoms) -> Atoms | None:
     """`restore`, if possible without pushing an atom off a jump or a kink of the objective."""
-    if atoms.steps.any() and _breach(atoms).any() and np.isfinite(atoms.value):
+    equal = atoms.problem.with_mass[1]
+    if atoms.steps.any() and atoms.breach(equal).any() and np.isfinite(atoms.value):
         pinned = replace(atoms, steps=atoms.expand(objective=True).steps)
         if (pinned.steps < atoms.steps).any() and (found := restore(pinned)):
             return found
     return restore(atoms)
-
-
-def _breach(atoms: Atoms, binding: Array | None = None) -> Array:
-    """By how much each constraint is broken, or a binding one missed, if by more than rounding."""
-    problem = atoms.problem
-    equal = np.append(True, problem.equalities) if binding is None else binding
-    breach = np.where(equal, np.abs(atoms.room), -atoms.room)
-    return breach * (breach > ROUNDING * np.abs(np.append(problem.mass, problem.bounds)))
 
 
 def restored(problem: Problem, measure: Measure, points: bool) -> Measure | None:

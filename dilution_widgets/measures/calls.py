@@ -43,7 +43,7 @@ def on_array(function: Callable[[Any], ArrayLike], x: Array) -> Array:
 class PointwiseTest:
     """Refuses a function whose value at a point depends on the other points that it is given.
 
-    It tests each array that spreads much wider than any before, the short and the long ones apart.
+    It tests each array that is much wider than any before, the short and the long ones apart.
     """
 
     def __init__(self, name: str) -> None:
@@ -51,7 +51,7 @@ class PointwiseTest:
 
     def __call__(self, function: Callable[[Array], Array], x: Array) -> None:
         long = x.size >= LONG_ARRAY
-        if x.size < 2 or (spread := x.max() - x.min()) <= 4 * self.widest[long]:
+        if x.size < 2 or (width := abs(x.flat[-1] - x.flat[0])) <= 4 * self.widest[long]:
             return
         sample = x.ravel()[:: x.size // TEST_POINTS + 1]
         together = function(sample)
@@ -71,7 +71,7 @@ class PointwiseTest:
                     "np.min, np.mean, np.var and np.sum run over the whole array. For the greater "
                     "of two values use np.maximum, and for a mean use Integral(lambda x: x)."
                 )
-        self.widest[long] = spread
+        self.widest[long] = width
 
 
 def dot(phi: Array, slopes: Array) -> Array:

@@ -73,7 +73,7 @@ class Interval(Domain):
 
     def point(self, t: Array) -> Array:
         """The inverse of `position`. It lands exactly on the ends, and never past them."""
-        first, last = self._ends
+        first, last = self._ends.tolist()
         x = np.exp(t) if self.logarithmic else self._origin + self._unit * np.sinh(t)
         x, hair = np.minimum(np.maximum(x, self.low), self.high), AT_END * (abs(first) + abs(last))
         return np.where(t <= first + hair, self.low, np.where(t >= last - hair, self.high, x))

@@ -105,9 +105,8 @@ def _damped_step(model: Model, damping: float) -> tuple[NewtonStep | None, float
             if corrected.gain > step.gain and not (_missed(model, corrected) & ~needed).any():
                 step = replace(corrected, unseen=step.unseen)
         if step.gain >= POOR * predicted > 0:
-            eased = (
-                10 if step.gain > EXACT * predicted else 3 if step.gain > GOOD * predicted else 1
-            )
+            share = step.gain / predicted
+            eased = 10 if share > EXACT else 3 if share > GOOD else 1
             return step, max(damping / eased, LEAST_DAMPING)
         if not step.change.any():
             break
@@ -124,9 +123,8 @@ def _attempt(
     moved, gain = model.moved(change, needed), -np.inf
     if atoms := restore(moved, binding):
         # What is left of a breach, at its price, is no gain.
-        gain = (
-            atoms.value - before.value + model.prices @ ((atoms.room - before.room) * model.equal)
-        )
+        breach = (atoms.room - before.room) * model.equal
+        gain = atoms.value - before.value + model.prices @ breach
     growth = model.local.split(change)[0] / before.masses
     length = max(np.abs(growth).max(), np.abs(change * np.sqrt(model.metric)).max())
     unseen = model.predicted(change) <= NOISE * model.noise
@@ -154,8 +152,8 @@ class Model:
     def __init__(self, atoms: Atoms, prices: Array | None) -> None:
         problem, masses = atoms.problem, atoms.masses
         self.atoms, local = atoms, atoms.expand(objective=True)
-        self.equal = np.append(True, problem.equalities)
-        slack = atoms.room > STRICT * np.abs(np.append(problem.mass, problem.bounds))
+        bounds, self.equal = problem.with_mass
+        slack = atoms.room > STRICT * np.abs(bounds)
         self.room = atoms.room * (slack & ~self.equal)
         self.prices = _fitted_prices(local, self.equal, slack) if prices is None else prices
         weights = np.append(-self.prices, 1)
@@ -174,14 +172,11 @@ class Model:
         self.metric = local.join(
             self.capacity**-2, masses / self.capacity / (STRIDE * local.reach) ** 2
         )
-
-        def second(f: Guarded) -> Array:
-            return hessian(f, atoms, local.steps)
-
         priced = [(u, h) for u, h in zip(self.prices[1:], problem.hs, strict=True) if u]
-        self.response = second(problem.f)
+        self.response = hessian(problem.f, atoms, local.steps)
         self.curvature = self._positive(
-            sum(u * second(h) for u, h in priced) - self.response,
+            sum(u * hessian(h, atoms, local.steps) for u, h in priced if h.curvature)
+            - self.response,
             weights @ local.bends,
             concave=problem.f.curvature <= 0 and all(u * h.curvature >= 0 for u, h in priced),
         )
@@ -248,10 +243,7 @@ class Model:
         gained, shift = local.split(change)
         at_bound = (shift == local.shift_bounds).any(axis=0)
         shift = np.where(at_bound, shift, shift * masses / np.maximum(masses + gained, masses / 2))
-        marked = replace(self.atoms, needed=needed)
-        return replace(local, atoms=marked, steps=self.steps).moved(
-            gained, shift.clip(*local.shift_bounds)
-        )
+        return self.atoms.moved(gained, shift.clip(*local.shift_bounds), self.steps, needed)
 
     def errors(self, change: Array, moved: Atoms) -> tuple[Array, Array]:
         """How far the gradient and the room, after a change, are from what the model expected."""
@@ -303,9 +295,8 @@ def hessian(functional: Guarded, atoms: Atoms, steps: Array) -> Array:
         nudged = Measure.unchecked(points, masses + more * (np.arange(count) == atom))
         result[:count, atom] = (functional.gradient(points, nudged) - before[:count]) / more
     for column, atom in enumerate(moving.tolist(), count):
-        shift = np.copysign(
-            NUDGE * steps[atom] / STENCIL, atoms.margins[1, atom] - atoms.margins[0, atom]
-        )
+        below, above = atoms.margins[:, atom]
+        shift = np.copysign(NUDGE * steps[atom] / STENCIL, above - below)
         moved = space.shifted(points, shift * (np.arange(len(points)) == atom))
         response = functional.gradient(x, Measure.unchecked(moved, masses)) - before
         result[:, column] = changes @ response / shift

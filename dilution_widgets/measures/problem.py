@@ -136,6 +136,11 @@ class Problem:
     def equalities(self) -> Array:
         return np.array([limit.is_equality for limit in self.limits], dtype=bool)
 
+    @cached_property
+    def with_mass(self) -> tuple[Array, Array]:
+        """The bounds and the equalities, each with that of the total mass in front."""
+        return np.append(self.mass, self.bounds), np.append(True, self.equalities)
+
     def levels(self, measure: Measure) -> Array:
         """Hᵢ(μ), for each limit, in the standard form."""
         return np.array([h.value(measure) for h in self.hs], dtype=float)

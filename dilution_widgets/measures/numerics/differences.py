@@ -13,7 +13,7 @@ FINER = 8
 """The factor by which a spacing shrinks where a function is rough, and grows again afterwards."""
 NARROWEST = 1e-10
 """A function that is still rough at this spacing has a kink or a jump at the point."""
-SMOOTH = np.array([1e-13, 1e-5, 1e-3])
+SMOOTH = (1e-13, 1e-5, 1e-3)
 """A smooth function's fourth difference is below these shares of its height, and of its first and
 second differences. The first allows for rounding."""
 
@@ -24,9 +24,9 @@ ACCURATE = 1e-9
 
 _PLACES = np.arange(5)
 _TAYLOR = np.array([np.linalg.inv(np.vander(_PLACES - own, increasing=True)) for own in _PLACES])
-_DIFFERENCES = np.array(
-    [[0, -0.5, 0, 0.5, 0], [1, -2, 1, 0, 0], [0, 0, 1, -2, 1], [1, -4, 6, -4, 1]]
-)
+_DIFFERENCES = [[0, -0.5, 0, 0.5, 0], [1, -2, 1, 0, 0], [0, 0, 1, -2, 1], [1, -4, 6, -4, 1]]
+_STENCILS = np.array([[each[1], 2 * each[2], *_DIFFERENCES] for each in _TAYLOR])
+"""For each place that the point may have among its five: the slope, the bend, the differences."""
 
 
 def taylor(
@@ -51,7 +51,7 @@ def taylor(
     while len(todo):
         step, (below, above) = np.maximum(steps[todo], NARROWEST), margins[:, todo]
         # Near an end of the domain the point is not the middle one of its five.
-        own = np.maximum(np.minimum(2, below // step), 4 - above // step).clip(0, 4).astype(int)
+        own = np.minimum(np.maximum(np.minimum(2, below // step), 4 - above // step), 4).astype(int)
         offsets = step[:, None] * (_PLACES - own[:, None])
         values = functions(todo.repeat(5), offsets.ravel())
         values = values.clip(-HUGE, HUGE).reshape(-1, len(todo), 5)
@@ -59,17 +59,15 @@ def taylor(
         if not table.size:
             table = np.zeros((3, *heights.shape))
             table[0], typical = heights, np.abs(heights) @ weights[:, None] / weights.sum()
-        values = values - heights[..., None]
-        slope, left, right, fourth = np.abs(values @ _DIFFERENCES.T).transpose(2, 0, 1)
-        allowed = SMOOTH[0] * (np.abs(heights) + typical) + SMOOTH[1] * slope
-        allowed += np.abs(_DIFFERENCES[-1]).sum() * errors[:, todo]
-        smooth = (fourth <= allowed + SMOOTH[2] * np.maximum(left, right)).all(axis=0)
-        smooth &= steps[todo] > 0
-        terms = np.einsum("jdp,rjp->drj", _TAYLOR[own, 1:3], values)
-        table[1:, :, todo] = smooth * terms * np.array([1 / step, 2 / step**2])[:, None]
-        todo = todo[~smooth]
-        steps[todo] = np.where(steps[todo] > FINER * NARROWEST, steps[todo] / FINER, 0)
-        todo = todo[steps[todo] > 0]
+        sums = np.einsum("jdp,rjp->drj", _STENCILS[own], values - heights[..., None])
+        first, left, right, fourth = np.abs(sums[2:])
+        allowed = SMOOTH[0] * (np.abs(heights) + typical) + SMOOTH[1] * first
+        allowed += SMOOTH[2] * np.maximum(left, right) + (1 + 4 + 6 + 4 + 1) * errors[:, todo]
+        smooth = (fourth <= allowed).all(axis=0) & (steps[todo] > 0)
+        table[1:, :, todo] = sums[:2] * (smooth / np.array([[step], [step * step]]))
+        if len(todo := todo[~smooth]):
+            steps[todo] = np.where(steps[todo] > FINER * NARROWEST, steps[todo] / FINER, 0)
+            todo = todo[steps[todo] > 0]
     return table, steps
 
 

@@ -21,30 +21,29 @@ def maximise(
     with an entry for the slack of each inequality. Returns v, the prices of the rows, and which
     rows bind. If no v keeps the rows, this one comes nearest.
     """
-    # Scale the variables to curvature 1, add the slacks, and make the rows orthonormal.
-    count, scale = len(curvature), np.sqrt(curvature.diagonal())
-    norms = np.linalg.norm(rows / scale, axis=1)
+    # Add the slacks, scale the variables to curvature 1, and make the rows orthonormal.
+    count, loose, scale = len(curvature), ~equal, np.sqrt(curvature.diagonal())
+    rows, curvature = rows / scale, curvature / (scale[:, None] * scale)
+    norms = np.sqrt((rows * rows).sum(axis=1))
     norms[norms == 0] = 1
-    slack = np.maximum(room, 0) * ~equal
-    scale = np.append(scale, 1 / norms[~equal])
-    matrix = np.hstack([rows, np.eye(len(rows))[:, ~equal]]) / scale / norms[:, None]
+    slack, scale = np.maximum(room, 0) * loose, np.concatenate([scale, 1 / norms[loose]])
+    matrix = np.concatenate([rows / norms[:, None], np.eye(len(rows))[:, loose]], axis=1)
     left, values, matrix = np.linalg.svd(matrix, full_matrices=False)
-    matrix, mixing = matrix[values > RANK], left[:, values > RANK] / values[values > RANK]
-    mixing = mixing / norms[:, None]
-    low = np.append(bounds[0], -slack[~equal]) * scale
-    high = np.append(bounds[1], np.full((~equal).sum(), np.inf)) * scale
+    rank, size = int((values > RANK).sum()), len(scale)
+    matrix, mixing = matrix[:rank], left[:, :rank] / values[:rank] / norms[:, None]
+    bounds = np.concatenate([bounds, [-slack[loose], slack[loose] + np.inf]], axis=1)
+    low, high = bounds * scale
 
-    size = len(scale)
-    system = np.zeros((size + len(matrix),) * 2)
-    system[:count, :count] = curvature / np.outer(scale[:count], scale[:count])
+    system = -SOFTNESS * np.eye(size + rank)
+    system[:size, :size], system[:count, :count] = 0, curvature
     system[size:, :size], system[:size, size:] = matrix, matrix.T
-    system[size:, size:] = -SOFTNESS * np.eye(len(matrix))
-    y, prices = _active_set(system, np.append(gradient / scale, (room - slack) @ mixing), low, high)
+    right = np.concatenate([gradient / scale, (room - slack) @ mixing])
+    y, prices = _active_set(system, right, low, high)
 
-    v = np.where(y <= low, np.append(bounds[0], -slack[~equal]), y / scale)[:count]
+    v = np.where(y >= high, bounds[1], np.where(y <= low, bounds[0], y / scale))
     binding = equal.copy()
-    binding[~equal] = y[count:] <= low[count:]
-    return np.where(y[:count] >= high[:count], bounds[1], v), mixing @ prices, binding
+    binding[loose] = y[count:] <= low[count:]
+    return v[:count], mixing @ prices, binding
 
 
 def _active_set(system: Array, right: Array, low: Array, high: Array) -> tuple[Array, Array]:
@@ -53,30 +52,30 @@ def _active_set(system: Array, right: Array, low: Array, high: Array) -> tuple[A
     Hold a variable when it meets a bound, and free one when it is pulled inward.
     """
     size = len(low)
-    y, prices = np.zeros(size), np.zeros(len(right) - size)
-    free = np.append((low < 0) & (high > 0), np.ones(len(prices), bool))
+    y, free = np.zeros(size), np.ones(len(right), bool)
+    free[:size] = (low < 0) & (high > 0)
+
+    def solved(right: Array) -> Array:
+        result, (index,) = np.zeros(len(right)), free.nonzero()
+        result[index] = np.linalg.solve(system[index[:, None], index], right[index])
+        return result
+
     for _ in range(4 * size + 4):  # each variable is held and freed about once
-        solved = np.zeros(len(right))
-        index = np.flatnonzero(free)
-        pull = right - system[:, :size] @ y
-        solved[index] = np.linalg.solve(system[index[:, None], index], pull[index])
-        step, prices = solved[:size], solved[size:].copy()
+        both = solved(pull := right - system[:, :size] @ y)
+        step, prices = both[:size], both[size:]
         wall = np.where(step > 0, high, low)
-        over = np.flatnonzero(np.abs(step) > np.abs(wall - y))
-        if len(over):
+        if len(over := (np.abs(step) > np.abs(wall - y)).nonzero()[0]):
             shares = (wall - y)[over] / step[over]
             first = over[shares.argmin()]
             y = (y + shares.min() * step).clip(low, high)
             y[first], free[first] = wall[first], False
             continue
         y = (y + step).clip(low, high)
-        inward = (pull - system @ solved)[:size] * np.where(y <= low, 1, -1)
+        inward = (pull - system @ both)[:size] * np.where(y <= low, 1, -1)
         inward[free[:size] | (low == high)] = 0
-        freed = int(inward.argmax())
-        if inward[freed] <= PULL * np.abs(right).max():
+        if inward[freed := inward.argmax()] <= PULL * np.abs(right).max():
             # Undo the constraints' softness, which matters to a variable with no curvature.
-            given = np.append(np.zeros(size), right[size:] - system[size:, :size] @ y)
-            solved[index] = np.linalg.solve(system[index[:, None], index], given[index])
-            return (y + solved[:size]).clip(low, high), prices
+            given = np.concatenate([np.zeros(size), right[size:] - system[size:, :size] @ y])
+            return (y + solved(given)[:size]).clip(low, high), prices
         free[freed] = True
     return y, prices

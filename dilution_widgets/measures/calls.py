@@ -23,6 +23,11 @@ class FunctionalError(ValueError):
     """A functional raised an exception, or returned something that is not a number."""
 
 
+def as_points(x: ArrayLike) -> Array:
+    """Floats, or else x + iy for points of the plane."""
+    return np.asarray(x, complex if np.iscomplexobj(x) else float)
+
+
 def on_array(function: Callable[[Any], ArrayLike], x: Array) -> Array:
     """function(x), even if it was written for one number, with `math`, `max` or `if`.
 
@@ -123,7 +128,7 @@ class Rows:
 
     def each(self, x: ArrayLike, of_rows: Callable[[Array], Array]) -> Array:
         """A number for each x, from its row."""
-        x = np.asarray(x, dtype=float)
+        x = as_points(x)
         parts = (of_rows(rows) for _, rows in self.blocks(x.ravel()))
         return np.concatenate([np.zeros(0), *parts]).reshape(x.shape)
 

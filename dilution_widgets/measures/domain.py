@@ -1,7 +1,13 @@
 """The space X on which the measures live. It answers every geometric question of the solver's.
 
 There are two main kinds: a `FiniteSet`, here, and an `Interval`, in `interval.py`. The certificate
-and the solver call only the methods of `Domain`, so another kind is another subclass.
+and the solver call only the methods of `Domain`, so another kind is another subclass, which a
+`Problem` gives as its `space`. It must say what is in it, and where to look first. The other
+answers given here are those for isolated points.
+
+A point is one entry of an array. So a rectangle holds its points as x + iy, as the one in
+`tests/measures/test_domain.py` does. Its atoms cannot slide, since `newton.py` knows one coordinate
+for each, and typed input, printed tables and figures are for the real line.
 """
 
 from __future__ import annotations
@@ -22,7 +28,7 @@ COUNTS = (9, 27, 81)
 
 
 class Domain(Value, ABC):
-    is_finite: ClassVar[bool]
+    is_finite: ClassVar[bool] = False
     """Whether the scan is all of it. Nothing can then hide between the points."""
     may_hide_steps: bool = False
     """Whether a function is known to jump, at places that the user has not marked."""
@@ -43,45 +49,46 @@ class Domain(Value, ABC):
     def scan(self) -> Array:
         """The points at which to look first."""
 
-    @abstractmethod
     def around(self, atoms: Array) -> Array:
         """More points to look at, close to the atoms. They fix the slope of a tangent."""
+        return atoms
 
-    @abstractmethod
     def refinement(self, x: Array, height: Array, noise: Array, unit: float) -> Array:
         """More points, wherever a height known at the x could rise above its maximum so far.
 
         `noise` is the rounding error of each height, and `unit` is their usual size.
         """
+        return x[:0]
 
-    @abstractmethod
     def peaks(self, x: Array, height: Array, atoms: Array) -> Array:
         """The highest of the x in each part of the domain that the atoms leave between them."""
+        free = ~np.isin(x, atoms)
+        return highest_between(x[free], height[free], atoms)
 
     # How may an atom slide, and which are neighbours? In a coordinate t, 1 is always a long way.
 
-    @abstractmethod
     def shifted(self, points: Array, by: Array) -> Array:
         """The points after these changes of t. They stop at the boundary."""
+        return points
 
-    @abstractmethod
     def margins(self, points: Array) -> Array:
         """How far each point's t can fall, and in a second row how far it can rise."""
+        return np.zeros((2, len(points)))
 
     def nudged(self, points: Array, by: float) -> Array:
         """The points after a short slide, away from the boundary."""
         below, above = self.margins(points)
         return self.shifted(points, np.where(below < above, by, -by))
 
-    @abstractmethod
     def distances(self, points: Array) -> Array:
-        """How far each point must slide to reach each other one. To itself, ∞."""
+        """How far each point is from each other one. It is ∞ if they cannot merge, as to itself."""
+        return np.full((len(points),) * 2, np.inf)
 
     # Which grid, and which spread of atoms, to start from?
 
-    @abstractmethod
     def grid(self, g: Callable[[Array], Array]) -> Array:
         """Points for a descent to use, on which a function like g shows its shape."""
+        return self.scan
 
     def spreads(self, grid: Array) -> Iterator[Array]:
         """Points of a grid that a start might have, from few to many."""
@@ -121,26 +128,4 @@ class FiniteSet(Domain):
 
     @property
     def scan(self) -> Array:
-        return self.points
-
-    def around(self, atoms: Array) -> Array:
-        return atoms
-
-    def refinement(self, x: Array, height: Array, noise: Array, unit: float) -> Array:
-        return x[:0]
-
-    def peaks(self, x: Array, height: Array, atoms: Array) -> Array:
-        free = ~np.isin(x, atoms)
-        return highest_between(x[free], height[free], atoms)
-
-    def shifted(self, points: Array, by: Array) -> Array:
-        return points
-
-    def margins(self, points: Array) -> Array:
-        return np.zeros((2, len(points)))
-
-    def distances(self, points: Array) -> Array:
-        return np.full((len(points),) * 2, np.inf)
-
-    def grid(self, g: Callable[[Array], Array]) -> Array:
         return self.points

@@ -77,9 +77,6 @@ class WithSpare(Domain):
         result[np.ix_(real, real)] = self.real.distances(points[real])
         return result
 
-    def grid(self, g: Callable[[Array], Array]) -> Array:
-        return np.append(self.real.grid(g), SPARE)
-
     @property
     def exhaustion(self) -> list[WithSpare]:
         return [WithSpare(each) for each in self.real.exhaustion]

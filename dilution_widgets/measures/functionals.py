@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .caching import cached_property
-from .calls import FunctionalError, PointwiseTest, on_array
+from .calls import FunctionalError, PointwiseTest, as_points, on_array
 from .measure import Measure, as_measure
 from .numerics import Array
 
@@ -153,7 +153,7 @@ class Integral(Builtin):
         return float(as_measure("measure", measure).masses @ self.gradient(measure.points, measure))
 
     def gradient(self, x: Array, measure: Measure) -> Array:
-        x = np.asarray(x, dtype=float)
+        x = as_points(x)
         result = self._at(x)
         if not isinstance(self.integrand, np.ufunc):
             self._test(self._at, x)

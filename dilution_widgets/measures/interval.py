@@ -51,7 +51,6 @@ class Interval(Domain):
     jumps: Array = field(default_factory=lambda: np.zeros((0, 2)))
     """The two floats on either side of each jump of a gradient function, as sorted rows."""
     may_hide_steps: bool = False
-    is_finite = False
 
     def nearest(self, x: Array) -> Array:
         return x.clip(self.low, self.high)

@@ -178,5 +178,5 @@ def pooled(measure: Measure, groups: ArrayLike) -> Measure:
     _, first, index = np.unique(groups, return_index=True, return_inverse=True)
     masses = np.asarray(np.bincount(index, measure.masses), dtype=float)
     offsets = measure.points - measure.points[first][index]
-    shifts = np.bincount(index, measure.masses * offsets) / masses
-    return Measure.unchecked(measure.points[first] + shifts, masses)
+    np.add.at(moments := 0 * offsets[first], index, measure.masses * offsets)
+    return Measure.unchecked(measure.points[first] + moments / masses, masses)

@@ -126,6 +126,7 @@ def test_no_finite_price_is_said(problem, point):
     certificate = dw.certify(problem, dw.Measure([point], [1]))
     assert "No finite price" in certificate.message
     assert certificate.multipliers[1] == np.inf
+    assert certificate.line([point, 0.9]).tolist() == [certificate.multipliers[0], np.inf]
     assert stopped(problem, "No finite price").measure.points == pytest.approx([point], abs=1e-8)
 
 
@@ -134,6 +135,27 @@ def test_a_large_price_or_an_irregular_problem_can_still_be_certified():
     tight = dw.solve(linear(lambda x: x, (-1, 1), moment(2, 1e-10, dw.AtMost)))
     assert tight.certificate.multipliers[1] == pytest.approx(5e4, rel=1e-3)
     assert dw.solve(linear(np.sin, (0, 1), moment(1, 0, dw.AtMost))).converged
+
+
+def comb(raised):
+    """Three hundred peaks of height 1, the first at 0. The middle one is higher by `raised`."""
+    speed = 2 * np.pi * 300.37
+
+    def g(x):
+        return np.cos(speed * x) + raised * np.exp(-((speed * x - 2 * np.pi * 150) ** 2) / 9)
+
+    return linear(g, (0, 1))
+
+
+def test_one_higher_peak_is_found_among_hundreds_that_touch_the_line():
+    assert not dw.certify(comb(1e-4), dw.Measure([0], [1])).optimal
+    assert dw.solve(comb(1e-4), dw.Measure([0], [1])).value == pytest.approx(1 + 1e-4, abs=1e-9)
+    assert dw.certify(comb(0), dw.Measure([0], [1])).optimal
+
+
+def test_a_refinement_that_runs_out_of_passes_says_so(monkeypatch):
+    monkeypatch.setattr("dilution_widgets.measures.certificate.MOST_PASSES", 3)
+    assert "too many peaks" in dw.certify(comb(0), dw.Measure([0], [1])).doubt
 
 
 def test_a_level_scan_warns_and_a_landmark_mends_it():

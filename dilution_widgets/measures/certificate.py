@@ -417,19 +417,9 @@ class Scan:
     def top(self) -> float:
         return float(max(self.sure_height.max(), self.height[self.atoms].max()))
 
-    def priced(self) -> Scan | None:
-        """Price the constraints ∫hᵢ dν ≤ allowance. None if no ν on these points keeps them.
-
-        On an infinite domain, far points are let in only if g breaks through there.
-        """
-        for part in () if self.problem.space.is_bounded else self.problem.space.exhaustion:
-            scan = self.priced_on(near := part.contains(self.x))
-            if scan and scan.sure_height.max() <= scan.height[near].max():
-                return scan
-        return self.priced_on(np.ones(len(self.x), bool))
-
-    def priced_on(self, points: Array) -> Scan | None:
-        if not (usable := points & np.isfinite(self.g)).any():
+    def priced(self, among: Array | bool = True) -> Scan | None:
+        """Price the constraints ∫hᵢ dν ≤ allowance. None if no ν on these points keeps them."""
+        if not (usable := among & np.isfinite(self.g)).any():
             return None
         rows = np.asarray((self.h > -np.inf).all(axis=1))  # a limit that is ever −∞ never binds
         h, equal = self.h[rows][:, usable], self.problem.equalities[rows]
@@ -443,14 +433,18 @@ class Scan:
     def refined(self, unit: float, tolerance: float) -> tuple[Scan, bool]:
         """Add points wherever g might break through, and price again. `unit` is g's height.
 
-        Also returns whether that came to an end.
+        Also returns whether that came to an end. The late passes keep to the first bounded part,
+        since the peaks on an infinite domain may never end.
         """
         scan, problem, measure = self, self.problem, self.measure
+        space, harmless = problem.space, tolerance * unit
         for count in range(MOST_PASSES):
-            harmless = 0 if count < PASSES else tolerance * unit
-            extra = problem.space.refinement(scan.x, scan.sure_height, scan.noise + harmless, unit)
-            depth = measure.masses @ (scan.top - scan.height[scan.atoms]) / problem.mass
-            if not len(extra) or (count >= PASSES and depth > harmless):
+            noise = scan.noise
+            if count >= PASSES:
+                if measure.masses @ (scan.top - scan.height[scan.atoms]) > harmless * problem.mass:
+                    return scan, True  # it is not optimal, whatever else is found
+                noise = noise + np.where(space.exhaustion[0].contains(scan.x), harmless, np.inf)
+            if not len(extra := space.refinement(scan.x, scan.sure_height, noise, unit)):
                 return scan, True
             x, order = np.unique(np.append(scan.x, extra), return_index=True)
             g, h = _gradients(problem, extra, measure)
@@ -618,7 +612,7 @@ def _escapes(scan: Scan, noise: float) -> bool:
     # The linearised optimum has mass at the horizon. Is that better, or merely as good?
     if (depth > ADRIFT * (scan.noise / ROUNDING + abs(scan.top)))[scan.atoms].any():
         return True
-    shares = (scan.priced_on(own.contains(scan.x)) or scan).shares
+    shares = (scan.priced(own.contains(scan.x)) or scan).shares
     return bool(scan.problem.mass * shares[shares > 0] @ depth[shares > 0] > noise)
 
 

@@ -70,5 +70,5 @@ def _causes(
             yield Reason.DENSITY, {}
 
     for f in users if len(x) else ():
-        if (noise := value_noise(f, far, x[0])) > NOISY * problem.size(f, measure):
+        if NOISY * problem.size(f, measure) < (noise := value_noise(f, far, x[0])) < np.inf:
             yield Reason.NOISY_VALUE, {"name": f.name, "noise": noise}

@@ -267,7 +267,7 @@ class WideningRun(Run):
             self.reason = Reason.ESCAPES
 
     def _within(self, problem: Problem, measure: Measure) -> Iterator[Round]:
-        """A bound on a free mass is raised while it binds, and lowered if it is far too high."""
+        """A bound on a free mass is raised while it binds."""
         if not problem.is_free:
             yield from self._inner(problem, measure)
             return
@@ -276,12 +276,10 @@ class WideningRun(Run):
             parked = Parked(problem, most)
             yield from self._inner(parked, parked.filled(measure))
             measure = self.last.measure
-            if self.last.optimal or not (share := measure.total_mass / most) > 0:
-                return
-            if GROWTH**-2 < share < 1 / HEADROOM:
+            if self.last.optimal or measure.total_mass < most / HEADROOM:
                 return
             most = GROWTH * measure.total_mass
-        self.reason = Reason.GROWS if share >= 1 / HEADROOM else self.reason
+        self.reason = Reason.GROWS
 
     def _inner(self, problem: Problem, start: Measure) -> Iterator[Round]:
         self.inner = Run(problem, start, self.tolerance, self.max_rounds)

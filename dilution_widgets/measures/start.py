@@ -1,14 +1,14 @@
 """A feasible measure to begin from, or the reason why there is none."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
 from .atoms import MOST_TANGENTS, restored
+from .certificate import AMPLE
 from .domain import COUNTS, FiniteSet
-from .free_mass import HEADROOM, Parked, in_use
+from .free_mass import Parked, in_use
 from .functionals import Guarded
 from .measure import Measure, blend, on_points
 from .messages import Reason
@@ -37,18 +37,14 @@ INSIDE = 1e-9
 """How far inside a curved boundary to aim, relative to the bound, so as to land within it."""
 KEPT_SHARES = 0.1 ** np.arange(1, 8)
 """The shares of each atom to try leaving in place, if emptying atoms makes the objective −∞."""
-ALLOWANCES = HEADROOM * np.array([1, 1e2, 1e4, 1e7])
-"""Multiples of a free mass's usual size, within which to look for a feasible measure."""
+ALLOWANCE = 1e7
+"""The multiple of a free mass's usual size within which to look for a feasible measure."""
 
 
 def feasible_start(problem: Problem) -> Measure:
     """The problem's first guess, repaired if need be."""
     if problem.is_free:
-        *first, last = (Parked(problem, each * problem.typical_mass) for each in ALLOWANCES)
-        for parked in first:
-            with suppress(InfeasibleError):
-                return in_use(feasible_start(parked))
-        return in_use(feasible_start(last))
+        return in_use(feasible_start(Parked(problem, ALLOWANCE * problem.typical_mass)))
     guess = problem.first_guess()
     near = restored(problem, guess, points=True)
     if near and problem.trial_value(near) > -np.inf:
@@ -58,17 +54,14 @@ def feasible_start(problem: Problem) -> Measure:
 
 def phase_one(problem: Problem, guess: Measure) -> Measure:
     """Let the solver itself minimise the breaches, with no constraint but the mass."""
-    violation, relaxed = (
-        _Violation(problem, units(problem, guess)),
-        Subproblem(problem, problem.space),
-    )
+    violation = _Violation(problem, units(problem, guess))
+    relaxed = Subproblem(problem, problem.space)
     relaxed.f, relaxed.hs, relaxed.limits = Guarded(violation, "the breach"), (), ()
     for each in islice(rounds(relaxed, guess), PHASE_ONE_ROUNDS):
         closest = each.certificate.measure
         if not breaches(problem, closest) or each.certificate.relative_gap <= CLOSEST:
             break
-    if found := restored(problem, closest, points=True):
-        return found
+    closest = restored(problem, closest, points=True) or closest
     if not (broken := breaches(problem, closest)):
         return closest
     over = np.abs(overshoot(problem, closest)) > LENIENT * units(problem, closest)
@@ -106,7 +99,7 @@ def nearest_feasible(problem: Problem, measure: Measure, points: Array) -> Measu
     If emptying atoms would make the objective −∞, a share of each is left in place.
     """
     if problem.is_free:
-        parked = Parked(problem, ALLOWANCES[1] * max(measure.total_mass, problem.typical_mass))
+        parked = Parked.around(problem, measure, AMPLE)
         found = nearest_feasible(parked, parked.filled(measure), points)
         return found and in_use(found)
     points = np.union1d(points[problem.contains(points)], measure.points)
@@ -134,8 +127,10 @@ def _transported(problem: Problem, measure: Measure, points: Array, kept: float)
         room -= INSIDE * (curved | missed) * units(problem, measure)
         spare = np.maximum(masses - reserved, 0)[usable]
         move = shortest_move(h[:, usable], room, problem.equalities, spare)
-        if move is None or not move.any():
+        if move is None:
             break
+        if not move.any():  # what is left of the breach is too small for HiGHS to see
+            return restored(problem, measure, points=False)
         measure = Measure.unchecked(points[usable], np.maximum(masses[usable] + move, 0))
     return None
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .calls import FunctionalError
 from .functionals import Guarded
-from .interval import EVEN_SCAN, FINER_SCANS, GRID, LENGTHS, Interval
+from .interval import EVEN_SCAN, FINER_SCANS, GRID, Interval
 from .measure import Measure, equal_masses, uneven
 from .numerics import Array
 from .numerics.tolerances import HUGE
@@ -24,9 +24,11 @@ HORIZON = 1e9
 ROOM = 3
 """The core reaches this many times as far as the furthest feature."""
 TURNS = 100
-"""A function that turns more often than this oscillates, and only its first turns count."""
+"""A function that turns more often than this oscillates, and only its first four turns count."""
 VARIES = 0.02
 """A bounded function's features end where all but this share of its variation is behind it."""
+SMALLEST_UNIT = 1e-6
+"""As a share of the finite end. Lengths of that size still have ten digits."""
 FAINTEST = 1e-9
 """A relative change that is smaller than this could be rounding, and makes no turning point."""
 
@@ -81,12 +83,13 @@ class Survey:
         self.problem, self.landmarks, self.ends = problem, landmarks, problem.domain
         self.anchor = next((end for end in self.ends if np.isfinite(end)), 0.0)
         self.mass = problem.mass or 1.0
+        self.unit = max(1.0, abs(self.anchor) * SMALLEST_UNIT)
+        """Of all distances. Beside a large end, a step of 1 would be lost in rounding."""
 
     def domain(self) -> Unbounded:
         """A first look is along the whole ladder. A second is closer, at the core that it finds."""
         x = self._at(LADDER)
         probes = [self._at(np.linspace(0, reach, 27)) for reach in (1, 30, 1e3, 1e-3)]
-        probes += [self.landmarks] * bool(len(self.landmarks))
         fine = [self._at(np.logspace(-3, 6, 9 * each)) for each in (20, 200, 2000, 20_000)]
         probe = self._probe(probes + fine[:2])
         if (
@@ -98,16 +101,17 @@ class Survey:
         limits = self._limit(0, probe), self._limit(1, probe)
         x = x[(limits[0] <= x) & (x <= limits[1])]
         for faint in (VARIES, 0.0):  # a faint turn matters if f is infinite without it
-            core = self._around(*self._features(x, probe, faint), limits).core
+            core = self._around(self._features(x, probe, faint), limits).core
             closer = self._probe([np.linspace(core.low, core.high, GRID)[1:-1]])
             if self._is_finite(closer) or not self._is_finite(probe):
                 probe = closer
                 break
         x = np.union1d(x, np.linspace(core.low, core.high, EVEN_SCAN)[1:-1])
-        return self._around(*self._features(x, probe, faint), limits)
+        return self._around(self._features(x, probe, faint), limits)
 
     def _at(self, distances: Array) -> Array:
-        x = np.unique(self.anchor + np.outer(np.array([-1, 1])[np.isinf(self.ends)], distances))
+        sides = self.unit * np.array([-1, 1])[np.isinf(self.ends)]
+        x = np.unique(self.anchor + np.outer(sides, distances))
         return x[x != self.anchor]
 
     def _probe(self, choices: list[Array]) -> Measure:
@@ -120,7 +124,7 @@ class Survey:
 
     def _limit(self, side: int, probe: Measure) -> float:
         """The furthest point of the ladder before the arithmetic breaks down, if it does."""
-        x, low, high = self.anchor + (2 * side - 1) * LADDER, 0, len(LADDER) - 1
+        x, low, high = self.anchor + (2 * side - 1) * self.unit * LADDER, 0, len(LADDER) - 1
         broken = [f for f in self.problem.users_functionals if _fails(f, x[-1:], probe)]
         if np.isfinite(self.ends[side]) or not broken:
             return self.ends[side]
@@ -131,16 +135,16 @@ class Survey:
         overflows = any(_overflows(f, x[[high]], probe) for f in broken)
         return x[low] if overflows and low else self.ends[side]
 
-    def _features(self, x: Array, probe: Measure, faint: float) -> tuple[Array, Array]:
+    def _features(self, x: Array, probe: Measure, faint: float) -> Array:
         """Those of all the functions, and the points at which a linear limit meets its bound."""
-        problem, marks, crossings = self.problem, [self.landmarks], [np.zeros(0)]
+        problem, marks = self.problem, [self.landmarks]
         for f, bound in zip(problem.users_functionals, (np.nan, *problem.bounds), strict=True):
             with suppress(FunctionalError), np.errstate(all="ignore"):
                 values = f.gradient(x, probe)
                 marks.append(self._turns(x, values, faint if f is problem.f else VARIES))
                 if f.curvature == 0:
-                    crossings.append(self._turns_of(x, values - bound / self.mass, VARIES**4))
-        return np.concatenate(marks + crossings), np.concatenate(crossings)
+                    marks.append(self._turns_of(x, values - bound / self.mass, VARIES**4))
+        return np.concatenate(marks)
 
     def _turns(self, x: Array, values: Array, faint: float) -> Array:
         """Where a function turns. On a side where it is bounded, also where it does its varying."""
@@ -169,33 +173,23 @@ class Survey:
             return x[:0]
         swings = size.reduceat(np.abs(values), np.append(0, starts))
         swings = np.minimum(swings[1:], swings[:-1])
-        points = x[starts]
-        if len(points) > TURNS:
-            nearest = np.argsort(np.abs(points - self.anchor))[:TURNS]
-            points, swings = points[nearest], swings[nearest]
-        kept = points[swings >= faint * swings.max()]
-        return kept[:4] if len(starts) > TURNS and len(kept) > TURNS / 2 else kept
+        kept = x[starts][swings >= faint * swings.max()]
+        return kept if len(kept) <= TURNS else kept[np.argsort(np.abs(kept - self.anchor))[:4]]
 
-    def _around(self, marks: Array, crossings: Array, limits: tuple[float, float]) -> Unbounded:
+    def _around(self, marks: Array, limits: tuple[float, float]) -> Unbounded:
         """The domain whose core holds the marks, and whose horizons lie within the limits."""
         anchor, infinite = self.anchor, np.isinf(self.ends)
-        marks = marks[np.abs(marks - anchor) > 2 * LADDER[0]]
-        reach = np.abs(marks - anchor).max(initial=0) or max(1.0, abs(anchor) / LENGTHS)
+        reach = np.abs(marks - anchor).max(initial=0) or self.unit
         width = np.ptp(marks) if len(marks) else 0.0
         ends = anchor + ROOM * reach * np.array([-1, 1])
         if FAINTEST * reach < width < reach / (2 * ROOM):  # they are all far from the anchor
             ends = np.sort(marks)[[0, -1]] + ROOM * width * np.array([-1, 1])
         inner = np.where(infinite, (anchor + np.array(limits)) / 2, self.ends)
         low, high = ends.clip(*inner).tolist()
-        if not low < high:
-            low, high = inner.clip(anchor - reach, anchor + reach).tolist()
-        distances = np.abs(crossings - np.clip(0, low, high))
-        scale = distances[distances > 2 * LADDER[0]].min(initial=np.inf)
-        scale = scale if scale < (high - low) / LENGTHS**2 else np.inf
-        core = Interval(low, high, False, self.landmarks.clip(low, high), scale)
+        core = Interval(low, high, False, self.landmarks.clip(low, high))
         far = ([low, high] + HORIZON * (high - low) * np.array([-1, 1])).clip(*limits)
         low, high = np.where(infinite, far, self.ends).tolist()
-        return Unbounded(low, high, False, self.landmarks, scale, ends=self.ends, inner=core)
+        return Unbounded(low, high, False, self.landmarks, ends=self.ends, inner=core)
 
 
 def _fails(f: Guarded, x: Array, probe: Measure) -> bool:

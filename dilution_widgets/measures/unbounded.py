@@ -13,7 +13,7 @@ from typing import Self
 import numpy as np
 
 from .caching import cached_property
-from .interval import EVEN_SCAN, NEAR_ENDS, Interval
+from .interval import Interval
 from .numerics import Array
 
 REACHES = (0, 1 / 6, 1 / 3, 2 / 3)
@@ -57,10 +57,7 @@ class Unbounded(Interval):
         return self.point(np.linspace(inner, outer, count).ravel())
 
     def _regular_scan(self) -> Array:
-        offsets = (self.core.high - self.core.low) * np.append(-NEAR_ENDS, NEAR_ENDS)
-        edges = (np.array(self.ends)[np.isfinite(self.ends), None] + offsets).ravel()
-        parts = self.core._regular_scan(), self._tails(TAIL_SCAN), edges[self.contains(edges)]
-        return np.concatenate([*parts, self.core._spaced(EVEN_SCAN * (self.scale < np.inf))])
+        return np.append(self.core._regular_scan(), self._tails(TAIL_SCAN))
 
     def scaled_to(self, function: Callable[[Array], Array]) -> Self:
         return self

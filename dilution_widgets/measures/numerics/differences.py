@@ -83,18 +83,13 @@ def partial_derivatives(function: Callable[[Array], float], z: Array, sizes: Arr
     centre, result = function(z), np.array([np.zeros(len(z)), np.full(len(z), np.inf)])
     for k, direction in enumerate(np.eye(len(z))):
         scales = [size for size in dict.fromkeys([sizes[k], sizes.max(), 1.0]) if size > 0]
-        too_long = np.inf
         for step in np.outer(PARTIAL_STEPS, scales).ravel():
             step = 2.0 ** np.round(np.log2(step))  # so that z + step is exact
-            rounding = ROUNDING * abs(centre) / step
-            if step >= too_long or rounding >= result[1, k]:
+            if ROUNDING * abs(centre) / step >= result[1, k]:
                 continue
             slope, error, bend = _slope(lambda by, e=direction: function(z + by * e), centre, step)  # type: ignore[misc]
-            # A step that leaps over a feature seems accurate, but disagrees with a shorter one.
-            if error < result[1, k] and abs(slope - result[0, k]) <= 2 * result[1, k] + error:
+            if error < result[1, k]:
                 result[:, k] = slope, error
-            if error > 4 * (rounding + ROUNDING * abs(slope)) and error > result[1, k] / 2:
-                too_long = step
             if result[1, k] <= ACCURATE * (abs(result[0, k]) + bend):
                 break
     return result

@@ -242,10 +242,7 @@ class WideningRun(Run):
 
     def __iter__(self) -> Iterator[Round]:
         whole, measure, self.values = self.problem, self.start, []
-        parts = whole.space.exhaustion
-        if measure:
-            parts = [each for each in parts if each.contains(measure.points).all()] or [whole.space]
-        for part in parts:
+        for part in (parts := whole.space.exhaustion):
             problem = Subproblem(whole, part)
             try:
                 measure = measure or feasible_start(problem)

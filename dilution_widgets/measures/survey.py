@@ -102,9 +102,8 @@ class Survey:
         x = x[(limits[0] <= x) & (x <= limits[1])]
         for faint in (VARIES, 0.0):  # a faint turn matters if f is infinite without it
             core = self._around(self._features(x, probe, faint), limits).core
-            closer = self._probe([np.linspace(core.low, core.high, GRID)[1:-1]])
-            if self._is_finite(closer) or not self._is_finite(probe):
-                probe = closer
+            on_core = self._probe([np.linspace(core.low, core.high, GRID)[1:-1]])
+            if self._is_finite(on_core) or not self._is_finite(probe):
                 break
         x = np.union1d(x, np.linspace(core.low, core.high, EVEN_SCAN)[1:-1])
         return self._around(self._features(x, probe, faint), limits)

@@ -81,6 +81,32 @@ def test_an_interval_that_the_first_scan_misses_is_found_by_a_finer_one():
     assert solution.converged
 
 
+def test_a_start_avoids_a_point_where_a_constraint_is_infinite():
+    """`spread`'s `usable`. With the mass w at x and the rest at 1, det M is w·(1 − w)·(1 − x)²."""
+    limit = dw.AtMost(dw.Integral(np.reciprocal), 4)
+    problem = dw.MeasureProblem(dw.DOptimal(lambda x: [1, x]), (0, 1), constraints=[limit])
+    w = np.linspace(0, 1, 100_001)
+    best = (w * (1 - w) * (1 - w / (3 + w)) ** 2).max()
+    assert dw.solve(problem).value == pytest.approx(np.log(best))
+
+
+def test_a_start_is_found_where_the_objective_is_finite_on_only_a_part():
+    """`SINGLE_ATOMS`. Any even spread has a negative mean."""
+    log_mean = dw.Composite(lambda z: np.log(z[0]) if z[0] > 0 else -np.inf, np.positive)
+    assert dw.solve(dw.MeasureProblem(log_mean, (-9, 2))).value == pytest.approx(np.log(2))
+
+
+def test_a_stall_with_g_along_the_line_is_put_down_to_a_density():
+    """`_causes`, before there are `MOST_ATOMS`. The optimum is the uniform distribution."""
+
+    def waves(x):
+        return np.cos(np.pi * np.outer(x, np.arange(1, 13)))
+
+    energy = dw.Composite(lambda z: -z @ z, waves, lambda z: -2 * z)
+    with pytest.warns(dw.ConvergenceWarning, match="probably a density"):
+        dw.solve(dw.MeasureProblem(energy, (0, 1)), tolerance=1e-14)
+
+
 @pytest.mark.parametrize("bound", [3, 20, 50])
 def test_a_repair_lands_within_a_curved_limit(bound):
     """`INSIDE`. Tangents close in from outside, until the breach is too small for HiGHS to see.

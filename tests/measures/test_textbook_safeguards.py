@@ -37,15 +37,12 @@ def runs(cost):
     return problem, 2 * math.log(2 / cost) - 2
 
 
-def square_of_mean(bound):
-    return AtMost(Composite(lambda z: z[0] ** 2, np.positive), bound)
-
-
+MEAN_UP_TO_1 = AtMost(Composite(lambda z: z[0] ** 2, np.positive), 1)
 MISFIT = Composite(lambda z: (z[0] - 1) ** 2 + (z[1] - 0.5) ** 2, lambda x: [1, x])
 NEEDS = {
     "probes of several lengths": pair(7, 0.01, hidden=True),
     "fine probes": pair(2000, 5, hidden=True),
-    "a probe on the core": pair(123456.5, hidden=True, landmarks=[123456]),
+    "a core around the landmarks": pair(123456.5, hidden=True, landmarks=[123456]),
     "a core that is far from 0": pair(1e6, 1e3),
     "faint turns": apart(0),
     "no marks from a side that hardly varies": apart(50, 2),
@@ -53,8 +50,8 @@ NEEDS = {
     "where a bounded function varies": (most(lambda x: x >= 1e3, HALF, 1e-4), 1e-7),
     "where a limit meets its bound": (most(np.positive, LINE, None, 1e20), 1e10),
     "no turns in rounding": (
-        P(Integral(lambda x: x / (1 + x)), HALF, constraints=[square_of_mean(1)]),
-        1 / 2,
+        P(Integral(lambda x: np.sqrt(x + 1) / np.sqrt(x + 2)), HALF, constraints=[MEAN_UP_TO_1]),
+        math.sqrt(2 / 3),
     ),
     "few turns of an endless wave": (most(np.cos, LINE, 0, 1, 0, 3), (2 + math.cos(3**0.5)) / 3),
     "late refinement only in the core": (most(np.cos, LINE), 1),
@@ -124,9 +121,11 @@ def test_no_optimum_is_known_by(problem):
         dw.solve(problem)
 
 
-def test_a_start_beyond_the_core_is_kept():
-    two_hills = most(lambda x: np.exp(-((x - 1) ** 2)) + 0.01 * np.exp(-((x - 1e3) ** 2)), HALF)
-    assert dw.solve(two_hills, dw.Measure([1e3], [1])).value == pytest.approx(1)
+def test_a_start_may_lie_beyond_the_core():
+    """With s = 1/(1 + x), det M is (s₁·s₂·(s₂ − s₁))²/4, best at ½ and 1."""
+    problem = P(DOptimal(lambda x: [1 / (1 + x), x / (1 + x) ** 2]), HALF)
+    solution = dw.solve(problem, dw.Measure([300, 5000], [0.5, 0.5]))
+    assert solution.value == pytest.approx(math.log(1 / 64))
 
 
 def test_too_few_rounds_are_not_taken_for_an_escape():

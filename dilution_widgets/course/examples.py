@@ -93,7 +93,7 @@ GRIDS: dict[str, Callable[[Problem], Array | None]] = {
 
 
 def _random(problem: Problem, grid: Array) -> Measure:
-    spread, rng = problem.spread(grid), np.random.default_rng(7)
+    spread, rng = problem.uniform(grid), np.random.default_rng(7)
     shares = rng.dirichlet(np.ones(len(spread.points)))
     return Measure(spread.points, problem.typical_mass * shares)
 
@@ -162,7 +162,7 @@ def on_grid(measure: Measure, grid: Array) -> Measure:
 def poor_design(problem: Problem, grid: Array | None = None) -> Measure:
     """A design with few atoms that leaves a student something to do."""
     grid = problem.default_grid() if grid is None else grid
-    spread = problem.spread(grid)
+    spread = problem.uniform(grid)
     if isinstance(problem, DilutionProblem):
         spread = Measure(spread.points[[0, -len(spread.points) // 3]], [problem.n / 2] * 2)
     if (count := len(spread.points)) > MOST_ATOMS:

@@ -113,7 +113,7 @@ class Doses(Interval):
         grid = np.unique(grid[self.contains(grid)])
         return grid[np.append(True, np.diff(grid) > SAME_DOSE * grid[1:])]
 
-    def spreads(self, grid: Array) -> Iterator[Array]:
+    def supports(self, grid: Array) -> Iterator[Array]:
         """Equal groups around the typical dose, within the volume."""
         if self.is_wide:
             top = min(3 / self.goal.prior.span[0], 3 * self.full, self.high)

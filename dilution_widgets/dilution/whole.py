@@ -163,7 +163,7 @@ def _settle(problem: Problem, measure: Measure) -> Measure | None:
     """The best doses for these counts, with doses that meet joined."""
     if problem.trial_value(measure) == -np.inf:
         return None
-    if (atoms := newton(Atoms.of(problem, measure, points=True, masses=False))) is None:
+    if (atoms := newton(Atoms.of(problem, measure, sliding=True, trading=False))) is None:
         return None
     slid, position = atoms.measure, problem.interval.position
     travel = np.ptp(position([slid.points[0], measure.points[0]]))
@@ -171,7 +171,7 @@ def _settle(problem: Problem, measure: Measure) -> Measure | None:
     if apart.all() and travel < 2:
         return slid
     joined = pooled(slid, np.append(0, np.cumsum(apart)))
-    return (newton(Atoms.of(problem, joined, points=True, masses=False)) or atoms).measure
+    return (newton(Atoms.of(problem, joined, sliding=True, trading=False)) or atoms).measure
 
 
 def _roundings(problem: Problem, measure: Measure) -> Iterator[Measure]:

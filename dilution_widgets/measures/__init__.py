@@ -1,4 +1,4 @@
-"""Optimisation over measures: the certificate, the descents and the solver. It knows of no mice.
+"""Optimisation over measures in general: the certificate, the descents and the solver.
 
 Six files tell the whole story, in this order:
 

@@ -30,13 +30,13 @@ PROGRESS = 0.7
 
 @dataclass(frozen=True, eq=False)
 class Atoms:
-    """The variables are the changes of the masses, if `weighed`, and then of the free positions.
+    """The variables are the changes of the masses, if `trading`, and then of the free positions.
 
     The constraints are the total mass, and then the problem's limits.
     """
 
     problem: Problem
-    weighed: bool
+    trading: bool
     points: Array
     masses: Array
     origins: Array
@@ -47,11 +47,11 @@ class Atoms:
     """Whether g would break through the line without the atom."""
 
     @classmethod
-    def of(cls, problem: Problem, measure: Measure, points: bool, masses: bool) -> Self:
-        """`points` and `masses` say what may change."""
+    def of(cls, problem: Problem, measure: Measure, sliding: bool, trading: bool) -> Self:
+        """The points may change if `sliding`, and the masses if `trading`."""
         x = measure.points
-        steps = np.where(problem.space.margins(x).any(axis=0), STENCIL * points, 0.0)
-        return cls(problem, masses, x, measure.masses, x, steps, np.zeros(len(x), bool))
+        steps = np.where(problem.space.margins(x).any(axis=0), STENCIL * sliding, 0.0)
+        return cls(problem, trading, x, measure.masses, x, steps, np.zeros(len(x), bool))
 
     @cached_property
     def measure(self) -> Measure:
@@ -86,7 +86,7 @@ class Atoms:
         """The atoms after a change, without those that it empties."""
         points, masses = self.problem.space.shifted(self.points, shift), self.masses + gained
         columns, kept = (points, masses, self.origins, steps, needed), masses > 0
-        return Atoms(self.problem, self.weighed, *(each[kept] for each in columns))
+        return Atoms(self.problem, self.trading, *(each[kept] for each in columns))
 
     def expand(self, objective: bool, at: Measure | None = None) -> Expansion:
         """The gradient functions to second order at each atom: 1, the hᵢ, and then perhaps g.
@@ -119,7 +119,7 @@ class Expansion:
 
     def join(self, of_masses: Array, of_positions: Array) -> Array:
         """Arrays with an entry for each atom, as one with an entry for each variable."""
-        masses = of_masses if self.atoms.weighed else of_masses[..., :0]
+        masses = of_masses if self.atoms.trading else of_masses[..., :0]
         return np.concatenate([masses, of_positions.compress(self.steps, axis=-1)], axis=-1)
 
     @cached_property
@@ -144,7 +144,7 @@ class Expansion:
     def split(self, change: Array) -> tuple[Array, Array]:
         """The inverse of `join`."""
         gained, shift = np.zeros((2, len(self.steps)))
-        count = len(self.steps) * self.atoms.weighed
+        count = len(self.steps) * self.atoms.trading
         gained[:count], shift[self.steps > 0] = change[:count], change[count:]
         return gained, shift
 
@@ -189,9 +189,9 @@ def restore_gently(atoms: Atoms) -> Atoms | None:
     return restore(atoms)
 
 
-def restored(problem: Problem, measure: Measure, points: bool) -> Measure | None:
-    """`restore`, for a measure. Its masses may change, and its points too if `points`."""
+def restored(problem: Problem, measure: Measure, sliding: bool) -> Measure | None:
+    """`restore`, for a measure. Its masses may change, and its points too if `sliding`."""
     with suppress(FunctionalError, np.linalg.LinAlgError), np.errstate(all="ignore"):
-        if atoms := restore_gently(Atoms.of(problem, measure, points, masses=True)):
+        if atoms := restore_gently(Atoms.of(problem, measure, sliding, trading=True)):
             return atoms.measure
     return None

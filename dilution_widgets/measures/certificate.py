@@ -1,7 +1,8 @@
 """The best line above the gradient function, and the gap that it leaves.
 
-Linearise the problem at μ. Any prices u, with uᵢ ≥ 0 for the inequalities, whose curve
-L = u₁ + Σ uᵢ·hᵢ lies above g, bound what a feasible ν can gain:
+Linearise the problem at μ. The first constraint is the total mass, and the limits Hᵢ have i ≥ 2.
+Any prices u, with uᵢ ≥ 0 for the inequalities, whose curve L = u₁ + Σ uᵢ·hᵢ lies above g, bound
+what a feasible ν can gain:
 
     ∫g d(ν − μ)  ≤  ∫(L − g) dμ  +  Σ uᵢ·(bᵢ − Hᵢ(μ)).
 
@@ -76,7 +77,8 @@ class Details(Value):
     shortfall: float = np.inf
     """∫(line − g) dμ."""
     breach_cost: float = 0.0
-    """The price of the breaches that are small enough to pass as feasible."""
+    """Price × (bound − level), over the limits that are broken, the equalities and the mass. If μ
+    passes as feasible all the same, the gap is charged this without its sign."""
     obstacle: str = ""
     """Why there is no line, if there is none."""
     doubt: str = ""
@@ -327,10 +329,10 @@ def _best_line(
 
     # The linearised constraints are ∫hᵢ dν ≤ ∫hᵢ dμ + slack. The allowance is that per unit mass.
     used, loose = scan.h[:, scan.atoms] @ measure.masses, ~problem.equalities & (slack > 0)
-    first = replace(scan, allowance=(used + slack) / problem.mass).priced()
-    if first is None:  # no measure keeps them, so price the bounds that μ itself keeps
+    priced = replace(scan, allowance=(used + slack) / problem.mass).priced()
+    if unattainable := priced is None:  # no measure keeps them, so price the bounds that μ keeps
         scan = replace(scan, allowance=(used + slack * loose) / measure.total_mass)
-    scan = first or scan.priced() or scan
+    scan = priced or scan.priced() or scan  # at worst the prices stay 0, which gives a bound too
 
     size, spread = problem.size(problem.f, measure), gradient_spread(scan)
     # A breakthrough is small or large beside g's height, unless a constant has inflated that.
@@ -339,7 +341,7 @@ def _best_line(
 
     # The line is raised until it touches g, so u₁ is the top of g − Σ uᵢ·hᵢ.
     top, prices, at_atoms = scan.top, scan.prices, scan.height[scan.atoms]
-    lowest = at_atoms - 2 * problem.f.error(measure.points, measure)
+    lowest = at_atoms - 2 * problem.f.error(measure.points, measure)  # from g + error to g − error
     high = scan.sure_height > measure.masses @ at_atoms / measure.total_mass
     details = replace(
         details,
@@ -353,7 +355,7 @@ def _best_line(
 
     if details.breaches:
         doubt = ""
-    elif first is None and breaches(problem, measure, STRICT):
+    elif unattainable and breaches(problem, measure, STRICT):
         doubt = Reason.NEARLY_FEASIBLE.says()
     elif (runaway := runaway_prices(scan)).any():
         prices = np.where(runaway, np.copysign(np.inf, prices), prices)

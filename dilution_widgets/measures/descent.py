@@ -206,7 +206,7 @@ def prepare(
     elif not way.creates_atoms:
         start = widely_spread(problem, points, PARTICLES if way.leaves_grid else len(points))
     near = points[problem.interval.core.contains(points)]  # keep a start out of the far tails
-    start = start or nearest_feasible(problem, problem.spread(points), near)
+    start = start or nearest_feasible(problem, problem.uniform(points), near)
     start = start or feasible_start(problem.on(None if grid is None else points))
     require_finite(problem, start)
     return problem, start, np.union1d(points, start.points), min(most, problem.mass or np.inf)

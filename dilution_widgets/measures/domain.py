@@ -1,9 +1,8 @@
 """The space X on which the measures live. It answers every geometric question of the solver's.
 
-There are two main kinds: a `FiniteSet`, here, and an `Interval`, in `interval.py`. The certificate
-and the solver call only the methods of `Domain`, so another kind is another subclass, which a
-`Problem` gives as its `space`. It must say what is in it, and where to look first. The other
-answers given here are those for isolated points.
+There are two main kinds: a `FiniteSet`, here, and an `Interval`, in `interval.py`. Another kind is
+another subclass, with the four abstract methods. A subclass of `Problem` then gives it as its
+`space`, and asks it in `contains`. The certificate and the solver need nothing else.
 
 A point is one entry of an array. So a rectangle holds its points as x + iy, as the one in
 `tests/measures/test_domain.py` does. Its atoms cannot slide, since `newton.py` knows one coordinate
@@ -53,19 +52,19 @@ class Domain(Value, ABC):
         """More points to look at, close to the atoms. They fix the slope of a tangent."""
         return atoms
 
+    @abstractmethod
     def refinement(self, x: Array, height: Array, noise: Array, unit: float) -> Array:
         """More points, wherever a height known at the x could rise above its maximum so far.
 
         `noise` is the rounding error of each height, and `unit` is their usual size.
         """
-        return x[:0]
 
+    @abstractmethod
     def peaks(self, x: Array, height: Array, atoms: Array) -> Array:
         """The highest of the x in each part of the domain that the atoms leave between them."""
-        free = ~np.isin(x, atoms)
-        return highest_between(x[free], height[free], atoms)
 
     # How may an atom slide, and which are neighbours? In a coordinate t, 1 is always a long way.
+    # Unless a subclass says otherwise, atoms neither slide nor merge.
 
     def shifted(self, points: Array, by: Array) -> Array:
         """The points after these changes of t. They stop at the boundary."""
@@ -84,13 +83,13 @@ class Domain(Value, ABC):
         """How far each point is from each other one. It is ∞ if they cannot merge, as to itself."""
         return np.full((len(points),) * 2, np.inf)
 
-    # Which grid, and which spread of atoms, to start from?
+    # Which grid, and which atoms, to start from?
 
     def grid(self, g: Callable[[Array], Array]) -> Array:
         """Points for a descent to use, on which a function like g shows its shape."""
         return self.scan
 
-    def spreads(self, grid: Array) -> Iterator[Array]:
+    def supports(self, grid: Array) -> Iterator[Array]:
         """Points of a grid that a start might have, from few to many."""
         return (evenly_chosen(grid, count) for count in (*COUNTS, len(grid)))
 
@@ -129,3 +128,10 @@ class FiniteSet(Domain):
     @property
     def scan(self) -> Array:
         return self.points
+
+    def refinement(self, x: Array, height: Array, noise: Array, unit: float) -> Array:
+        return x[:0]
+
+    def peaks(self, x: Array, height: Array, atoms: Array) -> Array:
+        free = ~np.isin(x, atoms)
+        return highest_between(x[free], height[free], atoms)

@@ -137,10 +137,10 @@ class Parked(Subproblem):
         spare = max(self.mass - measure.total_mass, 0.0)
         return Measure.unchecked(np.append(measure.points, SPARE), np.append(measure.masses, spare))
 
-    def spread(self, grid: Array, mass: float = 0.0, space: Domain | None = None) -> Measure:
-        spread = self.parent.spread(grid[grid != SPARE])
-        share = min(1, self.mass / HEADROOM / spread.total_mass)
-        return self.filled(Measure.unchecked(spread.points, share * spread.masses))
+    def uniform(self, grid: Array, mass: float = 0.0, space: Domain | None = None) -> Measure:
+        real = self.parent.uniform(grid[grid != SPARE])
+        share = min(1, self.mass / HEADROOM / real.total_mass)
+        return self.filled(Measure.unchecked(real.points, share * real.masses))
 
     def default_grid(self) -> Array:
         return np.append(self.parent.default_grid(), SPARE)

@@ -1,4 +1,4 @@
-"""The interval, as a domain. All that relies on the order of its points is here."""
+"""The interval, as a domain: its coordinate, its scan, and its grid."""
 
 from __future__ import annotations
 
@@ -186,10 +186,10 @@ class Interval(Domain):
                     grid = np.union1d(grid, edge[np.append(felt, False) | np.append(False, felt)])
         return grid
 
-    def spreads(self, grid: Array) -> Iterator[Array]:
+    def supports(self, grid: Array) -> Iterator[Array]:
         if (near := np.abs(grid - self._origin) <= LENGTHS * self.scale).any() and not near.all():
-            yield from super().spreads(grid[near])
-        yield from super().spreads(grid)
+            yield from super().supports(grid[near])
+        yield from super().supports(grid)
 
 
 def as_landmarks(values: Any, low: float, high: float) -> tuple[float, ...]:

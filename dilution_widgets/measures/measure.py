@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from . import checks
 from .labels import paired
 from .numerics import Array
-from .numerics.tolerances import TRACE
 from .tables import Result, Table, precise, rows_of
 
 
@@ -154,23 +153,6 @@ def blend(first: Measure, second: Measure, share: float) -> Measure:
         np.concatenate([first.points, second.points]),
         np.concatenate([(1 - share) * first.masses, share * second.masses]),
     )
-
-
-def parcels(move: SignedMeasure) -> tuple[Array, Array, Array]:
-    """A move as parcels of mass: their sources, destinations and sizes. No two paths cross.
-
-    >>> parcels(SignedMeasure([1, 2, 5], [-3, 1, 2]))
-    (array([1., 1.]), array([2., 5.]), array([1., 2.]))
-    """
-    leaves = move.masses < 0
-    out, into = np.cumsum(-move.masses[leaves]), np.cumsum(move.masses[~leaves])
-    if not (len(out) and len(into)):
-        return np.zeros(0), np.zeros(0), np.zeros(0)
-    cuts = np.union1d(out, into).clip(max=min(out[-1], into[-1]))
-    sizes = np.diff(cuts, prepend=0)
-    cuts, sizes = (each[sizes > TRACE * cuts[-1]] for each in (cuts, sizes))
-    sources = move.points[leaves][np.searchsorted(out, cuts)]
-    return sources, move.points[~leaves][np.searchsorted(into, cuts)], sizes
 
 
 def pooled(measure: Measure, groups: ArrayLike) -> Measure:

@@ -55,7 +55,7 @@ def merge(problem: Problem, measure: Measure) -> Measure:
         pairs = [pair for pair in neighbours(distances) if measure.points[pair[0]] not in refused]
         if not pairs:
             return measure
-        trial = restored(problem, joined(measure, pairs[-1:]), points=True)
+        trial = restored(problem, joined(measure, pairs[-1:]), sliding=True)
         if trial and (new := problem.trial_value(trial)) >= value - ROUNDING * abs(value):
             measure, value = trial, new
         else:
@@ -78,7 +78,7 @@ def joined(measure: Measure, pairs: list[tuple[int, int]]) -> Measure:
 
 def slide(problem: Problem, measure: Measure) -> tuple[Measure, Array]:
     """Let the atoms climb g − line and trade mass. Also returns where each of them began."""
-    atoms = newton(Atoms.of(problem, measure, points=True, masses=True))
+    atoms = newton(Atoms.of(problem, measure, sliding=True, trading=True))
     if atoms is None or atoms.value == -np.inf:
         return measure, measure.points
     return atoms.measure, atoms.traced
@@ -99,7 +99,7 @@ def add_atoms(problem: Problem, certificate: Certificate) -> Measure:
     new = np.setdiff1d(np.concatenate([peaks, *(each.points for each in targets)]), measure.points)
     traces = np.full(len(new), TRACE * problem.mass)
     seeded = Measure.unchecked(np.append(measure.points, new), np.append(measure.masses, traces))
-    traded = newton(Atoms.of(problem, seeded, points=False, masses=True))
+    traded = newton(Atoms.of(problem, seeded, sliding=False, trading=True))
     return traded.measure if traded else measure
 
 
@@ -107,7 +107,7 @@ def _line_search(problem: Problem, measure: Measure, target: Measure) -> Measure
     """The best of the blends (1 − s)·μ + s·target, each repaired if it breaks a constraint."""
     best, most = measure, problem.f.value(measure)
     for share in SHARES:
-        trial = restored(problem, blend(measure, target, share), points=False)
+        trial = restored(problem, blend(measure, target, share), sliding=False)
         if trial and (value := problem.trial_value(trial)) > most:
             best, most = trial, value
         elif best is not measure:  # a concave function of s has passed its top

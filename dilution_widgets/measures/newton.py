@@ -64,7 +64,7 @@ def newton(start: Atoms) -> Atoms | None:
             if step.unseen and step.length > before / 2:  # neither seen to gain, nor converging
                 break
             before = step.length if step.unseen else np.inf
-        if atoms and atoms.weighed and atoms.steps.any():
+        if atoms and atoms.trading and atoms.steps.any():
             # The positions have not settled. For any positions, the masses can.
             return newton(replace(atoms, steps=0 * atoms.steps)) or atoms
     return atoms
@@ -272,11 +272,11 @@ def _fitted_prices(local: Expansion, equal: Array, slack: Array) -> Array:
 def hessian(functional: Guarded, atoms: Atoms, steps: Array) -> Array:
     """The second derivative of a functional, as a form on the changes δⱼ and mⱼ·δ′ⱼ of a measure.
 
-    Its rows are each atom's mass, if `weighed`, and then the position of each atom that has a step.
+    Its rows are each atom's mass, if `trading`, and then the position of each atom that has a step.
     Unless the functional knows it, it comes from how g responds to a change of the measure.
     """
     points, masses, measure, space = atoms.points, atoms.masses, atoms.measure, atoms.problem.space
-    count, moving = len(points) * atoms.weighed, np.flatnonzero(steps)
+    count, moving = len(points) * atoms.trading, np.flatnonzero(steps)
     result = np.zeros((count + len(moving),) * 2)
     if functional.curvature == 0:
         return result

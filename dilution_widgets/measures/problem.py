@@ -188,7 +188,7 @@ class Problem:
         """If it is free: what would use up a linear limit, or else is best, when spread evenly."""
         if not self.is_free:
             return self.mass
-        unit = self.spread(self.default_grid(), mass=1.0)
+        unit = self.uniform(self.default_grid(), mass=1.0)
         linear = np.array([limit.is_linear for limit in self.limits], bool)
         with np.errstate(all="ignore"):
             masses = np.abs(self.bounds / (np.abs(self.rates(unit.points, unit)) @ unit.masses))
@@ -246,7 +246,7 @@ class Problem:
 
         return self.space.grid(g)
 
-    def spread(self, grid: Array, mass: float = 0.0, space: Domain | None = None) -> Measure:
+    def uniform(self, grid: Array, mass: float = 0.0, space: Domain | None = None) -> Measure:
         """Equal masses across the grid, on enough atoms to make the objective finite."""
         mass, usable = mass or self.typical_mass, np.ones(len(grid), bool)
         for f in self.users_functionals:  # such as log x, at 0
@@ -259,7 +259,7 @@ class Problem:
             return self.trial_value(equal_masses(points, mass)) > -np.inf
 
         def attempts() -> Iterator[Array]:
-            yield from (space or self.space).spreads(grid)
+            yield from (space or self.space).supports(grid)
             some = grid[:: len(grid) // SINGLE_ATOMS + 1]  # f may be −∞ on part of the domain
             if len(some := some[list(map(is_finite, some[:, None]))]):
                 yield evenly_chosen(some, COUNTS[0])
@@ -269,11 +269,11 @@ class Problem:
     def first_guess(self) -> Measure:
         """Where the solver begins. It need not be feasible."""
         if (guess := self.original.own_guess()) is None:
-            return self.spread(self.default_grid())
+            return self.uniform(self.default_grid())
         if self.contains(guess.points).all():
             return guess
         guess = Measure.unchecked(self.space.nearest(guess.points), guess.masses)
-        return max(guess, self.spread(self.default_grid()), key=self.trial_value)
+        return max(guess, self.uniform(self.default_grid()), key=self.trial_value)
 
     def own_guess(self) -> Measure | None:
         """A guess from what is known of this kind of problem, if anything is."""

@@ -337,7 +337,7 @@ def _tidied(problem: Problem, certificate: Certificate) -> Iterator[Round]:
     for _ in range(MOST_TIDYINGS):
         if (fewer := next(pending, None)) is None:
             return
-        merged = restored(problem, fewer, points=True)
+        merged = restored(problem, fewer, sliding=True)
         if merged is None or problem.trial_value(merged) == -np.inf:
             continue
         slid, origins = slide(problem, merged)

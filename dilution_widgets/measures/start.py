@@ -46,7 +46,7 @@ def feasible_start(problem: Problem) -> Measure:
     if problem.is_free:
         return in_use(feasible_start(Parked(problem, ALLOWANCE * problem.typical_mass)))
     guess = problem.first_guess()
-    near = restored(problem, guess, points=True)
+    near = restored(problem, guess, sliding=True)
     if near and problem.trial_value(near) > -np.inf:
         return near
     return nearest_feasible(problem, guess, problem.space.scan) or near or phase_one(problem, guess)
@@ -61,7 +61,7 @@ def phase_one(problem: Problem, guess: Measure) -> Measure:
         closest = each.certificate.measure
         if not breaches(problem, closest) or each.certificate.relative_gap <= CLOSEST:
             break
-    closest = restored(problem, closest, points=True) or closest
+    closest = restored(problem, closest, sliding=True) or closest
     if not (broken := breaches(problem, closest)):
         return closest
     over = np.abs(overshoot(problem, closest)) > LENIENT * units(problem, closest)
@@ -130,7 +130,7 @@ def _transported(problem: Problem, measure: Measure, points: Array, kept: float)
         if move is None:
             break
         if not move.any():  # what is left of the breach is too small for HiGHS to see
-            return restored(problem, measure, points=False)
+            return restored(problem, measure, sliding=False)
         measure = Measure.unchecked(points[usable], np.maximum(masses[usable] + move, 0))
     return None
 

@@ -50,7 +50,7 @@ def surveyed(problem: Problem) -> Interval:
         space = replace(space, landmarks=np.union1d(space.landmarks, rare))
     # At an optimum a step up and a step down can cancel, but not if the masses are uneven.
     for points in space.ever_finer():
-        probe = uneven(problem.spread(points, mass, space))
+        probe = uneven(problem.uniform(points, mass, space))
         if finite := problem.trial_value(probe) > -np.inf:
             break
 

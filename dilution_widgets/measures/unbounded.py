@@ -80,9 +80,9 @@ class Unbounded(Interval):
             np.concatenate([self.core.grid(g), self.landmarks, near._tails(TAIL_GRID)])
         )
 
-    def spreads(self, grid: Array) -> Iterator[Array]:
+    def supports(self, grid: Array) -> Iterator[Array]:
         if (inside := self.core.contains(grid)).any():
-            yield from self.core.spreads(grid[inside])
+            yield from self.core.supports(grid[inside])
         yield grid
 
     @cached_property

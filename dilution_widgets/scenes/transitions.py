@@ -9,8 +9,9 @@ from typing import Literal
 
 import numpy as np
 
-from ..measures.measure import Measure, on_points, parcels
+from ..measures.measure import Measure, SignedMeasure, on_points
 from ..measures.numerics import Array
+from ..measures.numerics.tolerances import TRACE
 from .condition import atom_marks, has_many_atoms, least_bars, mass_bars, pile_bases, shown_atoms
 from .marks import Mark, arcs, bars
 from .scene import Move, Panel
@@ -112,3 +113,20 @@ def with_step_arrows(masses: Panel, before: Measure, after: Measure) -> Panel:
     *_, ways, flight = _jumps(before, after, masses, has_many_atoms(len(before.points)))
     marks: tuple[Mark, ...] = (*masses.marks, flight.start, ways.start)
     return replace(masses, marks=marks)
+
+
+def parcels(move: SignedMeasure) -> tuple[Array, Array, Array]:
+    """A move as parcels of mass: their sources, destinations and sizes. No two paths cross.
+
+    >>> parcels(SignedMeasure([1, 2, 5], [-3, 1, 2]))
+    (array([1., 1.]), array([2., 5.]), array([1., 2.]))
+    """
+    leaves = move.masses < 0
+    out, into = np.cumsum(-move.masses[leaves]), np.cumsum(move.masses[~leaves])
+    if not (len(out) and len(into)):
+        return np.zeros(0), np.zeros(0), np.zeros(0)
+    cuts = np.union1d(out, into).clip(max=min(out[-1], into[-1]))
+    sizes = np.diff(cuts, prepend=0)
+    cuts, sizes = (each[sizes > TRACE * cuts[-1]] for each in (cuts, sizes))
+    sources = move.points[leaves][np.searchsorted(out, cuts)]
+    return sources, move.points[~leaves][np.searchsorted(into, cuts)], sizes

@@ -1,4 +1,4 @@
-"""The solver knows of the space only what `Domain` says: a rectangle needs no other change."""
+"""The solver knows of the space only what `Domain` says: it can work on a rectangle."""
 
 from dataclasses import dataclass
 

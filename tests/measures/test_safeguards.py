@@ -82,7 +82,7 @@ def test_an_interval_that_the_first_scan_misses_is_found_by_a_finer_one():
 
 
 def test_a_start_avoids_a_point_where_a_constraint_is_infinite():
-    """`spread`'s `usable`. With the mass w at x and the rest at 1, det M is w·(1 − w)·(1 − x)²."""
+    """`Problem.uniform`. With the mass w at x and the rest at 1, det M is w·(1 − w)·(1 − x)²."""
     limit = dw.AtMost(dw.Integral(np.reciprocal), 4)
     problem = dw.MeasureProblem(dw.DOptimal(lambda x: [1, x]), (0, 1), constraints=[limit])
     w = np.linspace(0, 1, 100_001)

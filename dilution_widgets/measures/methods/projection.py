@@ -90,7 +90,7 @@ def widely_spread(problem: Problem, grid: Array, count: int) -> Measure | None:
     if problem.is_free:
         full = widely_spread(Parked(problem, problem.typical_mass), np.append(grid, SPARE), count)
         return full and in_use(full)
-    some = problem.spread(grid)
+    some = problem.uniform(grid)
     with np.errstate(all="ignore"):
         h = problem.rates(grid, some)
         usable = np.isfinite(h).all(axis=0)

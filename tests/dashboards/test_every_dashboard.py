@@ -56,6 +56,9 @@ def assert_truthful(d):
 
 
 def _assert_truthful(d):
+    if d.scene is None:  # Descend was pressed, and its first picture is slow to come
+        assert d.stage.stale and "Working" in d.stage.working
+        return
     assert (
         "nan" not in d.verdict.split()
         or "do not work" in d.verdict
@@ -118,7 +121,7 @@ def value_in(words, pattern):
 
 def gesture(d, rng):
     """Something that a reader might do in the figure."""
-    panels = [panel for panel in d.scene.panels if panel.zooms]
+    panels = [panel for panel in d.scene.panels if panel.zooms] if d.scene else []
     if not panels:
         return
     panel = rng.choice([panel for panel in panels if panel.handles] or panels)

@@ -156,7 +156,8 @@ def restore(atoms: Atoms, binding: Array | None = None) -> Atoms | None:
     their bounds exactly.
     """
     problem, before = atoms.problem, np.inf
-    bounds, equal = problem.with_mass[0], problem.with_mass[1] if binding is None else binding
+    bounds, equalities = problem.with_mass
+    equal = equalities if binding is None else binding
     for attempt in range(MOST_TANGENTS):
         if not (len(atoms.points) and np.isfinite(atoms.room).all()):
             return None
@@ -170,7 +171,9 @@ def restore(atoms: Atoms, binding: Array | None = None) -> Atoms | None:
         error = (breach / terms).max()
         if error <= ROUNDING or (error > PROGRESS * before and attempt > 1):
             break
-        if not (local := atoms.expand(objective=False) if attempt else local).jacobian.size:
+        if attempt:
+            local = atoms.expand(objective=False)
+        if not local.jacobian.size:
             break
         metric = local.join(1 / atoms.masses, atoms.masses / np.maximum(local.reach, ROUNDING) ** 2)
         level, box = np.zeros(len(metric) + (~equal).sum()), local.bounds(0 * atoms.masses)

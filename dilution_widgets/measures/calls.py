@@ -48,7 +48,8 @@ def on_array(function: Callable[[Any], ArrayLike], x: Array) -> Array:
 class PointwiseTest:
     """Refuses a function whose value at a point depends on the other points that it is given.
 
-    It tests each array that is much wider than any before, the short and the long ones apart.
+    It tests each array whose first and last points are much further apart than any before, and
+    keeps separate count of the short arrays and the long ones.
     """
 
     def __init__(self, name: str) -> None:

@@ -41,8 +41,8 @@ from .statistical import AOptimal
 from .tables import Result, Table, Value, figure, percent
 
 PASSES, MOST_PASSES = 12, 200
-"""Of refinement. After the first many, even a jump is placed to 13 digits. It goes on only if the
-verdict still hangs on it, as it does when g has hundreds of peaks close to the line."""
+"""Of refinement. Twelve place even a jump to 13 digits. It goes on beyond that only if the verdict
+still hangs on it, as it does when g has hundreds of peaks close to the line."""
 OFFSET = 10
 """∫|g| dμ may be this many times g's spread, as in ordinary problems, and still judge the gap."""
 VISIBLE = 1e3

@@ -175,7 +175,7 @@ class Model:
         priced = [(u, h) for u, h in zip(self.prices[1:], problem.hs, strict=True) if u]
         self.response = hessian(problem.f, atoms, local.steps)
         self.curvature = self._positive(
-            sum(u * hessian(h, atoms, local.steps) for u, h in priced if h.curvature)
+            sum(u * hessian(h, atoms, local.steps) for u, h in priced if h.curvature != 0)
             - self.response,
             weights @ local.bends,
             concave=problem.f.curvature <= 0 and all(u * h.curvature >= 0 for u, h in priced),

@@ -37,14 +37,14 @@ INSIDE = 1e-9
 """How far inside a curved boundary to aim, relative to the bound, so as to land within it."""
 KEPT_SHARES = 0.1 ** np.arange(1, 8)
 """The shares of each atom to try leaving in place, if emptying atoms makes the objective −∞."""
-ALLOWANCE = 1e7
+MOST_MASS = 1e7
 """The multiple of a free mass's usual size within which to look for a feasible measure."""
 
 
 def feasible_start(problem: Problem) -> Measure:
     """The problem's first guess, repaired if need be."""
     if problem.is_free:
-        return in_use(feasible_start(Parked(problem, ALLOWANCE * problem.typical_mass)))
+        return in_use(feasible_start(Parked(problem, MOST_MASS * problem.typical_mass)))
     guess = problem.first_guess()
     near = restored(problem, guess, sliding=True)
     if near and problem.trial_value(near) > -np.inf:

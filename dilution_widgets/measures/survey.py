@@ -98,15 +98,15 @@ class Survey:
         ):
             self.landmarks = np.union1d(self.landmarks, rare)
             probe = self._probe([np.union1d(fine[1], rare)])
-        limits = self._limit(0, probe), self._limit(1, probe)
-        x = x[(limits[0] <= x) & (x <= limits[1])]
+        furthest = self._furthest(0, probe), self._furthest(1, probe)
+        x = x[(furthest[0] <= x) & (x <= furthest[1])]
         for faint in (VARIES, 0.0):  # a faint turn matters if f is infinite without it
-            core = self._around(self._features(x, probe, faint), limits).core
+            core = self._around(self._features(x, probe, faint), furthest).core
             on_core = self._probe([np.linspace(core.low, core.high, GRID)[1:-1]])
             if self._is_finite(on_core) or not self._is_finite(probe):
                 break
         x = np.union1d(x, np.linspace(core.low, core.high, EVEN_SCAN)[1:-1])
-        return self._around(self._features(x, probe, faint), limits)
+        return self._around(self._features(x, probe, faint), furthest)
 
     def _at(self, distances: Array) -> Array:
         sides = self.unit * np.array([-1, 1])[np.isinf(self.ends)]
@@ -121,7 +121,7 @@ class Survey:
     def _is_finite(self, probe: Measure) -> bool:
         return bool(np.isfinite(self.problem.trial_value(probe)))
 
-    def _limit(self, side: int, probe: Measure) -> float:
+    def _furthest(self, side: int, probe: Measure) -> float:
         """The furthest point of the ladder before the arithmetic breaks down, if it does."""
         x, low, high = self.anchor + (2 * side - 1) * self.unit * LADDER, 0, len(LADDER) - 1
         broken = [f for f in self.problem.users_functionals if _fails(f, x[-1:], probe)]
@@ -175,18 +175,18 @@ class Survey:
         kept = x[starts][swings >= faint * swings.max()]
         return kept if len(kept) <= TURNS else kept[np.argsort(np.abs(kept - self.anchor))[:4]]
 
-    def _around(self, marks: Array, limits: tuple[float, float]) -> Unbounded:
-        """The domain whose core holds the marks, and whose horizons lie within the limits."""
+    def _around(self, marks: Array, furthest: tuple[float, float]) -> Unbounded:
+        """The domain whose core holds the marks, with horizons no further than `furthest`."""
         anchor, infinite = self.anchor, np.isinf(self.ends)
         reach = np.abs(marks - anchor).max(initial=0) or self.unit
         width = np.ptp(marks) if len(marks) else 0.0
         ends = anchor + ROOM * reach * np.array([-1, 1])
         if FAINTEST * reach < width < reach / (2 * ROOM):  # they are all far from the anchor
             ends = np.sort(marks)[[0, -1]] + ROOM * width * np.array([-1, 1])
-        inner = np.where(infinite, (anchor + np.array(limits)) / 2, self.ends)
+        inner = np.where(infinite, (anchor + np.array(furthest)) / 2, self.ends)
         low, high = ends.clip(*inner).tolist()
         core = Interval(low, high, False, self.landmarks.clip(low, high))
-        far = ([low, high] + HORIZON * (high - low) * np.array([-1, 1])).clip(*limits)
+        far = ([low, high] + HORIZON * (high - low) * np.array([-1, 1])).clip(*furthest)
         low, high = np.where(infinite, far, self.ends).tolist()
         return Unbounded(low, high, False, self.landmarks, ends=self.ends, inner=core)
 

@@ -96,6 +96,15 @@ def test_a_start_is_found_where_the_objective_is_finite_on_only_a_part():
     assert dw.solve(dw.MeasureProblem(log_mean, (-9, 2))).value == pytest.approx(np.log(2))
 
 
+@pytest.mark.filterwarnings("ignore::dilution_widgets.ConvergenceWarning")
+def test_an_infinite_value_nearby_is_not_reported_as_rounding():
+    """`_causes`. A step towards the vertex makes the mean negative, and the value −∞."""
+    goal = dw.Composite(lambda z: np.log(z[0]) - z[0] if z[0] > 0 else -np.inf, np.positive)
+    solution = dw.solve(dw.MeasureProblem(goal, (-9, 2), concave=True))
+    assert solution.value == pytest.approx(-1)
+    assert "about inf" not in solution.message
+
+
 def test_a_stall_with_g_along_the_line_is_put_down_to_a_density():
     """`_causes`, before there are `MOST_ATOMS`. The optimum is the uniform distribution."""
 

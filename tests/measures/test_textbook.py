@@ -166,6 +166,13 @@ def test_a_gain_below_the_tolerance_at_infinity_is_doubted():
     assert "escapes" in dw.certify(spread, dw.Measure([1], [1])).doubt
 
 
+def test_a_start_may_lie_beyond_the_core():
+    """With s = 1/(1 + x), det M is (s₁·s₂·(s₂ − s₁))²/4, best at ½ and 1."""
+    problem = P(DOptimal(lambda x: [1 / (1 + x), x / (1 + x) ** 2]), HALF)
+    solution = dw.solve(problem, dw.Measure([300, 5000], [0.5, 0.5]))
+    assert solution.value == pytest.approx(math.log(1 / 64))
+
+
 def test_a_minimum_is_judged_in_its_own_sign():
     """The curve is 1 − ((5 − x)/4.5)², which meets g at ½ and touches it at 5."""
     certificate = dw.certify(TAIL, dw.Measure([0.5, 5], [8 / 9, 1 / 9]))

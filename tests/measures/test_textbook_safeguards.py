@@ -42,7 +42,6 @@ MISFIT = Composite(lambda z: (z[0] - 1) ** 2 + (z[1] - 0.5) ** 2, lambda x: [1, 
 NEEDS = {
     "probes of several lengths": pair(7, 0.01, hidden=True),
     "fine probes": pair(2000, 5, hidden=True),
-    "a core around the landmarks": pair(123456.5, hidden=True, landmarks=[123456]),
     "a core that is far from 0": pair(1e6, 1e3),
     "faint turns": apart(0),
     "no marks from a side that hardly varies": apart(50, 2),
@@ -121,11 +120,12 @@ def test_no_optimum_is_known_by(problem):
         dw.solve(problem)
 
 
-def test_a_start_may_lie_beyond_the_core():
-    """With s = 1/(1 + x), det M is (s₁·s₂·(s₂ − s₁))²/4, best at ½ and 1."""
-    problem = P(DOptimal(lambda x: [1 / (1 + x), x / (1 + x) ** 2]), HALF)
-    solution = dw.solve(problem, dw.Measure([300, 5000], [0.5, 0.5]))
-    assert solution.value == pytest.approx(math.log(1 / 64))
+def test_the_core_holds_the_landmarks():
+    problem, value = pair(123456.5, hidden=True, landmarks=[123456])
+    solution, (low, high) = dw.solve(problem), problem.core_ends
+    assert solution.converged
+    assert solution.value == pytest.approx(value, rel=1e-6, abs=0)
+    assert low < 123456 < high
 
 
 def test_too_few_rounds_are_not_taken_for_an_escape():

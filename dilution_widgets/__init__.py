@@ -24,7 +24,7 @@ from .measures.theory.measure import Measure, SignedMeasure
 from .measures.verdicts.certificate import Certificate
 from .measures.verdicts.gradient_check import GradientCheck, check_gradient
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "AOptimal",

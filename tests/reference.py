@@ -5,7 +5,7 @@ from pathlib import Path
 
 import dilution_widgets as dw
 
-RELEASES = {"63beaa3": "0.1.0", "b3fff3a": "0.1.0", "4a5a7e1": "0.2.0"}
+RELEASES = {"63beaa3": "0.1.0", "b3fff3a": "0.1.0", "4a5a7e1": "0.2.0", "7e19395": "0.3.0"}
 """Each released commit, and its version. `test_released.py` needs two files of data for each."""
 DATA = Path(__file__).parent / "data"
 DESIGNS = json.loads((DATA / "designs.json").read_text(encoding="utf-8"))["cases"]

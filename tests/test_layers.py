@@ -25,7 +25,13 @@ LAYERS = [
     "measures.__init__",
     "dilution",
     "__init__",
+    "runs",
     "course",
+    "editing",
+    "scenes.primitives",
+    "scenes.text",
+    "scenes.panels",
+    "scenes.figures",
     "scenes",
     "plots",
     "dashboards",
@@ -75,9 +81,19 @@ def test_each_layer_imports_only_downwards():
 def test_every_part_of_the_solver_has_its_layer_and_the_theory_stays_short():
     parts = {".".join(each.split(".")[:2]) for each in TREES if each.startswith("measures.")}
     assert parts == {each for each in LAYERS if each.startswith("measures.")}
-    assert len(parts) <= 12
     theory = (ROOT / "measures" / "theory").glob("*.py")
     assert sum(len(path.read_text("utf-8").splitlines()) for path in theory) <= 900
+
+
+def test_scenes_has_few_entries_and_neither_optimises_nor_starts_threads():
+    modules = [each for each in TREES if each.startswith("scenes.")]
+    assert len({each.split(".")[1] for each in modules}) <= 12
+    solvers = {f"measures.numerics.{name}" for name in ("programmes", "quadratic", "simplex")}
+    assert solvers <= TREES.keys()
+    for module in modules:
+        assert not GRAPH[module] & solvers, module
+        libraries = r"(import|from) (threading|concurrent|scipy\.optimize)"
+        assert not re.search(libraries, ast.unparse(TREES[module])), module
 
 
 def test_a_constants_name_has_one_meaning_in_the_solver():

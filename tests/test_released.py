@@ -10,7 +10,7 @@ import matplotlib
 import pytest
 
 import dilution_widgets as dw
-from dilution_widgets.course import check, elsewhere, example
+from dilution_widgets.course import applications, check, example
 from tests.reference import DATA, RELEASES
 
 
@@ -73,10 +73,10 @@ def test_results_keep_their_released_attributes():
 @entries("examples")
 def test_each_released_example_is_the_same_problem(name, release):
     def poisson_mixture(counts, frequencies):
-        assert counts == elsewhere.SPELLS
-        return dw.MixtureLikelihood(elsewhere.chances_of_spells, frequencies)
+        assert counts == applications.SPELLS
+        return dw.MixtureLikelihood(applications.chances_of_spells, frequencies)
 
-    names = vars(dw) | vars(elsewhere) | {"PoissonMixture": poisson_mixture}
+    names = vars(dw) | vars(applications) | {"PoissonMixture": poisson_mixture}
     assert example(name) == eval(release["examples"][name], names)
 
 

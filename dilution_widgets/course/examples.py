@@ -17,7 +17,7 @@ from ..measures.problems.feasibility import InfeasibleError
 from ..measures.problems.problem import Problem
 from ..measures.solver.start import nearest_feasible
 from ..measures.theory.measure import Measure, pooled
-from .elsewhere import ELSEWHERE
+from .applications import APPLICATIONS
 
 EXAMPLES = MappingProxyType(
     {
@@ -42,7 +42,7 @@ EXAMPLES = MappingProxyType(
         ),
     }
 )
-ALL_EXAMPLES = MappingProxyType({**EXAMPLES, **ELSEWHERE})
+ALL_EXAMPLES = MappingProxyType({**EXAMPLES, **APPLICATIONS})
 
 
 def example(name: str) -> Any:

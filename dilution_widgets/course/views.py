@@ -10,7 +10,7 @@ from ..measures.inputs.calls import Rows
 from ..measures.numerics import Array
 from ..measures.problems.problem import Problem
 from ..measures.theory.measure import Measure
-from .elsewhere import CHILDREN, ELSEWHERE, READINGS, SPELLS, chances_of_spells
+from .applications import APPLICATIONS, CHILDREN, READINGS, SPELLS, chances_of_spells
 
 View = Callable[[Measure], dict[str, Any]]
 Features = Callable[[Array], Array]
@@ -74,10 +74,10 @@ def regression_view(
 
 def example_view(problem: Problem) -> View | None:
     """The view that goes with a problem of the Example menu, if it has one."""
-    if problem == ELSEWHERE["Illness counts"]:
+    if problem == APPLICATIONS["Illness counts"]:
         labels = {"xlabel": "spells of illness", "ylabel": "children"}
         return mixture_view(SPELLS, CHILDREN, chances_of_spells, **labels)
-    if problem == (spikes := ELSEWHERE["Blurred spikes"]):
+    if problem == (spikes := APPLICATIONS["Blurred spikes"]):
         objective: Any = spikes.objective
         return fit_view(np.arange(len(READINGS)), READINGS, objective.blur)
     return None

@@ -22,9 +22,9 @@ from ..course.views import example_view
 from ..measures.problems.problem import Problem
 from ..measures.theory.measure import Measure
 from ..plots.files import STILL_FORMATS, as_path, poster, still
-from ..scenes.notice import notice
-from ..scenes.own_view import VIEW_FAILED, ViewFunction
-from ..scenes.scene import Animation, Scene
+from ..scenes.panels.own_view import VIEW_FAILED, ViewFunction
+from ..scenes.primitives.notice import notice
+from ..scenes.primitives.scene import Animation, Scene
 from .fallback import fallback_html, hiding_css
 from .jobs import MAX_JOBS, Job, Work
 from .parts import classed, descendants, menu, reveal, row, watch

@@ -16,8 +16,8 @@ from ..dilution.whole import whole_design
 from ..measures.inputs import checks
 from ..measures.numerics import Array
 from ..measures.theory.measure import Measure
-from ..scenes.bench import bench_animation, contest, estimates_window
-from ..scenes.scene import Animation
+from ..scenes.figures.bench import bench_animation, contest, estimates_window
+from ..scenes.primitives.scene import Animation
 from .base import Dashboard
 from .jobs import Work
 from .parts import ListBox, NumberSlider, classed, geometric_stops, menu, reveal, row

@@ -29,16 +29,17 @@ from ..measures.problems.problem import Problem
 from ..measures.solver.start import nearest_feasible
 from ..measures.theory.measure import Measure
 from ..plots.files import STILL_FORMATS, frames, gif
-from ..scenes import wording
-from ..scenes.descent import FilmScenes, poster_scene, rough_optimum
-from ..scenes.film import METHOD_NAMES, NO_NEW_ATOMS, Film
-from ..scenes.labelled import scene as labelled
-from ..scenes.labelled.descent import LabelledScenes
-from ..scenes.own_film import OWN, film_of, name_of
-from ..scenes.own_view import ViewFunction
-from ..scenes.race import Race, race_animation
-from ..scenes.scene import Animation, Scene
-from ..scenes.subject import subject_of
+from ..runs.film import METHOD_NAMES, NO_NEW_ATOMS, Film
+from ..runs.own_film import OWN, film_of, name_of
+from ..runs.race import Race
+from ..scenes.figures.descent import FilmScenes, poster_scene, rough_optimum
+from ..scenes.figures.labelled_descent import LabelledScenes
+from ..scenes.figures.race import race_animation
+from ..scenes.panels.labelled import scene as labelled
+from ..scenes.panels.own_view import ViewFunction
+from ..scenes.primitives.scene import Animation, Scene
+from ..scenes.text import wording
+from ..scenes.text.subject import subject_of
 from ..scenes.tour import invitation, make_tour
 from .base import FIRST_WAIT, Dashboard, as_switch
 from .jobs import Work

@@ -22,11 +22,11 @@ from ..dilution.sweeps import Sweep, is_wide, sweep_values
 from ..measures.inputs import checks
 from ..measures.numerics import Array
 from ..measures.solver.solution import Solution, search
-from ..scenes import wording
-from ..scenes.prior import prior_window
-from ..scenes.scales import Scale
-from ..scenes.scene import Animation, Scene
-from ..scenes.sweep import TITLES, dose_scale, findings, sweep_scene
+from ..scenes.figures.sweep import TITLES, dose_scale, findings, sweep_scene
+from ..scenes.panels.prior import prior_window
+from ..scenes.primitives.scales import Scale
+from ..scenes.primitives.scene import Animation, Scene
+from ..scenes.text import wording
 from .base import Dashboard
 from .jobs import Work
 from .parts import classed, menu, row, set_options

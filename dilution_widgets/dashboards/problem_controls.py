@@ -13,8 +13,8 @@ from ..measures.inputs import checks
 from ..measures.numerics import Array
 from ..measures.problems.problem import Problem
 from ..measures.theory.measure import Measure
-from ..scenes.subject import subject_of
-from ..scenes.sweep import TITLES
+from ..scenes.figures.sweep import TITLES
+from ..scenes.text.subject import subject_of
 from .parts import ListBox, NumberSlider, classed, geometric_stops, menu, reveal, row, set_options
 
 YOURS, EDITED = "Your problem", "Edited below"

@@ -9,8 +9,8 @@ import ipywidgets as widgets
 
 from ..course.recipes import EXTRAS
 from ..measures.solver.solution import search
-from ..scenes.marks import dots
-from ..scenes.scene import Animation, Panel, Scene
+from ..scenes.primitives.marks import dots
+from ..scenes.primitives.scene import Animation, Panel, Scene
 from .base import Dashboard
 from .descent import DescentDashboard
 from .explorer import DoseExplorer

@@ -13,11 +13,11 @@ from matplotlib.ticker import AutoLocator, FixedLocator, FuncFormatter, NullLoca
 from matplotlib.transforms import blended_transform_factory
 
 from ..measures.inputs import checks
-from ..scenes.marks import COLOURS
-from ..scenes.numbers import number
-from ..scenes.scales import Scale
-from ..scenes.scene import Panel
-from ..scenes.tween import on_curves
+from ..measures.words.numbers import number
+from ..scenes.primitives.marks import COLOURS
+from ..scenes.primitives.scales import Scale
+from ..scenes.primitives.scene import Panel
+from ..scenes.primitives.tween import on_curves
 
 _POINTS = 0.8
 """Points for each pixel of a scene."""

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from ..measures.inputs import checks
 from ..measures.theory.measure import Measure, as_measure
 from ..measures.verdicts.certificate import Certificate
-from ..scenes.condition import Curves, gradient_panel, gradient_scale, main_axis
-from ..scenes.window import window_for
-from ..scenes.wording import line_formula
+from ..scenes.panels.condition import Curves, gradient_panel, gradient_scale, main_axis
+from ..scenes.panels.window import window_for
+from ..scenes.text.wording import line_formula
 from .axes import as_axes, colours_of, paint_panel, ticks_for
 from .labelled import draw_on_labels
 

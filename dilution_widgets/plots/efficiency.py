@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from ..dilution.problem import DilutionProblem, as_dilution_problem, require_doses
 from ..measures.theory.measure import Measure, as_measure
-from ..scenes.efficiency import efficiency_panel
+from ..scenes.figures.efficiency import efficiency_panel
 from .axes import as_axes, paint_panel, ticks_for
 
 

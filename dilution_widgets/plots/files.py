@@ -17,10 +17,10 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ..scenes.layout import cell, column
-from ..scenes.marks import COLOURS, text
-from ..scenes.scene import WIDTH, Animation, Panel, Scene, Verdict
-from ..scenes.tween import Placed, at_position, place
+from ..scenes.primitives.layout import cell, column
+from ..scenes.primitives.marks import COLOURS, text
+from ..scenes.primitives.scene import WIDTH, Animation, Panel, Scene, Verdict
+from ..scenes.primitives.tween import Placed, at_position, place
 from .painter import Painting
 
 STILL_FORMATS = (".png", ".svg", ".pdf")

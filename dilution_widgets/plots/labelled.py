@@ -7,13 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgba
 
 from ..measures.verdicts.certificate import Certificate
-from ..scenes.labelled.figure import Heights
-from ..scenes.labelled.lists import LongList, ShortList
-from ..scenes.labelled.scene import figure_for
-from ..scenes.labelled.shading import OPACITIES, STEPS
-from ..scenes.labelled.table import Map
-from ..scenes.numbers import number, shortened
-from ..scenes.wording import line_formula
+from ..measures.words.numbers import number, shortened
+from ..scenes.panels.labelled.figure import Heights
+from ..scenes.panels.labelled.lists import LongList, ShortList
+from ..scenes.panels.labelled.scene import figure_for
+from ..scenes.panels.labelled.shading import OPACITIES, STEPS
+from ..scenes.panels.labelled.table import Map
+from ..scenes.text.wording import line_formula
 from .axes import colours_of, paint_panel, typeset
 
 _LETTERS = 10

@@ -19,9 +19,9 @@ from matplotlib.ft2font import LoadFlags
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, Bbox
 
-from ..scenes.marks import COLOURS, Mark, bars, text
-from ..scenes.scene import Box
-from ..scenes.tween import Placed
+from ..scenes.primitives.marks import COLOURS, Mark, bars, text
+from ..scenes.primitives.scene import Box
+from ..scenes.primitives.tween import Placed
 
 _FONTS = File(matplotlib.get_data_path(), "fonts", "ttf")
 _NARROWER = 0.92

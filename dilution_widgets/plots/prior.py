@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from ..dilution.priors import Prior
 from ..measures.inputs import checks
-from ..scenes.prior import prior_panel, prior_window
+from ..scenes.panels.prior import prior_panel, prior_window
 from .axes import as_axes, paint_panel, ticks_for
 
 

@@ -16,7 +16,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 from ..dashboards.stage import sources
-from ..scenes.marks import COLOURS
+from ..scenes.primitives.marks import COLOURS
 from .engine import fonts
 from .pages import Page
 

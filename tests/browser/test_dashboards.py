@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from dilution_widgets.course import example
 from dilution_widgets.dashboards import DescentDashboard
-from dilution_widgets.scenes.tween import at_position
+from dilution_widgets.scenes.primitives.tween import at_position
 from tests.browser.lab import Board
 
 

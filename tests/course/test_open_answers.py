@@ -6,7 +6,7 @@ from scipy.optimize import minimize_scalar
 
 import dilution_widgets as dw
 from dilution_widgets.course import check
-from dilution_widgets.course.elsewhere import READINGS, BinomialChannel, BlurredSpikes
+from dilution_widgets.course.applications import READINGS, BinomialChannel, BlurredSpikes
 
 
 @pytest.mark.parametrize("answer", ["acdf", "F, D, C and A", ["a", "c", "d", "f"], set("fdca")])

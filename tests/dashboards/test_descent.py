@@ -16,7 +16,7 @@ import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.course.examples import EXAMPLES
 from dilution_widgets.dashboards import DescentDashboard
-from dilution_widgets.scenes.film import METHOD_NAMES, Film
+from dilution_widgets.runs.film import METHOD_NAMES, Film
 from tests.dashboards.driver import mark
 from tests.objectives import VARIANCE, polynomial
 from tests.reference import DESIGNS, problem_of
@@ -59,7 +59,7 @@ def test_the_opening_has_a_plain_fault_and_its_own_steps_mend_it(drive):
 
 @pytest.mark.parametrize("words", ["Frank–Wolfe", "Multiplicative", "Particles"])
 def test_the_method_menu_shows_that_methods_steps(drive, words, monkeypatch):
-    monkeypatch.setattr("dilution_widgets.scenes.film.MOST_STEPS", 5)
+    monkeypatch.setattr("dilution_widgets.runs.film.MOST_STEPS", 5)
     d = drive(DescentDashboard(example("Channel capacity")))
     d.set("Method", words)
     steps = dw.descend(d.board.problem, step_mass=0.15, method=d.control("Method").value)

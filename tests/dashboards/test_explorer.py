@@ -10,7 +10,7 @@ import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.dashboards import DoseExplorer, explorer
 from dilution_widgets.dilution.sweeps import Sweep
-from dilution_widgets.scenes.sweep import TITLES
+from dilution_widgets.scenes.figures.sweep import TITLES
 from tests.dashboards.driver import walk
 
 

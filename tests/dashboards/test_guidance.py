@@ -10,7 +10,7 @@ from dilution_widgets import dashboards
 from dilution_widgets.course import example
 from dilution_widgets.dashboards import DescentDashboard, TangentSandbox
 from dilution_widgets.plots.files import picture
-from dilution_widgets.scenes.film import Film
+from dilution_widgets.runs.film import Film
 from dilution_widgets.scenes.tour import make_tour
 from dilution_widgets.scenes.tour.parts import whole_mice
 from tests.dashboards.driver import live_widgets, mark

@@ -95,7 +95,7 @@ def test_the_film_shows_exactly_her_iterates_and_says_what_is_amiss(drive):
 
 
 def test_off_the_grid_she_meets_the_condition_unless_atoms_must_keep_to_a_list(drive, monkeypatch):
-    monkeypatch.setattr("dilution_widgets.scenes.own_film.MOST_STEPS", 7)
+    monkeypatch.setattr("dilution_widgets.runs.own_film.MOST_STEPS", 7)
     d = drive(DescentDashboard(*SETTING, method=off_the_grid))
     d.go(-1)
     assert d.verdict.startswith("Condition met")
@@ -183,7 +183,7 @@ def spin(problem, start, grid):
 
 
 def test_a_loop_that_never_yields_is_stopped_and_named(drive, monkeypatch):
-    monkeypatch.setattr("dilution_widgets.scenes.own_film.STEP_SECONDS", 1.0)
+    monkeypatch.setattr("dilution_widgets.runs.own_film.STEP_SECONDS", 1.0)
     d = drive(DescentDashboard(*SETTING, method=spin))
     assert "Step 2 of spin had not come after 1 second" in d.verdict
     assert ", in spin: " in d.verdict

@@ -6,11 +6,11 @@ from scipy import stats
 
 import dilution_widgets as dw
 from dilution_widgets.course import example
-from dilution_widgets.course.elsewhere import SPELLS
+from dilution_widgets.course.applications import SPELLS
 from dilution_widgets.course.views import example_view, regression_view
 from dilution_widgets.dashboards import DescentDashboard
 from dilution_widgets.dashboards.recording import record
-from dilution_widgets.scenes.own_view import OwnView
+from dilution_widgets.scenes.panels.own_view import OwnView
 from tests.dashboards.driver import mark
 from tests.dashboards.test_descent import unpacked
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from dilution_widgets.dashboards.stage.wire import pack
-from dilution_widgets.scenes.marks import curve, text
-from dilution_widgets.scenes.scales import Scale
-from dilution_widgets.scenes.scene import Animation, Handle, Panel, Scene, Verdict
+from dilution_widgets.scenes.primitives.marks import curve, text
+from dilution_widgets.scenes.primitives.scales import Scale
+from dilution_widgets.scenes.primitives.scene import Animation, Handle, Panel, Scene, Verdict
 
 
 def panel(*marks, **details):

@@ -13,7 +13,7 @@ import dilution_widgets as dw
 from dilution_widgets.dashboards import DescentDashboard, TangentSandbox
 from dilution_widgets.dashboards.recording import record
 from dilution_widgets.plots import draw_condition
-from dilution_widgets.scenes.labelled.shading import STEPS
+from dilution_widgets.scenes.panels.labelled.shading import STEPS
 from tests.dashboards.driver import mark
 from tests.finite import problems
 from tests.finite.problems import design, kelly, quadratic, runs, transport

@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 from scipy.special import entr, rel_entr
 
 import dilution_widgets as dw
-from dilution_widgets.scenes.solver_moves import substeps
+from dilution_widgets.runs.solver_moves import substeps
 from tests.objectives import (
     VARIANCE,
     Altered,

@@ -11,7 +11,7 @@ from scipy import special, stats
 import dilution_widgets as dw
 from dilution_widgets import AOptimal, AtLeast, AtMost, Composite, DOptimal, EqualTo, Integral
 from dilution_widgets import MeasureProblem as P
-from dilution_widgets.course.elsewhere import READINGS
+from dilution_widgets.course.applications import READINGS
 from tests.objectives import polynomial_optimum
 from tests.random_textbook_problems import judged, random_case
 from tests.step_likelihoods import current_status

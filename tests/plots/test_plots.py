@@ -13,10 +13,10 @@ from dilution_widgets.course import example
 from dilution_widgets.dashboards import DescentDashboard
 from dilution_widgets.plots import draw_condition, draw_masses, draw_prior
 from dilution_widgets.plots.files import few_colours, picture
-from dilution_widgets.scenes.layout import cell, column
-from dilution_widgets.scenes.marks import bars, dots
-from dilution_widgets.scenes.scales import Scale
-from dilution_widgets.scenes.scene import Panel, Scene
+from dilution_widgets.scenes.primitives.layout import cell, column
+from dilution_widgets.scenes.primitives.marks import bars, dots
+from dilution_widgets.scenes.primitives.scales import Scale
+from dilution_widgets.scenes.primitives.scene import Panel, Scene
 from tests.problems import AWKWARD
 
 

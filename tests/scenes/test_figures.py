@@ -9,13 +9,13 @@ import pytest
 
 import dilution_widgets as dw
 from dilution_widgets.course import example
-from dilution_widgets.scenes.condition import Curves, gradient_scale
-from dilution_widgets.scenes.descent import FilmScenes, poster_scene, rough_optimum
-from dilution_widgets.scenes.film import Film
-from dilution_widgets.scenes.gauges import gauges
-from dilution_widgets.scenes.scales import Scale
-from dilution_widgets.scenes.tween import at_position
-from dilution_widgets.scenes.window import window_for
+from dilution_widgets.runs.film import Film
+from dilution_widgets.scenes.figures.descent import FilmScenes, poster_scene, rough_optimum
+from dilution_widgets.scenes.panels.condition import Curves, gradient_scale
+from dilution_widgets.scenes.panels.gauges import gauges
+from dilution_widgets.scenes.panels.window import window_for
+from dilution_widgets.scenes.primitives.scales import Scale
+from dilution_widgets.scenes.primitives.tween import at_position
 from tests.dashboards.driver import mark
 from tests.problems import AWKWARD
 

@@ -8,10 +8,10 @@ import pytest
 import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.course.examples import ALL_EXAMPLES
-from dilution_widgets.scenes import narration
-from dilution_widgets.scenes.film import MAX_SECONDS, METHOD_NAMES, Film, seconds_for
-from dilution_widgets.scenes.numbers import percentage
-from dilution_widgets.scenes.solver_moves import substeps
+from dilution_widgets.measures.words.numbers import percentage
+from dilution_widgets.runs.film import MAX_SECONDS, METHOD_NAMES, Film, seconds_for
+from dilution_widgets.runs.solver_moves import substeps
+from dilution_widgets.scenes.text import narration
 from tests.objectives import polynomial
 from tests.problems import TWO_PEAKS
 
@@ -76,7 +76,7 @@ def test_a_method_that_cannot_make_an_atom_stalls_and_gets_no_help(method):
 
 @pytest.mark.parametrize("method", METHOD_NAMES)
 def test_the_solver_finishes_alike_for_every_method_and_says_how_near_it_came(method, monkeypatch):
-    monkeypatch.setattr("dilution_widgets.scenes.film.MOST_STEPS", 25)
+    monkeypatch.setattr("dilution_widgets.runs.film.MOST_STEPS", 25)
     problem = example("Channel capacity")
     film = Film(problem, method=method).finish()
     own, last = own_frames(film)[-1], film.frames[-1]

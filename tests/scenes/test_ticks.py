@@ -6,7 +6,7 @@ import pytest
 import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.measures.theory.measure import blend
-from dilution_widgets.scenes.wording import checklist
+from dilution_widgets.scenes.text.wording import checklist
 from tests.measures.test_textbook import BUDGET, SOLVED, TAIL, lasso, quadratic
 
 PROBLEMS = {

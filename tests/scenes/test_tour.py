@@ -7,7 +7,7 @@ import pytest
 
 import dilution_widgets as dw
 from dilution_widgets.course import example
-from dilution_widgets.scenes.film import Film
+from dilution_widgets.runs.film import Film
 from dilution_widgets.scenes.tour import make_tour
 from tests.dashboards.driver import mark
 

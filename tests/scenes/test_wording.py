@@ -5,9 +5,9 @@ import pytest
 
 import dilution_widgets as dw
 from dilution_widgets.course import example
-from dilution_widgets.scenes import wording
-from dilution_widgets.scenes.condition import mass_panel
-from dilution_widgets.scenes.scales import Scale
+from dilution_widgets.scenes.panels.condition import mass_panel
+from dilution_widgets.scenes.primitives.scales import Scale
+from dilution_widgets.scenes.text import wording
 
 MOMENTS = [
     dw.EqualTo(dw.Integral(lambda x: x), 1, name="mean"),

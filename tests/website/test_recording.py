@@ -42,7 +42,7 @@ def test_a_sweep_has_the_optimum_at_each_place_of_the_cursor():
 
 
 def test_a_recorded_race_has_the_races_own_caption(monkeypatch):
-    monkeypatch.setattr("dilution_widgets.scenes.race.RACE_STEPS", 2)
+    monkeypatch.setattr("dilution_widgets.runs.race.RACE_STEPS", 2)
     board = DescentDashboard(example("Many cells"), prompts="Tick Race all four.")
     questions = [each["question"].split()[:2] for each in record(board)["films"]]
     assert questions == [["Which", "doses"], ["Which", "method"]]

@@ -11,7 +11,7 @@ from ...measures.functionals.composite import Composite
 from ...measures.numerics import Array
 from ...measures.theory.functional import Functional
 from ...measures.theory.measure import Measure
-from ..elsewhere import READINGS, BinomialChannel, BlurredSpikes
+from ..applications import READINGS, BinomialChannel, BlurredSpikes
 from ..marking import UNANSWERED, Feedback, Marker, Number, is_blank, told_apart
 
 _NOT_A_FUNCTIONAL = Feedback(False, "The answer is an object with the methods value and gradient.")

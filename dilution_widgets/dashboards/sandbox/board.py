@@ -13,20 +13,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...course.examples import carried_over, example, on_grid, poor_design
+from ...editing.draft import MAX_ATOMS, Draft
+from ...editing.projection import Outcome
 from ...measures.inputs import checks
 from ...measures.numerics import Array
 from ...measures.problems.arguments import as_problem
 from ...measures.problems.problem import Problem
 from ...measures.theory.measure import Measure, as_measure
-from ...scenes import wording
-from ...scenes.descent import rough_optimum
-from ...scenes.draft import MAX_ATOMS, Draft
-from ...scenes.giving_way import Outcome
-from ...scenes.own_view import OwnView, ViewFunction
-from ...scenes.sandbox import View, Workspace, hint_for, record_after
-from ...scenes.scene import Animation
-from ...scenes.subject import subject_of
-from ...scenes.window import window_for
+from ...scenes.figures.descent import rough_optimum
+from ...scenes.figures.sandbox import View, Workspace, hint_for, record_after
+from ...scenes.panels.own_view import OwnView, ViewFunction
+from ...scenes.panels.window import window_for
+from ...scenes.primitives.scene import Animation
+from ...scenes.text import wording
+from ...scenes.text.subject import subject_of
 from ..base import Dashboard, as_switch
 from ..jobs import Update, Work
 from ..parts import (

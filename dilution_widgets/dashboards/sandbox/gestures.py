@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...scenes.draft import Draft
-from ...scenes.giving_way import MASS, POINT, GivingWay, Outcome, Pull, as_asked
-from ...scenes.sandbox import View, Workspace
-from ...scenes.scales import Scale
-from ...scenes.subject import subject_of
+from ...editing.draft import Draft
+from ...editing.projection import MASS, POINT, GivingWay, Outcome, Pull, as_asked
+from ...scenes.figures.sandbox import View, Workspace
+from ...scenes.primitives.scales import Scale
+from ...scenes.text.subject import subject_of
 from ..stage import Request
 
 

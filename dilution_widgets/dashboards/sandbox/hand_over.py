@@ -8,7 +8,7 @@ import ipywidgets as widgets
 from ...measures.numerics import Array
 from ...measures.problems.problem import Problem
 from ...measures.theory.measure import Measure
-from ...scenes.own_view import ViewFunction
+from ...scenes.panels.own_view import ViewFunction
 from ..descent import DescentDashboard
 from ..parts import reveal, row
 

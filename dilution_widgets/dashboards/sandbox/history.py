@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from ...editing.draft import Draft
 from ...measures.numerics import Array
 from ...measures.verdicts.certificate import Certificate
-from ...scenes.draft import Draft
 
 _UNDO_DEPTH = 200
 

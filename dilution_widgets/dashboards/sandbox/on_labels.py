@@ -11,23 +11,23 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
+from ...editing import label_masses
 from ...measures.inputs import checks
 from ...measures.methods.descent import prepare
 from ...measures.theory.measure import Measure, as_measure
 from ...measures.verdicts.certificate import Certificate
 from ...measures.verdicts.examination import examine
-from ...scenes import wording
-from ...scenes.descent import rough_optimum
-from ...scenes.labelled import edits
-from ...scenes.labelled.figure import Figure
-from ...scenes.labelled.names import name_of
-from ...scenes.labelled.sandbox import Showing, sandbox_scene
-from ...scenes.labelled.scene import figure_for, question
-from ...scenes.numbers import number
-from ...scenes.own_view import OwnView, ViewFunction
-from ...scenes.sandbox import hint_for, record_after
-from ...scenes.scales import Scale
-from ...scenes.scene import Animation, Scene
+from ...measures.words.numbers import number
+from ...scenes.figures.descent import rough_optimum
+from ...scenes.figures.labelled_sandbox import Showing, sandbox_scene
+from ...scenes.figures.sandbox import hint_for, record_after
+from ...scenes.panels.labelled.figure import Figure
+from ...scenes.panels.labelled.scene import figure_for, question
+from ...scenes.panels.own_view import OwnView, ViewFunction
+from ...scenes.primitives.scales import Scale
+from ...scenes.primitives.scene import Animation, Scene
+from ...scenes.text import wording
+from ...scenes.text.labels import name_of
 from ..base import Dashboard, as_switch
 from ..jobs import Work
 from ..parts import NumberSlider, classed, even_stops, menu, reveal, row
@@ -136,10 +136,12 @@ class LabelSandbox(Dashboard):
             entries, remark = self._entries, ""
             try:
                 checks.not_negative("A mass", mass)
-                if (after := edits.with_masses(problem, before, wanted)) is None and not others:
+                if (
+                    after := label_masses.with_masses(problem, before, wanted)
+                ) is None and not others:
                     least = mass < problem.domain.masses(before)[position]
-                    end = edits.furthest(problem, position, least)
-                    after = edits.with_masses(problem, before, {position: end})
+                    end = label_masses.furthest(problem, position, least)
+                    after = label_masses.with_masses(problem, before, {position: end})
                     remark = f"The constraints allow no {'less' if least else 'more'} than "
                     remark += f"{number(end, 4)} at {wording.place_words(problem, position)}."
                 if after is None:

@@ -9,8 +9,8 @@ import numpy as np
 from ...measures.inputs.checks import vector
 from ...measures.numerics import Array
 from ...measures.verdicts.certificate import Certificate
-from ...scenes import wording
-from ...scenes.numbers import multiplier
+from ...measures.words.numbers import multiplier
+from ...scenes.text import wording
 from ..parts import NumberSlider, classed, even_stops, reveal, row
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from ...scenes.scene import Animation, Scene
+from ...scenes.primitives.scene import Animation, Scene
 from .sources import script, style
 from .wire import pack
 

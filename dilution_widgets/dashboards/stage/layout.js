@@ -1,4 +1,5 @@
-// Put a scene's panels in their places, at the size that the figure has. See scenes/layout.py.
+// Put a scene's panels in their places, at the size that the figure has. See
+// scenes/primitives/layout.py.
 
 /** @import {Layout, Panel, Scale, Scene} from "./types.js" */
 import { widthOf } from "./lettering.js";

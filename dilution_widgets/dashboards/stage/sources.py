@@ -6,8 +6,8 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from ...scenes.marks import COLOURS
-from ...scenes.scene import Animation
+from ...scenes.primitives.marks import COLOURS
+from ...scenes.primitives.scene import Animation
 from .wire import pack
 
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+\.js)";\n', re.MULTILINE)

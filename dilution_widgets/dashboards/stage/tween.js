@@ -1,4 +1,5 @@
-// From a scene to pixels, and from one scene to the next. scenes/tween.py does the same for files.
+// From a scene to pixels, and from one scene to the next. scenes/primitives/tween.py does the same
+// for files.
 
 /** @import {Hold, Mark, Panel, Placed, Scene, Tick} from "./types.js" */
 import { clamp, toPixel } from "./scales.js";

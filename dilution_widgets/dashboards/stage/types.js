@@ -1,4 +1,5 @@
-// The data of scenes/scene.py and scenes/marks.py, as stage/wire.py sends it. Types only.
+// The data of scenes/primitives/scene.py and scenes/primitives/marks.py, as stage/wire.py sends it.
+// Types only.
 
 /**
  * @typedef {object} Scale

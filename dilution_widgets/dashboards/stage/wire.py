@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ...scenes.marks import Mark
-from ...scenes.scene import Animation, Panel
+from ...scenes.primitives.marks import Mark
+from ...scenes.primitives.scene import Animation, Panel
 
 _LARGEST = "1e300"
 """JSON has no infinity, so this stands in for it. NaN travels as null."""

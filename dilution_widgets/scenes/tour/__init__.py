@@ -7,9 +7,9 @@ and any other problem with its bars. An assay that is limited only by its tube g
 
 from dataclasses import replace
 
-from ..film import Film
-from ..scene import Animation, Scene, Verdict
-from ..subject import subject_of
+from ...runs.film import Film
+from ..primitives.scene import Animation, Scene, Verdict
+from ..text.subject import subject_of
 from .ceiling import finding_the_line, proof
 from .descent import descent, playing
 from .ending import better_measure, better_plan

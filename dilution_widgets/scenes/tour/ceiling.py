@@ -10,15 +10,15 @@ from functools import partial
 
 import numpy as np
 
+from ...editing.bounds import BEST, RestingLine, is_tilted
 from ...measures.theory.measure import Measure
-from .. import wording
-from ..film import Film
-from ..numbers import number, told_apart
-from ..scene import Chapter, Steering, Verdict
+from ...measures.words.numbers import number, told_apart
+from ...runs.film import Film
+from ..primitives.scene import Chapter, Steering, Verdict
+from ..text import wording
 from .figures import Charts
 from .parts import Part, place, steered, unused_share
 from .points import TOP, Points
-from .resting import BEST, RestingLine, is_tilted
 from .tilting import CloseUp, distinct, tilt_steering
 
 _MOST_NOTCHES = 30

@@ -6,17 +6,17 @@ from itertools import repeat
 
 import numpy as np
 
+from ...editing.bounds import BEST, TILTS, RestingLine, has_resting_lines, is_tilted
 from ...measures.verdicts.certificate import shown_multipliers
-from .. import wording
-from ..descent import transition_to
-from ..film import Film, seconds_for
-from ..numbers import number, told_apart
-from ..scene import Chapter, Choice, Verdict
-from ..subject import subject_of
-from ..transitions import paired
+from ...measures.words.numbers import number, told_apart
+from ...runs.film import Film, seconds_for
+from ..figures.descent import transition_to
+from ..panels.transitions import paired
+from ..primitives.scene import Chapter, Choice, Verdict
+from ..text import wording
+from ..text.subject import subject_of
 from .figures import Charts
 from .parts import Part, move_words, place, steered, verdict_on
-from .resting import BEST, TILTS, RestingLine, has_resting_lines, is_tilted
 from .tilting import FEWEST, distinct, ring_place, tilt_steering, tilted_scene
 from .worth import worth
 

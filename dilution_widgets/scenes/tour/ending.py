@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from ...dilution.problem import DilutionProblem
-from .. import wording
-from ..dishes import Cage
-from ..film import Film
-from ..numbers import number, percentage, told_apart
-from ..scene import Chapter, Verdict
+from ...measures.words.numbers import number, percentage, told_apart
+from ...runs.film import Film
+from ..panels.dishes import Cage
+from ..primitives.scene import Chapter, Verdict
+from ..text import wording
 from .figures import Charts, drawing
 from .parts import Part, gain, largest_dose, unused_share, verdict_on, whole_mice
 

@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 
 from ...dilution.problem import DilutionProblem
+from ...editing.bounds import is_tilted
 from ...measures.numerics import Array
 from ...measures.theory.measure import Measure
-from .. import wording
-from ..condition import (
+from ...measures.words.numbers import percentage
+from ...runs.film import Film
+from ..figures.descent import is_piled, reached_by_move, tallest_bar
+from ..panels.condition import (
     DASHES,
     Curves,
     atom_marks,
@@ -18,19 +21,16 @@ from ..condition import (
     mass_panel,
     mass_scale,
 )
-from ..descent import is_piled, reached_by_move, tallest_bar
-from ..dishes import Cage
-from ..film import Film
-from ..layout import Layout, cell, column
-from ..legend import Entry, legend, legend_cell
-from ..marks import Mark, bars, curve, dots, text
-from ..numbers import percentage
-from ..scales import Scale, settled
-from ..scene import Move, Panel, Scene, Verdict
-from ..subject import subject_of
-from ..window import axis_words, window_for
+from ..panels.dishes import Cage
+from ..panels.window import axis_words, window_for
+from ..primitives.layout import Layout, cell, column
+from ..primitives.legend import Entry, legend, legend_cell
+from ..primitives.marks import Mark, bars, curve, dots, text
+from ..primitives.scales import Scale, settled
+from ..primitives.scene import Move, Panel, Scene, Verdict
+from ..text import wording
+from ..text.subject import subject_of
 from .points import Points
-from .resting import is_tilted
 
 _NARROW = 430
 _KEY: list[Entry] = [

@@ -9,12 +9,12 @@ from ...dilution.priors import Discrete
 from ...dilution.problem import DilutionProblem
 from ...dilution.simulation import run_trial
 from ...measures.theory.measure import Measure
-from .. import wording
-from ..dishes import MOST_CELLS, Cage
-from ..film import Film
-from ..numbers import number, percentage
-from ..scene import Chapter
-from ..subject import subject_of
+from ...measures.words.numbers import number, percentage
+from ...runs.film import Film
+from ..panels.dishes import MOST_CELLS, Cage
+from ..primitives.scene import Chapter
+from ..text import wording
+from ..text.subject import subject_of
 from .figures import Charts, drawing
 from .parts import Part, largest_dose, unused_share, whole_mice
 

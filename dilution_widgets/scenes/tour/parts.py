@@ -7,11 +7,11 @@ import numpy as np
 
 from ...dilution.problem import DilutionProblem
 from ...measures.theory.measure import Measure
-from .. import narration, wording
-from ..film import Film
-from ..numbers import number, percentage
-from ..scene import Chapter, Scene, Steering, Verdict
-from ..subject import subject_of
+from ...measures.words.numbers import number, percentage
+from ...runs.film import Film
+from ..primitives.scene import Chapter, Scene, Steering, Verdict
+from ..text import narration, wording
+from ..text.subject import subject_of
 
 Part = tuple[Chapter, list[Scene], list[float]]
 """A chapter, its scenes, and the seconds that it takes to get to each but the first."""

@@ -6,12 +6,12 @@ from typing import Self
 import numpy as np
 
 from ...dilution.problem import DilutionProblem
+from ...editing.bounds import RestingLine, has_resting_lines
 from ...measures.theory.measure import Measure
 from ...measures.verdicts.certificate import Certificate
-from ..numbers import number
-from ..scales import Scale
-from ..subject import subject_of
-from .resting import RestingLine, has_resting_lines
+from ...measures.words.numbers import number
+from ..primitives.scales import Scale
+from ..text.subject import subject_of
 
 TOP = 100
 """The points that a mouse is worth at the top of g."""

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from ...editing.bounds import BEST, RestingLine
 from ...measures.numerics import Array
 from ...measures.theory.measure import Measure
-from .. import wording
-from ..condition import DASHES, Curves, radii
-from ..marks import Mark, band, bars, curve, dots, level, text
-from ..numbers import number, percentage
-from ..scales import Scale
-from ..scene import Panel, Scene, Steering, Verdict
+from ...measures.words.numbers import number, percentage
+from ..panels.condition import DASHES, Curves, radii
+from ..primitives.marks import Mark, band, bars, curve, dots, level, text
+from ..primitives.scales import Scale
+from ..primitives.scene import Panel, Scene, Steering, Verdict
+from ..text import wording
 from .figures import ALONE, dose_axis, ring_marks
 from .points import TOP, Points
-from .resting import BEST, RestingLine
 
 _CLICKER_STRIDE = 8
 """A clicker tilts the line by so many notches. It divides BEST, so that it stops there."""

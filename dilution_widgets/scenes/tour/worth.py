@@ -7,10 +7,10 @@ import numpy as np
 from ...dilution.criteria import dose_information
 from ...dilution.priors import Discrete
 from ...measures.numerics import Array
-from ..film import Film
-from ..numbers import number, percentage
-from ..scene import Chapter, Verdict
-from ..subject import subject_of
+from ...measures.words.numbers import number, percentage
+from ...runs.film import Film
+from ..primitives.scene import Chapter, Verdict
+from ..text.subject import subject_of
 from .figures import Charts
 from .parts import Part
 from .points import TOP, Points

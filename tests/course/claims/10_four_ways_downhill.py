@@ -6,8 +6,8 @@ from dilution_widgets.course import check, example
 from dilution_widgets.course.exercises import lesson_10
 from dilution_widgets.measures.methods import METHODS
 from dilution_widgets.measures.methods.armijo import FAIR_SHARE
-from dilution_widgets.scenes.own_film import OWN
-from dilution_widgets.scenes.race import RACE_STEPS, Race
+from dilution_widgets.runs.own_film import OWN
+from dilution_widgets.runs.race import RACE_STEPS, Race
 from tests.course.claims.exact import fraction, whole
 
 SLIPS = {

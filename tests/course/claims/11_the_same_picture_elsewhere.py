@@ -6,7 +6,7 @@ from scipy.special import rel_entr
 from scipy.stats import binom, uniform
 
 import dilution_widgets as dw
-from dilution_widgets.course import check, elsewhere
+from dilution_widgets.course import applications, check
 from tests.course.claims.exact import fraction, questions, whole
 
 SLIPS = {
@@ -32,7 +32,10 @@ class Product:
 
 
 def mixture(says, lesson):
-    assert (tuple(lesson.spells), tuple(lesson.children)) == (elsewhere.SPELLS, elsewhere.CHILDREN)
+    assert (tuple(lesson.spells), tuple(lesson.children)) == (
+        applications.SPELLS,
+        applications.CHILDREN,
+    )
     says("followed # preschool", lesson.children.sum())
     for phrase in ("It has # atoms", "Why # atoms", "the number #,", "there are # kinds"):
         says(phrase, len(lesson.best.measure.points))
@@ -97,7 +100,7 @@ def channel(says, lesson):
 
 
 def spikes(says, lesson):
-    problem = elsewhere.ELSEWHERE["Blurred spikes"]
+    problem = applications.APPLICATIONS["Blurred spikes"]
     assert tuple(lesson.readings) == problem.objective.readings
     says("$w = #$. The # pixels", problem.objective.width, len(lesson.readings))
     says("light on $[0, #]$", problem.domain[1])

@@ -4,7 +4,7 @@ from scipy.integrate import quad
 from scipy.optimize import linprog, minimize
 
 import dilution_widgets as dw
-from dilution_widgets.course import check, elsewhere
+from dilution_widgets.course import applications, check
 from tests.course.claims.exact import fraction, whole
 
 SLIPS = {
@@ -16,7 +16,7 @@ SLIPS = {
 
 
 def free_mass(says, lesson):
-    assert tuple(lesson.readings) == elsewhere.READINGS
+    assert tuple(lesson.readings) == applications.READINGS
     found = [dw.solve(lesson.lasso(lesson.readings, alpha)).measure for alpha in (0.5, 8, 20)]
     assert [len(each.points) for each in found] == [3, 1, 0]
     misfit = lesson.lasso(lesson.readings, 0).objective

@@ -8,8 +8,9 @@ import dilution_widgets as dw
 from dilution_widgets.course import check, one_page
 from dilution_widgets.course.exercises import lesson_14
 from dilution_widgets.course.stand_in import yours_or_model
-from dilution_widgets.scenes.own_film import OWN
-from dilution_widgets.scenes.race import Race, race_animation
+from dilution_widgets.runs.own_film import OWN
+from dilution_widgets.runs.race import Race
+from dilution_widgets.scenes.figures.race import race_animation
 from tests.course.test_lessons import FOLDER, texts_of
 
 NAME = "14_build_the_solver.ipynb"

@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 
 import dilution_widgets as dw
 from dilution_widgets.course import check
-from dilution_widgets.scenes.labelled.edits import with_masses
+from dilution_widgets.editing.label_masses import with_masses
 from tests.course.claims.exact import fraction, whole
 from tests.finite.problems import indicators, least_cost
 

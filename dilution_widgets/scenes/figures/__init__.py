@@ -1,0 +1,1 @@
+"""Whole figures, one for each dashboard or plot."""

@@ -1,0 +1,1 @@
+"""What every figure is made of: marks in panels, their scales and layout, and tweening."""

@@ -1,0 +1,264 @@
+"""The verdict on a design, and a description of its figure, in plain words."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ...measures.numerics import Array
+from ...measures.problems.feasibility import breaches
+from ...measures.problems.problem import Problem
+from ...measures.theory.measure import Measure, pooled
+from ...measures.verdicts.certificate import Certificate, sense, shown_multipliers
+from ...measures.verdicts.printing import as_printed
+from ...measures.words.numbers import multiplier, number, percentage, shortened, told_apart
+from ...measures.words.tables import exact, precise
+from ..primitives.scales import Scale
+from ..primitives.scene import Checklist, Verdict
+from .labels import name_of
+from .straightness import is_straight, limits_only_the_mean
+from .subject import subject_of
+
+Place = Callable[[float], str]
+"""Another way to put a point into words."""
+_ROUNDING_SHARE = 1e-11
+"""A smaller share of the mass is left over from rounding, unless the value or a limit needs it."""
+_CLUSTER_WIDTH = 0.02
+"""Atoms within this length of the interval's coordinate are spoken of together."""
+_VISIBLE = 1e-3
+"""An atom that misses the line by this share of g's mean height can be seen to, however light."""
+_LONGEST_LABEL = 60
+_LISTED = 4
+"""A design with more atoms than this is summed up, and not listed."""
+
+
+def _problem(of: Problem | Certificate) -> Problem:
+    return of.problem if isinstance(of, Certificate) else of
+
+
+def line_word(of: Problem | Certificate) -> str:
+    """For a problem, "curve" if its line may bend. For a certificate, only if this one does."""
+    return "line" if _problem(of).has_labels or is_straight(of) else "curve"
+
+
+def line_formula(of: Problem | Certificate) -> str:
+    problem = _problem(of)
+    if not problem.limits:
+        return "level line at 0" if problem.is_free else "level line u₁"
+    if not problem.has_labels and limits_only_the_mean(problem):
+        return "line u₂x" if problem.is_free else "line u₁ + u₂x"
+    return f"{line_word(of)} Σ uᵢhᵢ(x)"
+
+
+def limits_only_volume(problem: Problem) -> bool:
+    return subject_of(problem).assay is not None and len(problem.limits) == 1
+
+
+def side(problem: Problem) -> str:
+    """Where the line lies: "above" g, or "below" it."""
+    return sense(problem)["side"]
+
+
+def depth_words(of: Problem | Certificate, rising: bool = False) -> str:
+    """The difference that is never negative. Or its opposite, which the atoms climb."""
+    line = line_word(of)
+    return f"{line} − g" if (_problem(of).sign > 0) != rising else f"g − {line}"
+
+
+def question(problem: Problem, has_line: bool = True) -> str:
+    """What is being decided, and how the figure decides it, in two sentences."""
+    subject = subject_of(problem)
+    line = f"{line_word(problem)} {side(problem)} g"
+    rule = f", and at the optimum every atom sits where the {line} touches it"
+    return f"{subject.question()} In blue, g is {subject.meaning_of_g()}{rule * has_line}."
+
+
+def summary(certificate: Certificate) -> str:
+    """The verdict with no figure in it, so that it is the same on every machine."""
+    if certificate.optimal and certificate.details.on_grid:
+        return certificate.message.removesuffix(".")
+    if certificate.optimal:
+        best = sense(certificate.problem)["best"]
+        reach = f": a global {best}" if certificate.details.sufficient else ", to first order only"
+        return f"Condition met{reach}"
+    if not certificate.feasible:
+        return "Not feasible"
+    return "Not certified" if certificate.doubt else "Not optimal"
+
+
+def headline(certificate: Certificate, on_grid: Certificate | None = None) -> str:
+    if certificate.optimal or not certificate.feasible or certificate.doubt:
+        return summary(certificate)
+    if certificate.details.obstacle:
+        return f"Not optimal: no {line_word(certificate.problem)} fits"
+    gap = f"relative gap {percentage(certificate.relative_gap)}"
+    if on_grid is not None and on_grid.optimal:
+        return f"{summary(on_grid)}, but not off it: {gap}"
+    return f"Not optimal: {gap}"
+
+
+def slack_words(problem: Problem) -> str:
+    if limits_only_volume(problem):
+        return "No priced volume left unused"
+    return "No priced limit left slack"
+
+
+def _sentence(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def is_broken(certificate: Certificate, index: int) -> bool:
+    """Whether the design breaks the limit with this index."""
+    start = f"{certificate.problem.limits[index].name} is "
+    return any(each.startswith(start) for each in certificate.details.breaches)
+
+
+def breach_words(certificate: Certificate) -> list[str]:
+    """Each way in which a design is not feasible, with no more digits than it takes to see it."""
+    found = []
+    for index, limit in enumerate(certificate.problem.limits):
+        if is_broken(certificate, index):
+            level, bound = told_apart(float(certificate.levels[index]), limit.bound)
+            needed = {"=": "it must be", "≤": "the limit is", "≥": "the least is"}[limit.symbol]
+            found.append(f"{limit.name}: {level}, where {needed} {bound}")
+    return [*certificate.details.breaches[: len(certificate.details.breaches) - len(found)], *found]
+
+
+def checklist(certificate: Certificate) -> Checklist:
+    """Each part of the condition, and whether it holds."""
+    problem, line = certificate.problem, line_word(certificate)
+    if not certificate.feasible:
+        return tuple((False, _sentence(words)) for words in breach_words(certificate))
+    if reason := certificate.doubt or certificate.details.obstacle:
+        return (True, "Feasible"), (False, _sentence(reason))
+    details = certificate.details
+
+    def part(amount: float, words: str) -> tuple[bool, str]:
+        share = details.relative(amount)
+        holds = certificate.optimal or share <= details.tolerance / 2
+        return holds, words if holds else f"{words} (off by {percentage(share)})"
+
+    # With a free mass g may cross the line, so the distances must be added without their signs.
+    measure = certificate.measure
+    misses = np.abs(certificate.line(measure.points) - problem.gradient(measure.points, measure))
+    touches = part(float(measure.masses @ misses), "Touches g at every atom")
+    if touches[0] and details.relative(measure.total_mass * misses.max(initial=0)) > _VISIBLE:
+        touches = True, "Touches g, but for a trace of mass"
+    where = " on the grid" * details.on_grid
+    above = part(details.breakthrough, f"{line.capitalize()} {side(problem)} g{where}")
+    slack = part(float(details.unused.sum()), slack_words(problem))
+    return ((True, "Feasible"), above, touches, slack)[: 3 if problem.equalities.all() else 4]
+
+
+def price_names(problem: Problem) -> list[str]:
+    names = [problem.words.mass, *(limit.name for limit in problem.limits)]
+    return [f"{multiplier(index)} ({name})" for index, name in enumerate(names)]
+
+
+def prices(certificate: Certificate) -> str:
+    if certificate.details.obstacle or not certificate.feasible:
+        return ""
+    typical = 1e-7 * certificate.details.size / certificate.problem.mass_of(certificate.measure)
+    first, *rest = shown_multipliers(certificate)
+    values = [first if abs(first) > typical else 0.0, *rest]
+    pairs = zip(price_names(certificate.problem), values, strict=True)
+    words = [f"{name} = {number(value)}" for name, value in pairs]
+    words = words[certificate.problem.is_free :]  # a free mass is no constraint, and has no price
+    return f"Prices: {', '.join(words)}" if words else ""
+
+
+def verdict(certificate: Certificate, story: str, on_grid: Certificate | None = None) -> Verdict:
+    words = headline(certificate, on_grid), prices(certificate), checklist(certificate)
+    return Verdict(*words, story, tone="met" if certificate.optimal else "plain")
+
+
+def place_words(problem: Problem, point: float) -> str:
+    """A point, with digits enough for its domain: 2004.58 where that is (1990, 2020)."""
+    if problem.has_labels and problem.contains(np.array(point)):
+        return shortened(name_of(problem.domain.labels[int(point)]), _LONGEST_LABEL)
+    low, high = problem.core_ends
+    if abs(point) < 1e-7 * (high - low) and low < 0:
+        return "0"
+    return number(point, Scale(low, high).digits)
+
+
+def listed(
+    problem: Problem, points: Array, things: str = "atoms", place: Place | None = None
+) -> str:
+    names = list(dict.fromkeys(map(place or partial(place_words, problem), points))) or ["no point"]
+    if len(names) > 3 and problem.has_labels:  # nothing lies between two labels
+        return f"{len(points)} labels"
+    if len(names) > 3:
+        return f"{len(points)} {things} between {names[0]} and {names[-1]}"
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def amount(problem: Problem, mass: float | str) -> str:
+    return subject_of(problem).amount(mass if isinstance(mass, str) else number(mass))
+
+
+def _summed_up(problem: Problem, measure: Measure) -> str:
+    """Many atoms, by the few places where they have gathered, if they have."""
+    if problem.has_labels:
+        mass, point = amount(problem, measure.masses.max()), measure.points[measure.masses.argmax()]
+        return (
+            f"{len(measure.points)} atoms, the heaviest of {mass} at {place_words(problem, point)}"
+        )
+    count, heavy = len(measure.points), measure.masses > 1e-3 * measure.masses.max()
+    measure = Measure.unchecked(measure.points[heavy], measure.masses[heavy])
+    apart = np.diff(problem.X.position(measure.points), prepend=-np.inf) > _CLUSTER_WIDTH
+    places = [place_words(problem, x) for x in pooled(measure, np.cumsum(apart)).points]
+    if len(places) > 2 * _LISTED or heavy.sum() > 30 * len(places):
+        first, last = (place_words(problem, x) for x in measure.points[[0, -1]])
+        return f"{count} atoms, spread from {first} to {last}"
+    words = " and ".join(filter(None, [", ".join(places[:-1]), places[-1]]))
+    return f"{count} atoms, {'' if count == len(places) else 'gathered '}near {words}"
+
+
+def design_words(certificate: Certificate) -> str:
+    """The design, in digits that keep it feasible and as good when they are typed back."""
+    measure, problem = certificate.measure, certificate.problem
+    if not len(measure.points):
+        return "no mass at all"
+    rounding = _ROUNDING_SHARE * problem.mass_of(measure)
+    tidied = Measure.unchecked(measure.points, measure.masses * (measure.masses > rounding))
+    if (
+        tidied != measure
+        and math.isclose(problem.trial_value(tidied), problem.trial_value(measure))
+        and len(breaches(problem, tidied)) <= len(certificate.details.breaches)
+    ):
+        measure = tidied
+    if len(measure.points) > _LISTED:
+        return _summed_up(problem, measure)
+    if certificate.details.obstacle:  # it has no gradient by which to judge a rounding
+        shown, form = measure, precise
+    else:
+        shown, form = as_printed(problem, measure), exact
+    return ", ".join(
+        f"{amount(problem, form(mass))} at {problem.point_words(point, form)}"
+        for point, mass in zip(shown.points, shown.masses, strict=True)
+    )
+
+
+def warning(problem: Problem, measure: Measure) -> str:
+    """A sentence to put after another, if the experiment is likely to be spoilt."""
+    remark = subject_of(problem).warning(measure)
+    return remark and f" {remark}"
+
+
+def description(certificate: Certificate, has_line: bool = True) -> str:
+    """The main figure, for a reader who cannot see it."""
+    problem, line = certificate.problem, line_word(certificate)
+    words = f"The gradient function g against {problem.words.point}, and the design's masses."
+    words += f" The atoms are at {listed(problem, certificate.measure.points, 'points')}."
+    if not has_line:
+        return words
+    if (
+        certificate.details.vertex is not None
+        and certificate.feasible
+        and not certificate.details.obstacle
+    ):
+        touches = listed(problem, certificate.details.vertex.points, "points")
+        words += f" The best {line} {side(problem)} g touches it at {touches}."
+    return f"{words} {headline(certificate)}."

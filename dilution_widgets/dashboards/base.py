@@ -28,6 +28,7 @@ from ..scenes.primitives.scene import Animation, Scene
 from .fallback import fallback_html, hiding_css
 from .jobs import MAX_JOBS, Job, Work
 from .parts import classed, descendants, menu, reveal, row, watch
+from .recording import Recording, recorded
 from .stage import Request, Stage
 
 CONTROL_WAIT = 0.25
@@ -120,6 +121,16 @@ class Dashboard(widgets.VBox):
         path.write_bytes(self._contents(path.suffix.lower()))
         return path
 
+    def recording(self, prose: str = "") -> Recording:
+        """What the site shows in place of the dashboard. `prose` is the lesson's text beside it.
+
+        A ValueError says why there is nothing to show.
+        """
+        self._finished()
+        if self._refusal:
+            raise ValueError(self._refusal)
+        return self._record(prose) | {"prompts": self._stage.prompts, "tour": self._stage.tour}
+
     def close(self) -> None:
         """Stop any work, and free every widget that the dashboard made."""
         if getattr(self, "comm", None) is None:  # closed already, or refused its arguments
@@ -163,6 +174,9 @@ class Dashboard(widgets.VBox):
 
     def _contents(self, ending: str) -> bytes:
         return still(self._scene_to_save(), ending)
+
+    def _record(self, prose: str) -> Recording:
+        return {"kind": "still", "films": [recorded("", Animation((self._scene(),)))]}
 
     def _view_for(self, problem: Problem, is_given: bool) -> ViewFunction | None:
         """The caller's view suits only the problem that came with it. An example may have one."""
@@ -311,6 +325,14 @@ class Dashboard(widgets.VBox):
             self._job.cancel()
         self._job = Job(work, failed, self._lock, self._job_slots)
         self._job.start()
+
+    def _finished(self) -> Animation:
+        """Wait for the work under way, and return what it shows."""
+        if self._job is not None:
+            self._job.ended.wait()
+        if self._stage.shown is None:
+            raise ValueError("The dashboard is closed.")
+        return self._stage.shown
 
     def _stop(self) -> None:
         if self._job is not None:

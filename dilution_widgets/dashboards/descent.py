@@ -45,6 +45,7 @@ from .base import FIRST_WAIT, Dashboard, as_switch
 from .jobs import Work
 from .parts import NumberSlider, geometric_stops, menu, row, set_options
 from .problem_controls import ProblemControls, within_domain
+from .recording import BOLD, Recording, Setting, controls_of, recorded, settings_named
 from .stage.sources import page
 
 _RACE_QUESTION = (
@@ -234,6 +235,23 @@ class DescentDashboard(Dashboard):
             scenes = tuple(map(self._as_switched, animation.scenes))
             return gif(frames(replace(animation, scenes=scenes)))
         return page(animation, self._question).encode()
+
+    def _further_settings(self, prose: str) -> list[Setting]:
+        """Those that get a film on the site: the ones named in a prompt, or in bold in `prose`."""
+        text = "; ".join([*self._stage.prompts, *BOLD.findall(prose)])
+        return [] if self._stage.tour else settings_named(self, text)
+
+    def _record(self, prose: str) -> Recording:
+        settings = self._further_settings(prose)
+        label = ", ".join(dict.fromkeys(each.replaces for each in settings))
+        films = [recorded(label, self._finished(), question=self._question)]
+        for setting in settings:
+            twin = self._make_twin()  # later cells may read this dashboard itself
+            controls_of(twin)[setting.control].value = setting.value
+            # A refusal is recorded too, as it may be the very point of the prompt.
+            films.append(recorded(setting.label, twin._finished(), question=twin._question))
+            twin.close()
+        return {"kind": "film", "films": films}
 
     def _whole_animation(self) -> Animation:
         with self._lock:

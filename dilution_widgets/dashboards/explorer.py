@@ -31,6 +31,7 @@ from .base import Dashboard
 from .jobs import Work
 from .parts import classed, menu, row, set_options
 from .problem_controls import ProblemControls, within_domain
+from .recording import Recording, recorded_sweep
 from .stage import Request
 
 _POINTS = 25
@@ -219,6 +220,17 @@ class DoseExplorer(Dashboard):
     def _label(self) -> None:
         idle = self._survey is None or self._survey.finished
         self._run.description = "Sweep" if idle else "Stop" if self._sweeping else "Go on"
+
+    def _record(self, prose: str) -> Recording:
+        survey, criterion = self._survey, self._controls.criterion.value
+        assert survey is not None
+        cursor, sweep = self._controls.sliders[survey.name].value, survey.sweeps[criterion]
+        scenes = {cursor: self._scene()}
+        for value, at in (sweep.refusals | sweep.solutions).items():
+            with contextlib.suppress(ValueError):  # of the prior, and the scene gives the reason
+                prior = self._controls.recipe.prior(**{survey.name: value})
+                scenes.setdefault(value, survey.scene(criterion, value, at, prior))
+        return recorded_sweep(scenes, cursor)
 
     # The cursor.
 

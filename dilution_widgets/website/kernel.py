@@ -25,13 +25,12 @@ _prose = ""
 
 def _recorded(widget: Any) -> dict[str, Any]:
     from ..dashboards.base import Dashboard
-    from ..dashboards.recording import record
 
     if not isinstance(widget, Dashboard):
         children = getattr(widget, "children", ())
         return {name: found for each in children for name, found in _recorded(each).items()}
     try:
-        return {widget.model_id: record(widget, _prose)}
+        return {widget.model_id: widget.recording(_prose)}
     except Exception as error:  # IPython would print it, and go on as if all were well
         return {widget.model_id: {"failure": str(error) or type(error).__name__}}
 

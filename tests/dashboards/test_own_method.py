@@ -12,7 +12,6 @@ import pytest
 import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.dashboards import DescentDashboard
-from dilution_widgets.dashboards.recording import record
 from tests.dashboards.driver import mark
 from tests.dashboards.test_descent import unpacked
 
@@ -109,7 +108,7 @@ def test_off_the_grid_she_meets_the_condition_unless_atoms_must_keep_to_a_list(d
 
 def test_she_joins_the_race_and_the_site_and_save_have_her(drive):
     d = drive(DescentDashboard(*SETTING, method=wayward, prompts="Tick Race all five."))
-    film, race = (unpacked(each["animation"]) for each in record(d.board)["films"])
+    film, race = (unpacked(each["animation"]) for each in d.board.recording()["films"])
     assert "Step 5 of wayward" in film["scenes"][-1]["verdict"]["story"]
     assert "wayward 0.0011 (stopped at step 5)" in race["scenes"][-1]["verdict"]["aside"]
     assert d.board.save("film.html").stat().st_size > 0

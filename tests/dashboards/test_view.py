@@ -9,7 +9,6 @@ from dilution_widgets.course import example
 from dilution_widgets.course.applications import SPELLS
 from dilution_widgets.course.views import example_view, regression_view
 from dilution_widgets.dashboards import DescentDashboard
-from dilution_widgets.dashboards.recording import record
 from dilution_widgets.scenes.panels.own_view import OwnView
 from tests.dashboards.driver import mark
 from tests.dashboards.test_descent import unpacked
@@ -55,7 +54,7 @@ def test_a_view_follows_every_scene_and_goes_wherever_the_film_goes(drive):
         assert d.scene.panel("view").y.holds([0, 3]).all()
     assert all("view" in heights(d.scene, width) for width in (940, 600, 300))
     assert "view" in heights(d.board._poster()[0])
-    films = [unpacked(film["animation"]) for film in record(d.board)["films"]]
+    films = [unpacked(film["animation"]) for film in d.board.recording()["films"]]
     assert ["mean: 0.5" in film["scenes"][-1]["alt"] for film in films] == [True, True]
     d.set("Example", "Few cells")
     assert "view" not in heights(d.scene)

@@ -11,7 +11,6 @@ from PIL import Image
 
 import dilution_widgets as dw
 from dilution_widgets.dashboards import DescentDashboard, TangentSandbox
-from dilution_widgets.dashboards.recording import record
 from dilution_widgets.plots import draw_condition
 from dilution_widgets.scenes.panels.labelled.shading import STEPS
 from tests.dashboards.driver import mark
@@ -213,7 +212,7 @@ def test_a_puzzle_hides_the_prices_and_a_line_of_ones_own_is_judged(drive):
     d.set("u₈", 8)
     assert "✗ Your line below g" in d.verdict
     assert set(mark(d.scene, "map", "through").x2) == {3.5}
-    assert [film["label"] for film in record(d.board)["films"]] == ["The start", "Solved"]
+    assert [film["label"] for film in d.board.recording()["films"]] == ["The start", "Solved"]
 
 
 def test_a_bar_is_pulled_and_the_others_give_way_in_proportion(drive):

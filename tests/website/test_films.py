@@ -11,7 +11,6 @@ from dilution_widgets.course.contents import NOTEBOOKS
 from dilution_widgets.course.copies import INSTALLED
 from dilution_widgets.dashboards import DescentDashboard
 from dilution_widgets.dashboards.base import Dashboard
-from dilution_widgets.dashboards.recording import further_settings
 from dilution_widgets.website.running import prose_beside, read
 
 FILMS = {
@@ -53,6 +52,6 @@ def test_a_page_has_its_films(name, monkeypatch):
     monkeypatch.setattr(Dashboard, "_open", lambda *arguments: None)  # nothing need be solved
     cells, found = read(INSTALLED / name).cells, []
     for index, board in descents_in(cells):
-        found.append([each.label for each in further_settings(board, prose_beside(cells, index))])
+        found.append([each.label for each in board._further_settings(prose_beside(cells, index))])
         board.close()
     assert found == FILMS.get(name, []), f"In FILMS it would be: {name!r}: {found},"

@@ -9,7 +9,7 @@ import numpy as np
 import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.dashboards import DescentDashboard, DoseExplorer, TangentSandbox
-from dilution_widgets.dashboards.recording import record, settings_named
+from dilution_widgets.dashboards.recording import settings_named
 
 
 def verdicts(film):
@@ -23,7 +23,7 @@ def test_a_puzzle_is_recorded_unsolved_and_solved_and_stays_unsolved():
     step = dw.Integral(lambda x: x >= 4)
     markov = dw.MeasureProblem(step, (0, np.inf), constraints=[mean], landmarks=[4])
     board = TangentSandbox(markov, dw.Measure([0.5, 5], [0.9, 0.1]), puzzle=True)
-    (start,), (solved,) = map(verdicts, record(board)["films"])
+    (start,), (solved,) = map(verdicts, board.recording()["films"])
     assert "Condition" not in start["headline"] and "0.1" in start["value"]
     assert "Condition met" in solved["headline"] and "0.25" in solved["value"]  # Markov's 1/4
     assert board.measure.points.tolist() == [0.5, 5]
@@ -32,7 +32,7 @@ def test_a_puzzle_is_recorded_unsolved_and_solved_and_stays_unsolved():
 
 def test_a_sweep_has_the_optimum_at_each_place_of_the_cursor():
     board = DoseExplorer(example("Many cells"), "concentration", 60, 180)
-    (film,) = record(board)["films"]
+    (film,) = board.recording()["films"]
     shown = verdicts(film)
     assert shown[film["position"]]["headline"].endswith("= 100")
     assert len(shown) == 25
@@ -44,7 +44,7 @@ def test_a_sweep_has_the_optimum_at_each_place_of_the_cursor():
 def test_a_recorded_race_has_the_races_own_caption(monkeypatch):
     monkeypatch.setattr("dilution_widgets.runs.race.RACE_STEPS", 2)
     board = DescentDashboard(example("Many cells"), prompts="Tick Race all four.")
-    questions = [each["question"].split()[:2] for each in record(board)["films"]]
+    questions = [each["question"].split()[:2] for each in board.recording()["films"]]
     assert questions == [["Which", "doses"], ["Which", "method"]]
     board.close()
 
@@ -52,7 +52,7 @@ def test_a_recorded_race_has_the_races_own_caption(monkeypatch):
 def test_a_film_is_recorded_for_each_setting_that_is_named_and_the_board_is_untouched():
     prompts = ["Set Mice n to 12.", "Back to Many cells."]
     board = DescentDashboard(example("Many cells"), prompts=prompts)
-    films = record(board, "A Gamma prior is not **Few cells**.")["films"]
+    films = board.recording("A Gamma prior is not **Few cells**.")["films"]
     assert [each["label"] for each in films] == ["Mice n 30, Many cells", "Mice n 12", "Few cells"]
     assert ["12 mice" in each["question"] for each in films] == [False, True, False]
     assert board.problem == example("Many cells")

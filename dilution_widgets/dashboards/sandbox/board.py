@@ -19,6 +19,7 @@ from ...measures.inputs import checks
 from ...measures.numerics import Array
 from ...measures.problems.arguments import as_problem
 from ...measures.problems.problem import Problem
+from ...measures.solver.solution import search
 from ...measures.theory.measure import Measure, as_measure
 from ...scenes.figures.descent import rough_optimum
 from ...scenes.figures.sandbox import View, Workspace, hint_for, record_after
@@ -40,6 +41,7 @@ from ..parts import (
     set_options,
 )
 from ..problem_controls import ProblemControls, within_domain
+from ..recording import Recording, recorded
 from ..stage import Request
 from .gestures import Gestures, pulled_to
 from .hand_over import HandOver
@@ -454,6 +456,31 @@ class TangentSandbox(Dashboard):
                 digits = self._setting.window.digits + 1
                 self._point.show(draft.points[atom], digits)
                 self._mass.show(draft.masses[atom], _MASS_DIGITS)
+
+    # On the site.
+
+    def _still(self) -> Animation:
+        self._finished()
+        scene = self._scene()
+        verdict = scene.verdict and replace(scene.verdict, story="")  # it says what to drag
+        return Animation((replace(scene, verdict=verdict),))
+
+    def _record(self, prose: str) -> Recording:
+        """A still of the start, and one of the solver's optimum with the line on show."""
+        problem, films = self.problem, [recorded("The start", self._still())]
+        grid = None if problem.has_labels else within_domain(problem, self._controls.grid)
+        try:
+            if not (solution := search(problem.on(grid))).converged:
+                raise ValueError(solution.message)
+            twin = TangentSandbox(
+                problem, solution.measure, grid=grid, details=self._details, view=self._given_view
+            )
+        except ValueError as error:
+            warning = f"Its sandbox has no solved picture. {error}"
+            return {"kind": "still", "films": films, "warnings": [warning]}
+        films.append(recorded("Solved", twin._still()))
+        twin.close()
+        return {"kind": "still", "films": films}
 
     # Handing over.
 

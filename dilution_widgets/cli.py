@@ -13,7 +13,7 @@ from .course import copies
 from .course.contents import LESSONS
 
 DEFAULT_FOLDER = "dilution-lessons"
-_SITE_NEEDS = ("sphinx", "furo", "nh3", "mathjax", "py_mini_racer")
+_SITE_NEEDS = ("sphinx", "furo", "markdown_it", "linkify_it", "nh3", "mathjax", "py_mini_racer")
 _ROOT_OPTIONS = ("notebook-dir", "root_dir", "notebook_dir")
 
 

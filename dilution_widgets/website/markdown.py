@@ -1,7 +1,7 @@
 """Markdown as JupyterLab reads it: take out the formulas, read the rest, put them back, and clean.
 
-The rules are those of JupyterLab's packages rendermime and apputils, against which
-tests/browser/test_site_and_lab.py compares the result.
+The rules are those of JupyterLab's packages rendermime and apputils, and of its reader, marked.
+tests/browser/test_site_and_lab.py compares the result with JupyterLab's.
 """
 
 import re
@@ -9,6 +9,8 @@ from collections.abc import Callable
 from html import escape
 
 import nh3
+from markdown_it import MarkdownIt
+from markdown_it.rules_block import StateBlock
 
 JUPYTER_ONLY = "<!-- Jupyter only -->"
 """A paragraph that ends with this is left out of the site."""
@@ -24,6 +26,8 @@ _CLOSING = {"$": "$", "$$": "$$", r"\\(": r"\\)", r"\\[": r"\\]"}
 _STAND_IN = re.compile(r"@@(\d+)@@")
 _ENTRY = re.compile(r"[\s>]*(?:[-*+]\s|\d+[.)]\s|[|#])")
 """The start of a list's item, a table's row or a heading."""
+_TABLE_RULE = re.compile(r"(?m)^(?=.*\|)(?=.*-)[ |:-]+$")
+"""The line under a table's head."""
 
 _TAGS = """a abbr acronym address area article aside audio b bdi bdo big blockquote br button canvas
     caption center cite code col colgroup data datalist dd del details dfn dir div dl dt em fieldset
@@ -42,6 +46,35 @@ _CLEANER = nh3.Cleaner(
     url_schemes={"http", "https", "ftp", "mailto", "tel", "attachment", "data"},
     link_rel=None,
 )
+
+
+def _lazy_lines(state: StateBlock, start: int, end: int, silent: bool) -> bool:
+    """As in marked, unindented lines straight after a list's item are in it, even a table's."""
+    blocks = state.md.block.ruler.getRules("blockquote")
+    for line in range(start + 1, end):
+        is_lazy = 0 <= state.sCount[line] < state.blkIndent and not state.isEmpty(line)
+        if not is_lazy or any(begins(state, line, end, True) for begins in blocks):
+            break
+        state.sCount[line] = state.blkIndent
+    return False
+
+
+def _tag_after_item(state: StateBlock, line: int, end: int, silent: bool) -> bool:
+    """As in marked, an unindented line that begins with any tag ends a list."""
+    text = state.src[state.bMarks[line] : state.eMarks[line]]
+    return state.sCount[line] < state.blkIndent and bool(re.match(r"(?i) *<[a-z].*>", text))
+
+
+_READER = MarkdownIt("gfm-like2", {"alerts": False})
+_READER.block.ruler.before("table", "lazy_lines", _lazy_lines)
+_READER.block.ruler.push("tag_after_item", _tag_after_item, {"alt": ["paragraph", "blockquote"]})
+_READER.validateLink = lambda url: True  # type: ignore[method-assign]  # _CLEANER judges them
+# A bare address is a link only with its scheme or its www, so that one_page.py is none.
+_WWW = {
+    "validate": re.compile(r"""^[\w-][^\s<]*[^\s<?!.,:;*_'"~)]"""),
+    "normalize": lambda _, link: setattr(link, "url", f"http://{link.url}"),
+}
+_READER.linkify.set({"fuzzy_link": False}).add("//", None).add("www.", _WWW)  # type: ignore[union-attr]
 
 
 def _formula_from(signs: list[re.Match[str]], first: int, closing: str) -> tuple[int | None, int]:
@@ -105,13 +138,11 @@ def _take_out_formulas(text: str) -> tuple[str, list[str]]:
     return "".join([*parts, prose(text[done:])]), taken
 
 
-def _without_jupyter_only(text: str, marked: Callable[[str], str]) -> str:
+def _without_jupyter_only(text: str) -> str:
     """Less each paragraph that ends with the mark. Within a list or a table, less that entry."""
-    if JUPYTER_ONLY not in text:
-        return text
     lines = text.split("\n")
-    numbered = (line.replace(JUPYTER_ONLY, f"<!-- line {n} -->") for n, line in enumerate(lines))
-    in_code = set(map(int, re.findall(r"&lt;!-- line (\d+) --", marked("\n".join(numbered)))))
+    code = (each.map for each in _READER.parse(text) if each.type in ("fence", "code_block"))
+    in_code = {n for span in code if span for n in range(*span)}
     unbroken = _CODE.sub(lambda code: code[0].replace("\n", "_\n"), text).split("\n")
     blank = {-1, len(lines)} | {n for n, line in enumerate(unbroken) if not line.strip()}
     dropped: set[int] = set()
@@ -124,10 +155,13 @@ def _without_jupyter_only(text: str, marked: Callable[[str], str]) -> str:
     return "\n".join(line for n, line in enumerate(lines) if n not in dropped)
 
 
-def to_html(markdown: str, marked: Callable[[str], str]) -> str:
+def to_html(markdown: str, warn: Callable[[str], None]) -> str:
     """The formulas are still TeX, between their delimiters."""
     text, formulas = _take_out_formulas(re.sub(r"\r\n?", "\n", markdown))
-    html = marked(_without_jupyter_only(text, marked))
+    tokens = _READER.parse(_without_jupyter_only(text))
+    if any(each.type == "inline" and _TABLE_RULE.search(each.content) for each in tokens):
+        warn("A table is shown as text. Give it a blank line above, and | at both ends of a row.")
+    html = _READER.renderer.render(tokens, _READER.options, {})
 
     def put_back(stand_in: re.Match[str]) -> str:
         return formulas[number] if (number := int(stand_in[1])) < len(formulas) else stand_in[0]

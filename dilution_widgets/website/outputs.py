@@ -14,6 +14,7 @@ from nbconvert.filters.ansi import ansi2html
 from PIL import Image
 
 from .kernel import FIGURE, RECORDINGS, WIDGET
+from .markdown import to_html
 
 FILMS, PICTURES = "films", "pictures"
 """Folders of the site."""
@@ -49,7 +50,6 @@ class Outputs:
 
     widgets: Mapping[str, Any]
     """The state of the notebook's widgets, by their models' ids."""
-    to_html: Callable[[str], str]
     ways_to_run: str
     caption: str
     warn: Callable[[str], None]
@@ -83,7 +83,7 @@ class Outputs:
                 self.warn("Its output has a script, which may need Jupyter or the network.")
             return data["text/html"]
         if "text/markdown" in data:
-            return self.to_html(data["text/markdown"])
+            return to_html(data["text/markdown"], self.warn)
         if "text/latex" in data:
             return f"<div>{escape(data['text/latex'])}</div>"
         if kind := next((each for each in _PICTURE_KINDS if each in data), None):

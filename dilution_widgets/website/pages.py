@@ -83,7 +83,6 @@ class Page:
         """The files that its cells read, each with the first cell to do so."""
         self._selection = selection
         self._widgets = notebook.metadata.get("widgets", {}).get(_WIDGET_STATE, {}).get("state", {})
-        self._to_html = partial(to_html, marked=engine.read_markdown)
         self._marks_folds = any(map(_is_hidden, notebook.cells))
         self._download = f'href="{DOWNLOADS}/{quote(name)}" download'
         self._binder = binder and f'href="{escape(binder + quote(name))}"'
@@ -133,8 +132,8 @@ class Page:
         if cell.cell_type == "code":
             html = self._code(cell, where)
         else:
-            is_raw = cell.cell_type == "raw"
-            html = preformatted(cell.source) if is_raw else self._to_html(cell.source)
+            is_raw, warn = cell.cell_type == "raw", partial(self._warn, where)
+            html = preformatted(cell.source) if is_raw else to_html(cell.source, warn)
             html = _folded("Show the text", html) if _is_hidden(cell) else html
         tree = _parsed(html)
         tree.contents[0]["class"] = f"dw-cell dw-{cell.cell_type}"  # type: ignore[index]
@@ -153,7 +152,7 @@ class Page:
         caption, tags = _CAPTION.match(cell.source), cell.metadata.get("tags", [])
         words = caption[2] if caption else ""
         warn, may_raise = partial(self._warn, where), "raises-exception" in tags
-        outputs = Outputs(self._widgets, self._to_html, self._ways_to_run, words, warn, may_raise)
+        outputs = Outputs(self._widgets, self._ways_to_run, words, warn, may_raise)
         shown, is_exercise = [], False
         for output in cell.outputs:
             if output.get("data", {}).get("text/plain") == repr(UNANSWERED):

@@ -42,6 +42,8 @@ TEXT = [
     "Text first\n| a | b |\n|:-:|---|\n| 1 |\n| 1 | 2 | 3 |\nstill a row",
     "- An item\n| a | b |\n|---|---|\n| 1 | 2 |\n\n1. One\n> quoted",
     '1. Last item\n<details><summary>More</summary>\n\nSee:https://example.org, "www.example.org"',
+    '- An item\n<img src="a.png">\n\n1. One\n   - two\n<b>Bold</b> after\n\n- a\nb\n===',
+    "one_page.py and a.io are no links, but (https://example.org/a) is. [No](javascript:alert)",
     # HTML.
     "<style>p { display: none }</style><script>document.body.remove()</script>\n\nStill here.",
     '<font color="red">red</font> <kbd>Ctrl</kbd> <u>u</u> x<sub>1</sub> <odd>tag</odd><!-- no -->',

@@ -102,6 +102,8 @@ def test_only_what_is_marked_is_left_out(page):
         (r"$$a \\ b$$", "ends a line only in an environment"),
         (r"$\mathtip{a}{b}$", "MathJax fails"),
         (r"$\eqref{lost}$", "a label that no formula has"),
+        ("> Quoted\n| a | b |\n|---|---|", "table is shown as text"),
+        ("a | b\n- | -\n1 | 2", "table is shown as text"),
         ("```mermaid\ngraph TD\n```", "Mermaid"),
         (showing({"application/javascript": "1", "text/plain": "a"}), "application/javascript"),
         (showing({"text/html": "<script>1</script>"}), "has a script"),

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import importlib
 import pkgutil
+from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
 from ...measures.inputs import checks
-from ..marking import UNANSWERED, Feedback, Marker, is_blank
+from ..marking import UNANSWERED, Blank, Feedback, Formula, Marker, Number, is_blank, mark
 
 
 @cache
@@ -27,7 +28,7 @@ def markers() -> dict[str, Marker]:
     return found
 
 
-def check(exercise: str, answer: Any) -> Feedback:
+def check(exercise: str, answer: Any, marker: Marker | None = None) -> Feedback:
     """Mark an answer. Whatever is wrong with the answer, this says so and does not raise.
 
     Parameters
@@ -36,6 +37,9 @@ def check(exercise: str, answer: Any) -> Feedback:
         The exercise's name, as its cell in the lesson gives it.
     answer : object
         What the exercise asks for: a number, a function or a measure, for instance.
+    marker : Number, Formula, Design or function, optional
+        For an exercise of your own. A function takes the answer, and returns a `Feedback`, True or
+        False. If it fails, the feedback blames the marker, and its `.correct` is None.
 
     Returns
     -------
@@ -48,12 +52,27 @@ def check(exercise: str, answer: Any) -> Feedback:
     ✗ Not yet.
     That is the mass at 0.034. The nearer point gets more.
     """
-    marker = markers()[checks.choice("exercise", exercise, markers())]
-    if is_blank(answer):
-        return UNANSWERED
-    try:
-        return marker(answer)
-    except Exception as error:
-        if "xor" in str(error) or "for ^" in str(error):
-            return Feedback(False, "In Python a power is written x**2, not x^2.")
-        return Feedback(False, f"Trying your answer raised {type(error).__name__}: {error}")
+    is_tested = marker is None or isinstance(marker, Number | Formula)
+    if marker is None:
+        marker = _marker_of_ours(exercise)
+    elif isinstance(marker, type) or not callable(marker):
+        raise TypeError(
+            "The marker must be Number(...), Formula(...), Design(...) or a function of the "
+            f"answer, not {marker!r}."
+        )
+    checks.instance("exercise", exercise, str, "the exercise's name")
+    feedback = UNANSWERED if is_blank(answer) else mark(marker, answer, is_tested)
+    if feedback is UNANSWERED:
+        return Blank(None, feedback.message, exercise, marker)
+    return feedback
+
+
+def _marker_of_ours(exercise: str) -> Marker:
+    if isinstance(exercise, str) and exercise in markers():
+        return markers()[exercise]
+    similar = get_close_matches(str(exercise), markers(), 1)
+    guess = f" Did you mean {similar[0]!r}?" if similar else ""
+    raise ValueError(
+        f"The course has no exercise {exercise!r}.{guess} "
+        "An exercise of your own needs its marker: check(name, answer, marker)."
+    )

@@ -10,11 +10,11 @@ from .dilution.maximin import MaximinSolution, maximin_design
 from .dilution.priors import Continuous, Discrete, Fixed, Gamma, LogUniform, Uniform
 from .dilution.problem import DilutionProblem
 from .dilution.simulation import Simulation, simulate
-from .dilution.whole import WholeSolution, whole_design
 from .measures.domains.finite_set import FiniteSet
 from .measures.functionals.algebra import Integral
 from .measures.functionals.composite import Composite
 from .measures.functionals.statistical import AOptimal, DOptimal, MixtureLikelihood
+from .measures.integer.whole import WholeSolution, whole_design
 from .measures.methods.descent import Step, descend
 from .measures.problems.feasibility import InfeasibleError
 from .measures.problems.measure_problem import MeasureProblem

@@ -22,6 +22,7 @@ LAYERS = [
     "measures.verdicts",
     "measures.solver",
     "measures.methods",
+    "measures.integer",
     "measures.__init__",
     "dilution",
     "__init__",

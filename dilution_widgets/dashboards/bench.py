@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from ..course.examples import example, on_grid, series
 from ..dilution.problem import DilutionProblem, as_dilution_problem
 from ..dilution.simulation import Simulation, Trial, generator, run_trial, simulate, whole_counts
-from ..dilution.whole import whole_design
 from ..measures.inputs import checks
+from ..measures.integer.whole import whole_design
 from ..measures.numerics import Array
 from ..measures.theory.measure import Measure
 from ..scenes.figures.bench import bench_animation, contest, estimates_window

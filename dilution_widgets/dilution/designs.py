@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import partial
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +13,6 @@ from ..measures.functionals.algebra import Sum
 from ..measures.functionals.guarded import Guarded
 from ..measures.functionals.statistical import DesignCriterion
 from ..measures.inputs import checks
-from ..measures.numerics import Array
 from ..measures.numerics.tolerances import STRICT
 from ..measures.problems.arguments import as_problem, require_feasible
 from ..measures.problems.feasibility import InfeasibleError, breaches
@@ -23,71 +20,11 @@ from ..measures.problems.problem import Problem
 from ..measures.solver.solution import solve
 from ..measures.theory.measure import Measure, as_measure
 from .criteria import BEST_CELLS, Criterion
+from .equal_doses import among, best_dose, feasible_members, slope
 from .problem import DilutionProblem, as_dilution_problem
 
-Family = Callable[[float], Measure]
-"""Designs of one shape, each known by its smallest dose."""
 _TYPED = 1e-4
 """A dose printed with five digits is within this share of the listed dose that it stands for."""
-
-
-def _equal(problem: DilutionProblem, dose: float) -> Measure:
-    return Measure.unchecked(np.array([dose]), np.array([problem.mass]))
-
-
-def _slope(problem: DilutionProblem, dose: float) -> float:
-    """x·g′(x) / |g| at the design n·δₓ. It has the sign of d/dx f(n·δₓ)."""
-    x = dose * np.array([1 - 1e-5, 1 + 1e-5])
-    left, right = problem.f.gradient(x, _equal(problem, dose)).tolist()
-    size = abs(left) + abs(right)
-    return (right - left) / size * 1e5 if 0 < size < math.inf else -1.0
-
-
-def _roots(function: Callable[[float], float], doses: list[float]) -> list[float]:
-    signs = np.sign([function(dose) for dose in doses])
-    return [
-        brentq(function, a, b, xtol=1e-15 * a, rtol=1e-14)
-        for (a, b), change in zip(pairwise(doses), np.diff(signs), strict=True)
-        if change
-    ]
-
-
-def _edge(sign: Callable[[float], float], a: float, b: float) -> tuple[float, float]:
-    """The two neighbouring floats between a and b at which a sign changes, by bisection.
-
-    A root finder would stop anywhere on a stretch where a limit is met exactly, or miss a jump.
-    """
-    first = sign(a)
-    while a < (middle := (a + b) / 2) < b:
-        a, b = (middle, b) if sign(middle) == first else (a, middle)
-    return a, b
-
-
-def _crossings(
-    problem: DilutionProblem, design: Family, index: int, scan: list[float]
-) -> list[float]:
-    """The members of a family of designs that only just keep one limit."""
-
-    def excess(x: float) -> float:
-        return problem.hs[index].value(design(x)) - problem.bounds[index]
-
-    def sign(x: float) -> float:
-        return np.sign(excess(x)) if problem.equalities[index] else float(excess(x) > 0)
-
-    # The limit may be kept only close around a turning point, between two scanned doses.
-    turns = _roots(lambda x: excess(x * (1 + 1e-5)) - excess(x * (1 - 1e-5)), scan)
-    signs = [(x, sign(x)) for x in sorted(scan + turns)]
-    edges = [_edge(sign, a, b) for (a, left), (b, right) in pairwise(signs) if left != right]
-    return [min(edge, key=lambda x: abs(sign(x))) for edge in edges]
-
-
-def _feasible(
-    problem: DilutionProblem, design: Family, wanted: list[float], scan: list[float]
-) -> list[float]:
-    """Those of the wanted members that keep the limits, and each at which one begins to bind."""
-    others = range(1, len(problem.limits))  # the volume is the first, and the scan ends there
-    edges = [x for index in others for x in _crossings(problem, design, index, scan)]
-    return [x for x in wanted + edges if not breaches(problem, design(x), STRICT)]
 
 
 def best_equal_dose(problem: DilutionProblem, *, grid: ArrayLike | None = None) -> float:
@@ -112,29 +49,7 @@ def best_equal_dose(problem: DilutionProblem, *, grid: ArrayLike | None = None) 
     1.593624
     """
     problem = as_dilution_problem(problem)
-    equal, full = partial(_equal, problem), problem.full_dose
-    scan = problem.X.scan[(problem.X.scan > 0) & (problem.X.scan <= full)].tolist()
-    # The best is where f is level, at an end, or where a constraint begins to bind.
-    wanted = [full, *_roots(partial(_slope, problem), scan), scan[0]]
-    feasible = _feasible(problem, equal, wanted, scan)
-    if grid is not None:  # or else it is next to one of those
-        listed = among(problem.as_grid(grid), np.array(wanted + feasible), beside=2).tolist()
-        feasible = [x for x in listed if not breaches(problem, equal(x), STRICT)]
-    if not feasible:
-        none = "none" if grid is None else "none on the grid"
-        raise InfeasibleError(
-            f"The problem is infeasible for equal doses: {none} keeps all the constraints. "
-            "Relax a limit, or let solve use unequal doses."
-        )
-    return float(max(feasible, key=lambda dose: problem.f.value(equal(dose))))
-
-
-def among(allowed: Array | None, points: Array, beside: int = 1) -> Array:
-    """The points, sorted; or if only some are allowed, the allowed ones on either side of each."""
-    if allowed is None:
-        return np.unique(points)
-    places = np.searchsorted(allowed, points)[:, None] + np.arange(-beside, beside)
-    return allowed[np.unique(places.clip(0, len(allowed) - 1))]
+    return best_dose(problem, problem.full_dose, grid)
 
 
 def threshold(family: Callable[[float], DilutionProblem], low: float, high: float) -> float:
@@ -168,7 +83,7 @@ def threshold(family: Callable[[float], DilutionProblem], low: float, high: floa
         problem = as_dilution_problem(family(parameter), "the result of family")
         full = problem.volume / problem.n
         dose = best_equal_dose(problem)
-        return math.log(dose / full) if dose < full else max(_slope(problem, full), 1e-300)
+        return math.log(dose / full) if dose < full else max(slope(problem, full), 1e-300)
 
     first, last = pressure(low), pressure(high)
     if (first > 0) == (last > 0):
@@ -230,7 +145,7 @@ def dilution_series(problem: DilutionProblem, fold: float = 2, levels: int = 5) 
         return series(wanted)
     shifts = problem.X.scan[problem.X.scan > 0] / steps[-1]
     scan = np.unique(np.concatenate([shifts, problem.X.scan, [largest]]).clip(low, largest))
-    if not (feasible := _feasible(problem, series, [], scan[scan > 0].tolist())):
+    if not (feasible := feasible_members(problem, series, [], scan[scan > 0].tolist())):
         raise InfeasibleError(
             f"{name} is infeasible however it is shifted. At its natural place, "
             f"{'; '.join(breaches(problem, series(wanted), STRICT))}. Change fold or levels."

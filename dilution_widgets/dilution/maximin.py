@@ -22,7 +22,6 @@ from numpy.typing import ArrayLike
 from ..measures.numerics import Array
 from ..measures.numerics.programmes import linear_programme
 from ..measures.numerics.tolerances import TOLERANCE
-from ..measures.problems.feasibility import units
 from ..measures.solver.solution import ConvergenceWarning, Solution
 from ..measures.solver.start import feasible_start
 from ..measures.theory.measure import Measure, pooled
@@ -206,7 +205,7 @@ def _matrix_game(
     )
     head_start = np.exp(log_information_at(problem.done, concentrations) - log_best)
     guess = problem.first_guess()
-    unit = units(problem, guess)
+    unit = problem.units(guess)
     limits = problem.n * problem.rates(doses, guess) / unit[:, None]
     rows = np.vstack([-gains, np.ones(len(doses)), limits])
     bounds = np.concatenate([head_start, [1], problem.bounds / unit])

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,9 +16,8 @@ from ..measures.inputs import checks
 from ..measures.numerics import Array
 from ..measures.problems.arguments import as_constraints, named
 from ..measures.problems.feasibility import InfeasibleError
-from ..measures.problems.guarded_form import Words
 from ..measures.problems.jumps import surveyed
-from ..measures.problems.problem import Problem
+from ..measures.problems.problem import Problem, Words
 from ..measures.theory.functional import AtMost, Constraint, Functional
 from ..measures.theory.measure import Measure, as_measure
 from ..measures.values import cached_property
@@ -25,6 +25,7 @@ from ..measures.words.tables import Table, exact, figure, percent
 from .costs import Spoilt, SterileChance
 from .criteria import CRITERIA, Criterion
 from .doses import LEAST_DOSE, SCAN_PER_DECADE, USERS_PER_DECADE, Doses, first_guess
+from .equal_doses import best_dose
 from .priors import Fixed, Gamma, Prior, as_prior
 
 MAX_MICE = 10**9
@@ -124,15 +125,16 @@ class DilutionProblem(Problem):
             require_doses("done", as_measure("done", self.done).points)
         self._require_finite_expectation()
         largest = min(self.max_dose or self.volume, self.volume)
+        ends = min(self.min_dose or 0.0, largest), largest
         costs = ((self.sterile_cost, self.sterile), (self.spoilt_cost, self.spoilt))
         charged = tuple((-c, cost) for c, cost in costs if c)
         checks.store(
             self,
             objective=Sum(((1.0, self.goal), *charged)) if charged else self.goal,
-            domain=(min(self.min_dose or 0.0, largest), largest),
+            domain=ends,
+            ends=ends,
             mass=float(self.n),
             landmarks=as_landmarks(self.landmarks, 0, np.inf),
-            concave=all(constraint.is_linear for constraint in self.constraints),
         )
         checks.store(self, limits=self._limits())
         checks.store(self, trusted=1 + len(self.limits) - len(self.constraints))
@@ -157,6 +159,10 @@ class DilutionProblem(Problem):
                 f"Even a dose of {least:g} holds {cells:.3g} cells, so every mouse repopulates "
                 "and the criterion is out of the range of floating point. Lower min_dose."
             )
+
+    @property
+    def is_concave(self) -> bool:
+        return all(constraint.is_linear for constraint in self.constraints)
 
     @cached_property
     def goal(self) -> Criterion:
@@ -214,7 +220,9 @@ class DilutionProblem(Problem):
             *named(self.constraints),
         )
 
-    def argument(self, limit: Constraint) -> str:
+    def argument(self, limit: Constraint | None) -> str:
+        if limit is None:
+            return "n"
         if limit.functional is self.sterile or limit.functional is self.spoilt:
             return "max_sterile" if limit.functional is self.sterile else "max_spoilt"
         return super().argument(limit)
@@ -242,14 +250,30 @@ class DilutionProblem(Problem):
                 "you can pipette, or use best_equal_dose."
             )
 
+    def whole_starts(self) -> list[Measure]:
+        with suppress(InfeasibleError):
+            return [Measure([best_dose(self, self.full_dose)], [self.mass])]
+        return []
+
+    def loss_remark(self, value: float, best: float) -> str:
+        if self.objective is not self.goal:
+            return ""
+        return f" ({percent(1 - self.goal.efficiency(value, best))} of its information)"
+
     # A design as a table for the bench, with a warning if the experiment is likely to fail.
 
-    def scale_to(self, volume_ul: float | None) -> float:
-        return 1.0 if volume_ul is None else checks.positive("volume_ul", volume_ul) / self.volume
+    def tabulate(self, measure: Measure, printed: Callable[..., Measure]) -> Table:
+        return self.tabulate_in_ul(measure, printed, None)
 
-    def tabulate(self, measure: Measure, shown: Measure, volume_ul: float | None) -> Table:
-        unit, suffix = ("", "") if volume_ul is None else (" µl", " (µl)")
-        scale = self.scale_to(volume_ul)
+    def tabulate_in_ul(
+        self, measure: Measure, printed: Callable[..., Measure], volume_ul: float | None
+    ) -> Table:
+        """`volume_ul` is the real size of the whole volume. With None the doses keep their unit."""
+        scale, unit, suffix = 1.0, "", ""
+        if volume_ul is not None:
+            scale = checks.positive("volume_ul", volume_ul) / self.volume
+            unit, suffix = " µl", " (µl)"
+        shown = printed(scale)
         mean = self.prior.mean / scale
         used = figure(float(shown.points @ shown.masses))
         notes = [f"Volume used {used} of {figure(scale * self.volume)}{unit}."]

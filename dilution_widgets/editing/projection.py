@@ -23,7 +23,7 @@ from numpy.typing import ArrayLike
 
 from ..measures.numerics import Array
 from ..measures.numerics.quadratic import maximise
-from ..measures.problems.feasibility import breaches, units
+from ..measures.problems.feasibility import breaches
 from ..measures.problems.problem import Problem
 from .draft import Draft
 
@@ -219,7 +219,7 @@ class GivingWay:
         problem, last = self.problem, np.inf
         total = problem.mass_of(draft.measure)
         try:
-            unit = np.append(total, units(problem, draft.measure))
+            unit = np.append(total, problem.units(draft.measure))
             for _ in range(_NEWTON_STEPS):
                 spare = 0 if problem.is_free else total - draft.masses.sum()
                 room = np.append(spare, problem.bounds - problem.levels(draft.measure)) / unit

@@ -83,7 +83,7 @@ def test_the_loss_is_a_bound_when_the_search_stops_short(monkeypatch):
     problem = dw.DilutionProblem(dw.LogUniform(10, 1e3), G3)
     poor = dw.Measure([0.004], [30])
     stopped = Solution(poor, problem.value(poor), dw.certify(problem, poor), False, "Stopped.")
-    monkeypatch.setattr("dilution_widgets.dilution.whole.search", lambda *_, **__: stopped)
+    monkeypatch.setattr("dilution_widgets.measures.integer.whole.search", lambda *_, **__: stopped)
     with pytest.warns(dw.ConvergenceWarning, match="loss of at most"):
         whole = dw.whole_design(problem)
     assert whole.value + whole.loss >= dw.solve(problem).value

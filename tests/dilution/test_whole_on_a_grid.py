@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import OptimizeResult
 
 import dilution_widgets as dw
-from dilution_widgets.dilution import outer_approximation
+from dilution_widgets.measures.integer import outer_approximation
 from tests.oracle import Oracle
 
 P, G3 = dw.DilutionProblem, "log_information"

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...dilution.designs import best_equal_dose
-from ...dilution.whole import whole_design
+from ...measures.integer.whole import whole_design
 from ...measures.problems.feasibility import breaches
 from ...measures.theory.measure import Measure
 from ...measures.words.tables import percent

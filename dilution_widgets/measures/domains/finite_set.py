@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,6 +55,7 @@ class FiniteSet(Grid):
     """What a DataFrame or a MultiIndex called the parts of a label."""
     row_names: tuple
     """The index of the DataFrame or Series that held the labels, if one did."""
+    is_grid = False
 
     def __init__(self, labels: Any) -> None:
         rows = labels.itertuples(index=False) if hasattr(labels, "columns") else labels
@@ -126,6 +127,9 @@ class FiniteSet(Grid):
             lacks = (f"it lacks {each!r}" for each in self.labels if each not in place)
             raise ValueError(MISPAIRED.format(name, next(lacks, "it may as well be row numbers")))
         return Listed(name, values[np.array(orders.pop())], self.labels)
+
+    def point_words(self, x: float, form: Callable[[float], str]) -> str:
+        return label_words(self.labels[int(x)])
 
     def supports(self, grid: Array) -> Iterator[Array]:
         """A start on a short list has all its labels, each once."""

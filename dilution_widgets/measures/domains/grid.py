@@ -17,6 +17,7 @@ class Grid(SearchedDomain):
 
     points: Array
     is_finite = True
+    is_grid = True
 
     def nearest(self, x: Array) -> Array:
         after = np.searchsorted(self.points[:-1], x)

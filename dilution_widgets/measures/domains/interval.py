@@ -68,6 +68,15 @@ class Interval(SearchedDomain):
         """The bounded part on which the problem's functions show their features."""
         return self
 
+    def as_grid(self, grid: ArrayLike, low: float, high: float) -> Array:
+        points = checks.points("grid", grid, low, high, MAX_GRID)
+        if points[0] < low or points[-1] > high or not self.contains(points).any():
+            raise ValueError(
+                f"grid runs from {points[0]:g} to {points[-1]:g}, "
+                f"but must lie in the domain {self}."
+            )
+        return points[self.contains(points)]
+
     # The coordinate.
 
     def position(self, x: ArrayLike) -> Array:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..numerics import Array
 from ..theory.domain import Domain
@@ -16,6 +18,20 @@ COUNTS = (9, 27, 81)
 class SearchedDomain(Domain):
     may_hide_steps: bool = False
     """Whether a function is known to jump, at places that the user has not marked."""
+    is_grid: ClassVar[bool] = False
+    """Whether these are only some points of the user's domain, so that a verdict must say so."""
+
+    def point_words(self, x: float, form: Callable[[float], str]) -> str:
+        """What the user calls a point. `form` writes a number."""
+        return form(x)
+
+    def as_grid(self, grid: ArrayLike, low: float, high: float) -> Array:
+        """The points of a user's grid that lie in this domain, whose stated ends are given."""
+        raise ValueError("grid is for an interval. Leave it out, or make a smaller FiniteSet.")
+
+    def position(self, x: ArrayLike) -> Array:
+        """The coordinate t of each point."""
+        return np.asarray(x, float)
 
     def nudged(self, points: Array, by: float) -> Array:
         """The points after a change of t by ±`by`, each towards the further end of the domain."""

@@ -1,4 +1,4 @@
-"""A domain with one more point, at which a problem with a free mass parks its spare mass."""
+"""A domain with one more point, at which a problem with a free mass keeps its spare mass."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..theory.measure import Measure
 from .searched import SearchedDomain
 
 SPARE = 1e300
-"""The point at which spare mass is parked. It sorts after every real one."""
+"""The point whose mass is the slack variable. It sorts after every real one."""
 
 
 def in_use(measure: Measure) -> Measure:
@@ -37,6 +37,10 @@ class WithSpare(SearchedDomain):
     @property
     def is_finite(self) -> bool:  # type: ignore[override]
         return self.real.is_finite
+
+    @property
+    def is_grid(self) -> bool:  # type: ignore[override]
+        return self.real.is_grid
 
     def nearest(self, x: Array) -> Array:
         return on_real(x, self.real.nearest, x.copy())

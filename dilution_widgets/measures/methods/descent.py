@@ -16,8 +16,8 @@ from ..inputs import checks
 from ..numerics import Array
 from ..numerics.tolerances import TOLERANCE
 from ..problems.arguments import as_problem, into_domain, require_feasible
-from ..problems.free_mass import HEADROOM, Parked
-from ..problems.problem import Problem, Subproblem
+from ..problems.free_mass import HEADROOM, SlackProblem
+from ..problems.problem import Problem
 from ..solver.solution import ConvergenceWarning
 from ..solver.start import feasible_start, nearest_feasible, require_finite
 from ..theory.measure import Measure, SignedMeasure, on_points
@@ -85,7 +85,8 @@ def iterates(
 ) -> Iterator[Step]:
     """The descent itself. It ends at the optimum, or where no step gains anything."""
     way, number, previous, origins, size = METHODS[method], 0, measure, None, step_mass
-    judged = problem if way.leaves_grid or problem.has_labels else Subproblem(problem, Grid(grid))
+    on_whole_domain = way.leaves_grid or problem.original.X.is_finite
+    judged = problem if on_whole_domain else problem.within(Grid(grid))
     while True:
         certificate = examine(judged, measure, tolerance)
         value = problem.sign * problem.f.value(measure)
@@ -120,7 +121,7 @@ def _own_iterates(
 def _linearised(problem: Problem, measure: Measure, grid: Array, step_mass: float) -> Linearisation:
     """A free mass is drawn from a reserve, and returned to it. Each step has a new one."""
     if problem.is_free:
-        problem = Parked(problem, HEADROOM * (measure.total_mass + step_mass))
+        problem = SlackProblem(problem, HEADROOM * (measure.total_mass + step_mass))
         measure = problem.filled(measure)
     return Linearisation(problem, measure, grid, step_mass)
 

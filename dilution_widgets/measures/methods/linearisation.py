@@ -7,7 +7,6 @@ import numpy as np
 
 from ..numerics import Array
 from ..numerics.tolerances import HUGE, LIGHT, ROUNDING, STRICT, TRACE
-from ..problems.feasibility import overshoot, units
 from ..problems.problem import Problem
 from ..solver.atoms import Atoms
 from ..theory.measure import Measure, on_points
@@ -66,7 +65,7 @@ class Linearisation:
                 break
             masses = self.masses + eta
             trial = Measure.unchecked(self.x, np.where(masses > ROUNDING * self.masses, masses, 0))
-            excess = overshoot(problem, trial)
+            excess = problem.overshoot(trial)
             if (np.abs(excess) <= self._forgiven).all():
                 if not (guards := self._guards(trial)):
                     return Proposal(trial)
@@ -83,7 +82,7 @@ class Linearisation:
         """The breach that a step may have: that of the start, if it was typed with few digits, or
         else only STRICT."""
         problem, measure = self.problem, self.measure
-        return np.maximum(np.abs(overshoot(problem, measure)), STRICT * units(problem, measure))
+        return np.maximum(np.abs(problem.overshoot(measure)), STRICT * problem.units(measure))
 
     def _guards(self, measure: Measure) -> list[int]:
         """The outermost atoms that `measure` has emptied, if that makes g all but infinite."""

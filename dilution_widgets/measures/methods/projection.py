@@ -10,7 +10,7 @@ from ..numerics import Array
 from ..numerics.quadratic import maximise
 from ..numerics.tolerances import HUGE, ROUNDING, STRICT
 from ..problems.feasibility import breaches
-from ..problems.free_mass import Parked
+from ..problems.free_mass import SlackProblem
 from ..problems.problem import Problem
 from ..theory.measure import Measure
 
@@ -90,7 +90,9 @@ def widely_spread(problem: Problem, grid: Array, count: int) -> Measure | None:
     Of all the feasible measures there, it has the most entropy.
     """
     if problem.is_free:
-        full = widely_spread(Parked(problem, problem.typical_mass), np.append(grid, SPARE), count)
+        full = widely_spread(
+            SlackProblem(problem, problem.typical_mass), np.append(grid, SPARE), count
+        )
         return full and in_use(full)
     some = problem.uniform(grid)
     with np.errstate(all="ignore"):

@@ -1,6 +1,6 @@
 """A free total mass, by the slack variable of a linear programme.
 
-"Any mass up to M" is "exactly M, with the spare mass parked at one more point, where g and every h
+"Any mass up to M" is "exactly M, with the spare mass at one more point, where g and every h
 are 0". On such a problem the certificate, the solver and the descents all work unchanged. The price
 of the mass is then the height of g − Σ uᵢ·hᵢ at its top, and is 0 wherever M does not bind.
 """
@@ -14,14 +14,14 @@ from ..domains.spare import SPARE, WithSpare, in_use, on_real
 from ..functionals.guarded import Guarded
 from ..numerics import Array
 from ..theory.measure import Measure
-from .problem import Problem, Subproblem
+from .problem import Problem
 
 HEADROOM = 2
 """The mass that is allowed, as a multiple of a measure's own."""
 
 
-class _Blind(Guarded):
-    """A functional that does not see the spare mass."""
+class _ExtendedByZero(Guarded):
+    """A functional that does not depend on the spare mass: its gradient is 0 at that point."""
 
     def value(self, measure: Measure) -> float:
         return super().value(in_use(measure))
@@ -43,18 +43,17 @@ class _Blind(Guarded):
         return super().second_derivative(x[real], changes[:, real], in_use(measure))
 
 
-class Parked(Subproblem):
-    """A problem with a free mass, as one with the fixed mass `most`, of which any part may be
-    spare."""
+class SlackProblem(Problem):
+    """A problem with a free mass, as one with the fixed mass `most`, of which any may be spare."""
+
+    parent: Problem
 
     def __init__(self, parent: Problem, most: float) -> None:
-        super().__init__(parent, WithSpare(parent.X))
-        self.mass = most
-        self.f, *hs = (_Blind(f.functional, f.name, f.sign) for f in (parent.f, *parent.hs))
-        self.hs = tuple(hs)
+        f, *hs = (_ExtendedByZero(f.functional, f.name, f.sign) for f in (parent.f, *parent.hs))
+        super().__init__(parent, WithSpare(parent.X), most, f, parent.limits, tuple(hs))
 
     @classmethod
-    def around(cls, problem: Problem, measure: Measure, factor: float = HEADROOM) -> Parked:
+    def around(cls, problem: Problem, measure: Measure, factor: float = HEADROOM) -> SlackProblem:
         """With room for a multiple of this measure."""
         return cls(problem, factor * problem.mass_of(measure))
 

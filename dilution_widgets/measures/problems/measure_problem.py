@@ -8,15 +8,15 @@ import numpy as np
 
 from ..domains.finite_set import FiniteSet
 from ..domains.interval import Interval, as_landmarks
+from ..domains.searched import SearchedDomain
 from ..inputs import checks
 from ..theory.functional import Constraint, Functional
 from ..values import cached_property
 from .arguments import as_constraints, named
 from .by_label import on_domain
-from .core import Survey
-from .guarded_form import Words
 from .jumps import surveyed
-from .problem import Problem
+from .problem import Problem, Words
+from .truncation import Survey
 
 DECADES = 1000
 """A positive domain whose ends differ by this factor is measured on a log scale."""
@@ -69,8 +69,10 @@ class MeasureProblem(Problem):
     def __post_init__(self) -> None:
         checks.functional("objective", self.objective)
         if isinstance(given := self.domain, FiniteSet):
-            checks.store(self, X=given, words=Words("label"))
-        checks.store(self, domain=given if self.has_labels else _as_ends(given))
+            checks.store(self, ends=(0.0, len(given) - 1.0), words=Words("label"))
+        else:
+            ends = _as_ends(given)
+            checks.store(self, domain=ends, ends=ends)
         for name in ("concave", "convex", "minimize"):
             if not isinstance(flag := getattr(self, name), bool | np.bool_):
                 raise TypeError(f"{name} must be True or False, not {flag!r}.")
@@ -110,7 +112,9 @@ class MeasureProblem(Problem):
         return self.concave or self.convex or known
 
     @cached_property
-    def X(self) -> Interval:  # type: ignore[override]
+    def X(self) -> SearchedDomain:  # type: ignore[override]
+        if isinstance(self.domain, FiniteSet):
+            return self.domain
         (low, high), marks = self.ends, np.array(self.landmarks)
         if np.isfinite(self.ends).all():
             return surveyed(self, Interval(low, high, 0 < DECADES * low <= high, marks))

@@ -5,41 +5,140 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..domains.finite_set import label_words
 from ..domains.grid import Grid
-from ..domains.interval import MAX_GRID
+from ..domains.interval import Interval
 from ..domains.searched import COUNTS, SearchedDomain, evenly_chosen
+from ..functionals.guarded import Guarded
 from ..inputs import checks
 from ..inputs.calls import FunctionalError
 from ..numerics import Array
-from ..numerics.tolerances import STRICT
-from ..theory.functional import Constraint
-from ..theory.measure import Measure, as_measure, equal_masses
+from ..numerics.tolerances import LENIENT, STRICT
+from ..theory.functional import Constraint, Functional, absolute_integral
+from ..theory.measure import Measure, as_measure, blend, equal_masses
+from ..theory.problem import StandardForm
 from ..values import cached_property
 from ..words.tables import Table, exact
-from .feasibility import breaches
-from .guarded_form import GuardedForm
 
+DISTURBANCE, FLOOR = 0.01, 1e-3
+"""If g vanishes on μ's atoms, ∫|g| dμ is 0 and cannot judge a gap. So the size is at least
+FLOOR·∫|g(x; ν)| dμ, where ν is μ with each t and each mass changed by about DISTURBANCE."""
+CANCELLING = 0.1
+"""If g = Σ gₖ is a known sum, whose terms may cancel, its size is at least CANCELLING·Σ ∫|gₖ|
+dμ."""
+ABOUT_ZERO = 1e-3
+"""A breach is judged against max(|b|, ABOUT_ZERO·∫|h| dμ). For a bound of about 0, as in ∫x dμ = 0,
+what matters is the size of the terms that cancel."""
 SINGLE_ATOMS = 500
 """Points to try one at a time, in search of a part of the domain where f is finite."""
 MASSES = np.logspace(-30, 30, 121)
 """Total masses to try, for the scale of a problem whose mass is free."""
 
 
-class Problem(GuardedForm):
-    """What every kind of problem offers: its value and gradient, grids, and a place to start."""
+@dataclass(frozen=True)
+class Words:
+    """What a problem calls things, in tables, verdicts and figures."""
 
-    concave: bool
+    point: str = "x"
+    mass: str = "mass"
+    total: str = "total mass"
+
+
+class Problem(StandardForm):
+    """A problem in the standard form, with a guard round each of its functionals.
+
+    A user's kind of problem is a dataclass, which gives the attributes below and `limits`. The
+    solver derives others from it: on a grid or a part of the domain, with a slack variable for a
+    free mass, or with the breaches as the objective.
+    """
+
+    objective: Functional
+    mass: float
+    """The total mass. It is None if `is_free`: the solver then works on a `SlackProblem`."""
+    X: SearchedDomain
+    domain: Any
+    """The argument from which the original's X was made: a pair of ends, or a `FiniteSet`."""
+    ends: tuple[float, float]
+    """The least and the greatest point: of a `FiniteSet`, its first and last positions."""
+    words = Words()
+    sign = 1.0
+    """f is the objective times this: −1 for a minimum."""
+    trusted = 0
+    """How many of f and the hs, from the first, are the package's own and not the user's."""
+    parent: Problem | None = None
+    """The problem that this one is derived from."""
+
+    def __init__(
+        self,
+        parent: Problem,
+        X: SearchedDomain,
+        mass: float,
+        f: Guarded,
+        limits: tuple[Constraint, ...],
+        hs: tuple[Guarded, ...],
+    ) -> None:
+        self.parent, self.X, self.mass = parent, X, mass
+        self.f, self.limits, self.hs = f, limits, hs
+        self.ends, self.words, self.sign = parent.ends, parent.words, parent.sign
+
+    @property
+    def original(self) -> Problem:
+        """The problem as the user stated it, on its whole domain."""
+        return self.parent.original if self.parent else self
 
     @property
     def is_concave(self) -> bool:
         """Whether f is known to be concave, and the inequalities convex."""
-        return self.concave
+        return self.parent is not None and self.parent.is_concave
+
+    # The functionals.
+
+    @cached_property
+    def f(self) -> Guarded:  # type: ignore[override]
+        return Guarded(self.objective, "objective", self.sign, is_users=not self.trusted)
+
+    @cached_property
+    def hs(self) -> tuple[Guarded, ...]:  # type: ignore[override]
+        return tuple(
+            Guarded(limit.functional, limit.name, limit.sign, is_users=place >= self.trusted)
+            for place, limit in enumerate(self.limits, 1)
+        )
+
+    @property
+    def users_functionals(self) -> list[Guarded]:
+        return [each for each in (self.f, *self.hs) if each.is_users]
+
+    @cached_property
+    def with_mass(self) -> tuple[Array, Array]:
+        """The bounds and the equalities, each with that of the total mass in front."""
+        return np.append(self.mass, self.bounds), np.append(True, self.equalities)
+
+    def gradient_error(self, x: Array, measure: Measure) -> Array:
+        return self.f.error(x, measure)
+
+    def trial_value(self, measure: Measure) -> float:
+        """f(μ) at a measure that a search only tries out: −∞ where f is undefined."""
+        try:
+            return self.f.value(measure)
+        except FunctionalError:
+            return -np.inf
+
+    def has_gradient(self, measure: Measure) -> bool:
+        """Whether f is above −∞ here, and g finite at the atoms: a chance of 10⁻³¹⁰ makes it ∞."""
+        with suppress(FunctionalError):
+            if self.f.value(measure) > -np.inf:
+                return bool(np.isfinite(self.f.gradient(measure.points, measure)).all())
+        return False
+
+    def is_singular(self, measure: Measure) -> bool:
+        """Whether f or a limit has a finite value here but no gradient, as a c-criterion may."""
+        singular = (f for f in (self.f, *self.hs) if f.known.is_singular(measure))
+        return any(np.isfinite(f.functional.value(measure)) for f in singular)
 
     def value(self, measure: Measure) -> float:
         """The objective.
@@ -75,7 +174,70 @@ class Problem(GuardedForm):
         g = self.sign * self.f.gradient(x.ravel(), as_measure("measure", measure))
         return g.reshape(x.shape)[()]
 
+    # The scales of a gap and of a breach.
+
+    def size(self, functional: Guarded, measure: Measure) -> float:
+        """∫|g| dμ, against which gaps are judged. It has a floor, for where g vanishes."""
+        size = absolute_integral(functional, measure)
+        if functional.is_users:
+            size = max(size, CANCELLING * functional.terms_size(measure))
+        if functional.known.never_vanishes:
+            return size
+        if functional.curvature == 0 and self.original.X.is_finite:
+            # No atom can be nudged, and a transport plan may cost 0. So take the least other |g|.
+            g = np.abs(functional.gradient(np.setdiff1d(self.X.scan, measure.points), measure))
+            return max(size, FLOOR * measure.total_mass * min(g[(g > 0) & (g < np.inf)], default=0))
+        x, growth = measure.points, 1 + DISTURBANCE * np.linspace(1, 2, len(measure.points))
+        points = self.X.nudged(x, DISTURBANCE)
+        with suppress(FunctionalError):
+            nearby = Measure.unchecked(points, growth * measure.masses)
+            # A g such as x − mean vanishes at ν's only atom too, so look at μ's atoms as well.
+            sizes = np.abs(functional.gradient(np.append(points, x), nearby)).reshape(2, -1)
+            sizes = sizes @ measure.masses
+            size = max(size, FLOOR * float(sizes[np.isfinite(sizes)].max(initial=0)))
+            if functional is self.f and functional.is_users and functional.curvature != 0:
+                size = max(size, FLOOR * self._value_scale(measure, size))
+        return size
+
+    def _value_scale(self, measure: Measure, size: float) -> float:
+        """The smaller of |f(μ)| and how much f changes as half the mass moves to an end.
+
+        If g vanishes on all of X, as it does for z − eᶻ of the mean, only this can judge the gap.
+        """
+        if FLOOR * abs(value := self.f.value(measure)) <= size:
+            return 0.0
+        ends = (equal_masses(self.X.scan[[k]], measure.total_mass) for k in (0, -1))
+        change = max(abs(self.trial_value(blend(measure, end, 1 / 2)) - value) for end in ends)
+        return min(abs(value), change)
+
+    def units(self, measure: Measure) -> Array:
+        """The size against which each limit's breach is judged: see ABOUT_ZERO."""
+        pairs = zip(self.hs, self.bounds, strict=True)
+        sizes = [absolute_integral(h, measure) if b else self.size(h, measure) for h, b in pairs]
+        unit = np.maximum(np.abs(self.bounds), ABOUT_ZERO * np.nan_to_num(sizes, posinf=0))
+        if self.original.X.is_finite:  # a tail of 10⁻²⁰ is judged beside the sum of the marginals
+            on_set = np.isin(self.rates(self.X.scan, measure), (0, 1)).all(axis=1)
+            unit[on_set & self.equalities] = np.abs(self.bounds) @ (on_set & self.equalities)
+        return np.where(unit > 0, unit, 1.0)
+
+    def overshoot(self, measure: Measure) -> Array:
+        """Hᵢ(μ) − bᵢ for each limit that is broken, and 0 for each that is kept."""
+        excess = self.levels(measure) - self.bounds
+        return np.where(self.equalities, excess, np.maximum(excess, 0))
+
+    def broken_limits(self, measure: Measure, tolerance: float = LENIENT) -> dict[int, float]:
+        """The index and the overshoot of each limit that is broken by more than the tolerance."""
+        excess = self.overshoot(measure)
+        if not (np.abs(excess) > tolerance * np.abs(self.bounds)).any():  # no unit is less than |b|
+            return {}
+        broken = np.flatnonzero(np.abs(excess) > tolerance * self.units(measure))
+        return {int(index): excess[index] for index in broken}
+
     # A free mass.
+
+    @property
+    def is_free(self) -> bool:
+        return self.mass is None
 
     def mass_of(self, measure: Measure) -> float:
         """The mass against which this measure's atoms count as light or heavy."""
@@ -97,7 +259,9 @@ class Problem(GuardedForm):
         if len(masses := masses[linear & (masses > 0) & (masses < np.inf)]):
             return float(np.median(masses))
         scaled = [Measure.unchecked(unit.points, mass * unit.masses) for mass in MASSES]
-        values = [-np.inf if breaches(self, each) else self.trial_value(each) for each in scaled]
+        values = [
+            -np.inf if self.broken_limits(each) else self.trial_value(each) for each in scaled
+        ]
         best = int(np.argmax(values))
         gains = not math.isclose(values[best], values[0], rel_tol=STRICT)  # and not by rounding
         return float(MASSES[best]) if gains and best < len(MASSES) - 1 else 1.0
@@ -105,38 +269,45 @@ class Problem(GuardedForm):
     # The domain.
 
     @property
-    def ends(self) -> tuple[float, float]:
-        """The least and the greatest point: of a `FiniteSet`, its first and last positions."""
-        return (0.0, len(self.domain) - 1.0) if self.has_labels else self.domain
+    def has_labels(self) -> bool:
+        return self.original.X.is_finite
 
-    def point_words(self, x: float, form: Callable[[float], str] = exact) -> str:
-        return label_words(self.domain.labels[int(x)]) if self.has_labels else form(x)
+    @property
+    def interval(self) -> Interval:
+        """The whole domain, of a problem that is not on a `FiniteSet`."""
+        return checks.instance("domain", self.original.X, Interval, "an interval")
 
     @property
     def core_ends(self) -> tuple[float, float]:
         """The ends of the domain, or those of its core if it is infinite."""
-        whole = self.original.X
-        return self.ends if whole.is_bounded else (whole.core.low, whole.core.high)
+        if self.original.X.is_bounded:
+            return self.ends
+        return self.interval.core.low, self.interval.core.high
+
+    def contains(self, x: Array) -> Array:
+        return self.X.contains(x)
+
+    def outside(self, x: Array) -> Array:
+        """Those of the points that are not in the domain as it was stated."""
+        return self.parent.outside(x) if self.parent else x[~self.contains(x)]
+
+    def point_words(self, x: float, form: Callable[[float], str] = exact) -> str:
+        return self.original.X.point_words(x, form)
+
+    def within(self, X: SearchedDomain) -> Problem:
+        """The same problem on a part of its domain."""
+        return Problem(self, X, self.mass, self.f, self.limits, self.hs)
 
     def on(self, grid: ArrayLike | None, atoms: ArrayLike = ()) -> Problem:
         """The same problem on the finite set of `grid` and any `atoms`. With no grid, itself."""
         if grid is None:
             return self
         points = np.union1d(self.as_grid(grid), atoms)
-        return Subproblem(self, Grid(points[self.original.contains(points)]))
+        return self.within(Grid(points[self.original.contains(points)]))
 
     def as_grid(self, grid: ArrayLike) -> Array:
         """The points of a user's grid that lie in the domain, sorted."""
-        if self.has_labels:
-            raise ValueError("grid is for an interval. Leave it out, or make a smaller FiniteSet.")
-        low, high = self.domain
-        points = checks.points("grid", grid, low, high, MAX_GRID)
-        if points[0] < low or points[-1] > high or not self.original.contains(points).any():
-            raise ValueError(
-                f"grid runs from {points[0]:g} to {points[-1]:g}, "
-                f"but must lie in the domain {self.original.X}."
-            )
-        return points[self.original.contains(points)]
+        return self.original.X.as_grid(grid, *self.ends)
 
     # Where to start.
 
@@ -194,35 +365,22 @@ class Problem(GuardedForm):
         """A sentence on the usual cause, if the measure is plainly a very poor one."""
         return ""
 
-    def argument(self, limit: Constraint) -> str:
-        """What the user must change to relax one of the `limits`."""
-        return limit.name
+    def argument(self, limit: Constraint | None) -> str:
+        """What the user must change to relax one of the `limits`; or with None, the mass."""
+        return limit.name if limit else "mass"
 
-    def scale_to(self, volume_ul: float | None) -> float:
-        """The factor by which the points are multiplied for a table."""
-        if volume_ul is not None:
-            raise ValueError("volume_ul is for a DilutionProblem. Leave it out here.")
-        return 1.0
+    def whole_starts(self) -> list[Measure]:
+        """Whole designs that are worth a try, if the optimum has several atoms."""
+        return []
 
-    def tabulate(self, measure: Measure, shown: Measure, volume_ul: float | None) -> Table:
-        """A design as a table. `shown` is the same design, scaled and rounded."""
+    def loss_remark(self, value: float, best: float) -> str:
+        """Words to add to a loss of best − value, which put it in the problem's own terms."""
+        return ""
+
+    def tabulate(self, measure: Measure, printed: Callable[..., Measure]) -> Table:
+        """A design as a table. `printed(scale=1)` rounds it, with its points times `scale`."""
+        shown = printed()
         masses = map(exact, shown.masses)
         rows = tuple(zip(map(self.point_words, shown.points), masses, strict=True))
         total = f"Total mass {measure.total_mass:.7g}." if rows else "This is the zero measure."
-        return Table("", (self.words.point, "mass"), rows, (total,) * self.is_free)
-
-
-class Subproblem(Problem):
-    """The same problem on another domain, such as a grid."""
-
-    def __init__(self, parent: Problem, X: SearchedDomain) -> None:
-        self.parent, self.X, self.concave = parent, X, parent.is_concave
-        for name in ("objective", "limits", "f", "hs", "mass", "sign", "words", "domain"):
-            setattr(self, name, getattr(parent, name))
-
-    @property
-    def original(self) -> Problem:  # type: ignore[override]
-        return self.parent.original
-
-    def outside(self, x: Array) -> Array:
-        return self.parent.outside(x)
+        return Table("", (self.words.point, "mass"), rows, (total,) if self.is_free else ())

@@ -8,7 +8,6 @@ import numpy as np
 from ..inputs.calls import FunctionalError
 from ..numerics import Array
 from ..numerics.tolerances import TOLERANCE
-from ..problems.feasibility import units
 from ..problems.problem import Problem
 from ..theory.line import Scan
 from ..theory.measure import Measure
@@ -45,7 +44,7 @@ def grows_with_distance(problem: Problem, measure: Measure) -> bool:
 
     ε(x) = BORROWED / (1/mass + Σ hᵢ(x)₊/|bᵢ|), so that the new atom uses little of any limit.
     """
-    centre, unit = np.mean(problem.core_ends), units(problem, measure)
+    centre, unit = np.mean(problem.core_ends), problem.units(measure)
     outermost = measure.points[[np.abs(measure.points - centre).argmax()]]
 
     def atom(factor: float) -> tuple[Array, Array]:

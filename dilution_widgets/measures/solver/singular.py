@@ -15,7 +15,7 @@ from ..functionals.algebra import Sum
 from ..inputs import checks
 from ..numerics import Array
 from ..numerics.tolerances import TOLERANCE
-from ..problems.problem import Problem, Subproblem
+from ..problems.problem import Problem
 from ..theory.measure import Measure, blend
 
 EPSILON = 1e-4
@@ -54,4 +54,4 @@ def with_supergradients(problem: Problem, optimum: Measure) -> Problem:
         for each in (problem.f, *problem.hs)
     )
     checks.store(stated, f=f, hs=tuple(hs))
-    return Subproblem(stated, problem.X)
+    return stated.within(problem.X)

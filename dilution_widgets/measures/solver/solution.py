@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections import deque
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from ..inputs import checks
 from ..numerics.tolerances import TOLERANCE
 from ..problems.arguments import as_problem, into_domain
-from ..problems.problem import Problem, Subproblem
+from ..problems.problem import Problem
 from ..theory.measure import Measure, as_measure
 from ..verdicts.certificate import Certificate
 from ..verdicts.examination import examine
@@ -66,9 +67,14 @@ class Solution(Result):
             It prints as text, or as HTML in a notebook.
         """
         problem = self.certificate.problem
-        searched = Subproblem(problem, self.certificate.details.X)
-        shown = as_printed(searched, self.measure, problem.scale_to(volume_ul), self._is_as_good)
-        table = problem.tabulate(self.measure, shown, volume_ul)
+        searched = problem.within(self.certificate.details.X)
+        printed = partial(as_printed, searched, self.measure, is_as_good=self._is_as_good)
+        if volume_ul is None:
+            table = problem.tabulate(self.measure, printed)
+        elif hasattr(problem, "tabulate_in_ul"):
+            table = problem.tabulate_in_ul(self.measure, printed, volume_ul)
+        else:
+            raise ValueError("volume_ul is for a DilutionProblem. Leave it out here.")
         return replace(table, title=self.message, notes=(f"Value {self.value:.7g}.", *table.notes))
 
     def _is_as_good(self, typed: Measure) -> bool:

@@ -13,9 +13,9 @@ from ..numerics import Array
 from ..numerics.programmes import shortest_move
 from ..numerics.tolerances import LENIENT, LIGHT, STRICT
 from ..problems.arguments import require_feasible
-from ..problems.feasibility import InfeasibleError, breaches, overshoot, units
-from ..problems.free_mass import Parked
-from ..problems.problem import Problem, Subproblem
+from ..problems.feasibility import InfeasibleError, breaches
+from ..problems.free_mass import SlackProblem
+from ..problems.problem import Problem
 from ..theory.measure import Measure, blend, on_points
 from ..verdicts.examination import AMPLE, examine
 from ..words.messages import Reason
@@ -40,13 +40,13 @@ MOST_MASS = 1e7
 
 def feasible_start(problem: Problem) -> Measure:
     """The problem's first guess, repaired if need be."""
-    if problem.has_labels and problem.f.curvature == 0:
+    if problem.original.X.is_finite and problem.f.curvature == 0:
         # A linear programme's own vertex keeps even tiny marginals, which a repair would miss.
         vertex = examine(problem, problem.first_guess()).details.vertex
         if vertex and not breaches(problem, vertex, STRICT):
             return vertex
     if problem.is_free:
-        return in_use(feasible_start(Parked(problem, MOST_MASS * problem.typical_mass)))
+        return in_use(feasible_start(SlackProblem(problem, MOST_MASS * problem.typical_mass)))
     guess = problem.first_guess()
     near = made_feasible(problem, guess, sliding=True)
     if near and problem.trial_value(near) > -np.inf:
@@ -56,9 +56,9 @@ def feasible_start(problem: Problem) -> Measure:
 
 def phase_one(problem: Problem, guess: Measure) -> Measure:
     """Let the solver itself minimise the breaches, with no constraint but the mass."""
-    violation = _Violation(problem, units(problem, guess))
-    relaxed = Subproblem(problem, problem.X)
-    relaxed.f, relaxed.hs, relaxed.limits = Guarded(violation, "the breach"), (), ()
+    violation = _Violation(problem, problem.units(guess))
+    breach = Guarded(violation, "the breach")
+    relaxed = Problem(problem, problem.X, problem.mass, f=breach, limits=(), hs=())
     for each in islice(rounds(relaxed, guess), PHASE_ONE_ROUNDS):
         closest = each.certificate.measure
         if not breaches(problem, closest) or each.certificate.relative_gap <= CLOSEST:
@@ -66,15 +66,15 @@ def phase_one(problem: Problem, guess: Measure) -> Measure:
     closest = made_feasible(problem, closest, sliding=True) or closest
     if not (broken := breaches(problem, closest)):
         return closest
-    over = np.abs(overshoot(problem, closest)) > LENIENT * units(problem, closest)
-    names = [problem.original.argument(problem.limits[index]) for index in np.flatnonzero(over)]
-    names += [f"mass={problem.mass:g}"] * (problem.has_labels and not problem.original.is_free)
+    stated = problem.original
+    names = [stated.argument(problem.limits[index]) for index in problem.broken_limits(closest)]
+    if stated.X.is_finite and not stated.is_free:  # the default of 1 is easily overlooked there
+        names.append(f"mass={problem.mass:g}")
     # The gap bounds what is left to gain. But a scan can miss a narrow feature of a user's h.
     proved = violation.value(closest) + 2 * each.certificate.gap < -(STRICT**2)
     proved &= not problem.users_functionals
-    on_grid = problem.X.is_finite and not problem.has_labels
     raise InfeasibleError(
-        (Reason.INFEASIBLE_ON_GRID if on_grid else Reason.INFEASIBLE).says(
+        (Reason.INFEASIBLE_ON_GRID if problem.X.is_grid else Reason.INFEASIBLE).says(
             breaches="; ".join(broken),
             names=" or ".join(reversed(names)),
             unproved="" if proved else Reason.UNPROVED.says(),
@@ -90,10 +90,10 @@ class _Violation:
     units: Array
 
     def value(self, measure: Measure) -> float:
-        return -float(np.sum((overshoot(self.problem, measure) / self.units) ** 2))
+        return -float(np.sum((self.problem.overshoot(measure) / self.units) ** 2))
 
     def gradient(self, x: Array, measure: Measure) -> Array:
-        weights = -2 * overshoot(self.problem, measure) / self.units**2
+        weights = -2 * self.problem.overshoot(measure) / self.units**2
         return weights[weights != 0] @ self.problem.rates(x, measure)[weights != 0]
 
 
@@ -103,8 +103,8 @@ def nearest_feasible(problem: Problem, measure: Measure, points: Array) -> Measu
     If emptying atoms would make the objective −∞, a share of each is left in place.
     """
     if problem.is_free:
-        parked = Parked.around(problem, measure, AMPLE)
-        found = nearest_feasible(parked, parked.filled(measure), points)
+        slack = SlackProblem.around(problem, measure, AMPLE)
+        found = nearest_feasible(slack, slack.filled(measure), points)
         return found and in_use(found)
     points = np.union1d(problem.usable(points[problem.contains(points)]), measure.points)
     nearest = _transported(problem, measure, points, kept=0.0)
@@ -127,8 +127,8 @@ def _transported(problem: Problem, measure: Measure, points: Array, kept: float)
         room = problem.bounds - problem.levels(measure)
         if masses[~usable].any() or not np.isfinite(room).all():
             break
-        missed = (overshoot(problem, measure) > 0) & ~problem.equalities & (attempt > 0)
-        room -= INSIDE * (curved | missed) * units(problem, measure)
+        missed = (problem.overshoot(measure) > 0) & ~problem.equalities & (attempt > 0)
+        room -= INSIDE * (curved | missed) * problem.units(measure)
         spare = np.maximum(masses - reserved, 0)[usable]
         move = shortest_move(h[:, usable], room, problem.equalities, spare)
         if move is None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..domains.spare import in_use
 from ..problems.feasibility import InfeasibleError
-from ..problems.free_mass import HEADROOM, Parked
-from ..problems.problem import Problem, Subproblem
+from ..problems.free_mass import HEADROOM, SlackProblem
+from ..problems.problem import Problem
 from ..theory.measure import Measure
 from ..verdicts.certificate import sense
 from ..verdicts.examination import examine
@@ -49,7 +49,7 @@ class WideningRun(Run):
     def __iter__(self) -> Iterator[Round]:
         whole, measure, self.values = self.problem, self.start, []
         for part in (parts := whole.X.exhaustion):
-            problem = Subproblem(whole, part)
+            problem = whole.within(part)
             try:
                 measure = measure or feasible_start(problem)
             except InfeasibleError:
@@ -60,7 +60,7 @@ class WideningRun(Run):
             measure, details = self.last.measure, self.last.details
             if self.last.optimal or self.reason is Reason.GROWS:
                 return
-            if details.doubt == Reason.FAR_AWAY.says(**sense(whole)):
+            if details.is_doubted_for(Reason.FAR_AWAY):
                 self.reason = Reason.ESCAPES
                 return
             wanted = np.append(details.peaks, details.vertex.points if details.vertex else [])
@@ -76,8 +76,8 @@ class WideningRun(Run):
             return
         most = HEADROOM**2 * max(measure.total_mass, problem.typical_mass)
         for count in range(MOST_RESIZINGS):
-            parked = Parked(problem, most)
-            yield from self._inner(parked, parked.filled(measure))
+            slack = SlackProblem(problem, most)
+            yield from self._inner(slack, slack.filled(measure))
             share = (measure := self.last.measure).total_mass / most
             if self.last.optimal or not share or GROWTH**-2 < share < 1 / HEADROOM:
                 return
@@ -102,8 +102,8 @@ class WideningRun(Run):
         problem, last, words = self.problem, self.last, sense(self.problem)
         of_mass, gain = self.reason is Reason.GROWS, np.diff(self.values[-2:]).sum()
         if of_mass or self.reason is Reason.ESCAPES:
-            doubt = (Reason.MORE_MASS if of_mass else Reason.FAR_AWAY).says(**words)
-            if last.doubt == doubt or last.gap < REMAINDER * np.ptp(self.values):
+            doubt = Reason.MORE_MASS if of_mass else Reason.FAR_AWAY
+            if last.details.is_doubted_for(doubt) or last.gap < REMAINDER * np.ptp(self.values):
                 return self.reason.says(**words)
             words["what"] = "mass" if of_mass else "domain"
             if (grows_with_mass if of_mass else grows_with_distance)(problem, last.measure):

@@ -7,16 +7,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..domains.finite_set import FiniteSet
 from ..domains.searched import SearchedDomain
 from ..inputs import checks
 from ..numerics import Array
 from ..numerics.tolerances import STRICT, TOLERANCE, TRACE
-from ..problems.feasibility import ABOUT_ZERO, units
-from ..problems.problem import Problem
+from ..problems.problem import ABOUT_ZERO, Problem
 from ..theory.measure import Measure
 from ..values import Value
-from ..words.messages import Reason
+from ..words.messages import Doubt, Reason
 from ..words.tables import Result, Table, figure, percent
 
 
@@ -44,7 +42,7 @@ class Details(Value):
     passes as feasible all the same, the gap is charged this without its sign."""
     obstacle: str = ""
     """Why there is no line, if there is none."""
-    doubt: str = ""
+    doubt: Doubt | None = None
     vertex: Measure | None = None
     """The best measure for the linearised problem, or the points where g is infinite."""
     peaks: Array = field(default_factory=lambda: np.zeros(0))
@@ -56,8 +54,11 @@ class Details(Value):
 
     @property
     def on_grid(self) -> bool:
-        """Whether only a grid was searched. A `FiniteSet` is the whole of its domain."""
-        return self.X.is_finite and not isinstance(self.X, FiniteSet)
+        """Whether only a grid was searched."""
+        return self.X.is_grid
+
+    def is_doubted_for(self, reason: Reason) -> bool:
+        return self.doubt is not None and self.doubt.reason is reason
 
     def relative(self, amount: float) -> float:
         """An amount of the objective, as a share of ∫|g| dμ."""
@@ -119,7 +120,7 @@ class Certificate(Result):
 
     @property
     def doubt(self) -> str:
-        return self.details.doubt
+        return str(self.details.doubt or "")
 
     @property
     def caveat(self) -> str:
@@ -209,6 +210,6 @@ def shown_multipliers(certificate: Certificate) -> Array:
     """The multipliers, with 0 for a limit that is far from binding and priced by rounding."""
     problem, details = certificate.problem, certificate.details
     slack = problem.bounds - problem.signs * certificate.levels
-    loose = slack > ABOUT_ZERO * units(problem, certificate.measure)
+    loose = slack > ABOUT_ZERO * problem.units(certificate.measure)
     noise = loose & ~problem.equalities & (details.unused <= TRACE * details.size)
     return np.where(np.append(False, noise), 0.0, certificate.multipliers)

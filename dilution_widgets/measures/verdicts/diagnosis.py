@@ -10,9 +10,9 @@ from ..inputs.calls import FunctionalError
 from ..problems.problem import Problem
 from ..theory.measure import blend
 from ..words.messages import Reason, accept
+from .assumptions import wrong_gradient
 from .certificate import Certificate
 from .gradient_check import value_noise
-from .users_word import wrong_gradient
 
 MOST_ATOMS = 150
 """An optimum that needs more is all but a density, and each further round doubles the work."""
@@ -37,7 +37,7 @@ def diagnosis(problem: Problem, last: Certificate, stop: Reason, rounds: int) ->
     with suppress(FunctionalError), np.errstate(all="ignore"):
         for f in problem.users_functionals:
             if np.isnan(f.curvature) and (wrong := wrong_gradient(problem, f, last.measure)):
-                return wrong
+                return str(wrong)
         reason, facts = next(_causes(problem, last, stop, rounds), (reason, facts))
     advice = accept(last.relative_gap)
     if reason is Reason.DENSITY and not advice:

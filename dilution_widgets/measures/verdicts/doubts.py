@@ -15,7 +15,7 @@ from ..numerics.tolerances import NOISE, ROUNDING
 from ..problems.problem import Problem
 from ..theory.line import Scan
 from ..theory.measure import Measure, blend, equal_masses, on_points
-from ..words.messages import CENTRE, Reason, accept
+from ..words.messages import CENTRE, Doubt, Reason, accept
 from ..words.tables import percent
 from .certificate import Details, sense
 
@@ -64,8 +64,8 @@ def gradient_spread(scan: Scan) -> float:
     return float(problem.mass * found)
 
 
-def doubt_about(problem: Problem, scan: Scan, details: Details, spread: float) -> str:
-    """Why the gap of a feasible measure cannot be taken at its word, or ""."""
+def doubt_about(problem: Problem, scan: Scan, details: Details, spread: float) -> Doubt | None:
+    """Why the gap of a feasible measure cannot be taken at its word, if there is a reason."""
     measure, gap = scan.measure, details.gap
     weights = problem.mass * scan.shares + on_points(measure, scan.x)
     used = weights > 0
@@ -73,35 +73,39 @@ def doubt_about(problem: Problem, scan: Scan, details: Details, spread: float) -
     error = float(weights[used] @ problem.f.error(scan.x[used], measure))
     allowed = details.tolerance * details.size
     if rounding > allowed and gap <= VISIBLE * rounding:
-        return Reason.CANCELLATION.says(
+        return Reason.CANCELLATION.doubt(
             error=percent(details.relative(rounding)),
             accept=accept(details.relative(max(gap, rounding))),
             centre=CENTRE if problem.users_functionals else "",
         )
     if gap > allowed:
         if error > gap / 10:
-            return Reason.ROUGH_OUTER.says(error=percent(details.relative(error)))
+            return Reason.ROUGH_OUTER.doubt(error=percent(details.relative(error)))
         cost = abs(details.breach_cost)
-        return Reason.COSTLY_BREACH.says(cost=cost) if cost > max(allowed, gap / 10) else ""
+        return Reason.COSTLY_BREACH.doubt(cost=cost) if cost > max(allowed, gap / 10) else None
     if not problem.X.is_bounded and _escapes(problem.X, scan, NOISE * (rounding + error)):
-        return Reason.FAR_AWAY.says(**sense(problem))
+        return Reason.FAR_AWAY.doubt(**sense(problem))
 
-    def by_spread(spread: float) -> str:
+    def by_spread(spread: float) -> Doubt | None:
         if spread <= VISIBLE * rounding and not problem.X.is_finite and len(problem.X.scan) > 1:
-            return Reason.LEVEL.says()
+            return Reason.LEVEL.doubt()
         hidden = gap > details.tolerance * OFFSET * spread + rounding
-        return Reason.HIDDEN_GAP.says(gap=gap, spread=spread) if hidden else ""
+        return Reason.HIDDEN_GAP.doubt(gap=gap, spread=spread) if hidden else None
 
+    if by_spread(spread) is None:
+        return None
     # At some optima g is level, so judge by a measure nearby too.
-    return by_spread(max([spread, *_spreads_nearby(problem, measure)])) if by_spread(spread) else ""
+    return by_spread(max([spread, *_spreads_nearby(problem, measure)]))
 
 
 def _spreads_nearby(problem: Problem, measure: Measure) -> Iterator[float]:
     """g's spread at 0.9·μ + 0.1·mass·δₓ, for two points x that lie at irrational shares of the
     scan. On a finite set that may change g at x alone, so every second point is tried too."""
     points = problem.X.scan
-    singles = [points[[int(share * len(points))]] for share in (np.pi / 20, np.e / 3)]
-    for x in singles + [points[::2]] * problem.X.is_finite:
+    trials = [points[[int(share * len(points))]] for share in (np.pi / 20, np.e / 3)]
+    if problem.X.is_finite:
+        trials.append(points[::2])
+    for x in trials:
         nearby = blend(measure, equal_masses(x, problem.mass), MOVED)
         with suppress(FunctionalError):
             if np.isfinite(spread := gradient_spread(Scan.of(problem, nearby))):

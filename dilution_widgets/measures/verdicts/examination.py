@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from itertools import compress
-from typing import Any
 
 import numpy as np
 
@@ -12,14 +11,14 @@ from ..domains.spare import SPARE, in_use
 from ..numerics import Array
 from ..numerics.tolerances import STRICT, TOLERANCE
 from ..problems.feasibility import breaches
-from ..problems.free_mass import HEADROOM, Parked
+from ..problems.free_mass import HEADROOM, SlackProblem
 from ..problems.problem import Problem
 from ..theory.line import NoLine, Scan, best_line, linearise
 from ..theory.measure import Measure, equal_masses
-from ..words.messages import Reason
+from ..words.messages import Doubt, Reason
+from .assumptions import refuted_assumption
 from .certificate import Certificate, Details, sense
 from .doubts import OFFSET, doubt_about, gradient_spread, runaway_prices
-from .users_word import slip
 
 AMPLE = 1000
 """A free mass is first allowed AMPLE·μ(X). If the linearised optimum uses all that, the constraints
@@ -30,7 +29,11 @@ def examine(problem: Problem, measure: Measure, tolerance: float = TOLERANCE) ->
     """The certificate of a measure, for arguments that have been checked."""
     found = (_with_free_mass if problem.is_free else _with_fixed_mass)(problem, measure, tolerance)
     is_near = found.feasible and found.relative_gap <= tolerance
-    if is_near and not isinstance(problem, Parked) and (doubt := slip(problem, measure)):
+    if (
+        is_near
+        and not isinstance(problem, SlackProblem)
+        and (doubt := refuted_assumption(problem, measure))
+    ):
         return replace(found, details=replace(found.details, doubt=doubt))
     return found
 
@@ -45,7 +48,7 @@ def _with_fixed_mass(problem: Problem, measure: Measure, tolerance: float) -> Ce
         details, levels = replace(details, value=problem.f.value(measure)), problem.levels(measure)
         obstacle = Reason.INFINITE_VALUE
     if not np.isfinite([details.value, *levels]).all():
-        doubt = Reason.SINGULAR.says() if problem.is_singular(in_use(measure)) else ""
+        doubt = Reason.SINGULAR.doubt() if problem.is_singular(in_use(measure)) else None
         details = replace(details, obstacle=obstacle.says(), doubt=doubt)
     else:
         try:
@@ -54,7 +57,7 @@ def _with_fixed_mass(problem: Problem, measure: Measure, tolerance: float) -> Ce
             details = _without_line(problem, why.scan, details)
     in_own_signs = problem.sign * np.append(1, problem.signs) * multipliers + 0.0
     # A measure with spare mass makes no sense in the user's own problem.
-    judged = problem if isinstance(problem, Parked) else problem.original
+    judged = problem if isinstance(problem, SlackProblem) else problem.original
     return Certificate(judged, measure, in_own_signs, problem.signs * levels, details)
 
 
@@ -68,25 +71,28 @@ def _with_line(
     unit = min(max(size / problem.mass, abs(scan.top)) or np.inf, OFFSET * spread / problem.mass)
     line = best_line(scan, unit, details.tolerance)
     multipliers, cost = line.multipliers, line.breach_cost
-    terms: dict[str, Any] = {
-        "shortfall": line.shortfall,
-        "unused": line.unused,
-        "breach_cost": cost,
-    }
     details = replace(
-        details, size=size, gap=line.gap, vertex=line.vertex, peaks=line.peaks, **terms
+        details,
+        size=size,
+        gap=line.gap,
+        shortfall=line.shortfall,
+        unused=line.unused,
+        breach_cost=cost,
+        vertex=line.vertex,
+        peaks=line.peaks,
     )
 
     if details.breaches:  # a plain breach keeps its sign, so that the gap is f(μ*) − f(μ) at most
         return multipliers, replace(details, gap=line.shortfall + float(line.unused.sum()) + cost)
+    doubt: Doubt | None
     if not scan.is_attainable and breaches(problem, measure, STRICT):
-        doubt = Reason.NEARLY_FEASIBLE.says()
+        doubt = Reason.NEARLY_FEASIBLE.doubt()
     elif (runaway := runaway_prices(line.scan)).any():
         multipliers[1:][runaway] = np.copysign(np.inf, line.scan.prices[runaway])
         names = (limit.name for limit in compress(problem.limits, runaway))
-        doubt = Reason.NO_PRICE.says(names=" and ".join(names))
+        doubt = Reason.NO_PRICE.doubt(names=" and ".join(names))
     elif not line.is_resolved:
-        doubt = Reason.UNRESOLVED.says()
+        doubt = Reason.UNRESOLVED.doubt()
     else:
         doubt = doubt_about(problem, line.scan, details, spread)
     return multipliers, replace(details, doubt=doubt)
@@ -111,7 +117,7 @@ def _without_line(problem: Problem, scan: Scan, details: Details) -> Details:
 
 
 def _with_free_mass(problem: Problem, measure: Measure, tolerance: float) -> Certificate:
-    """Judge μ against the measures of total mass up to M, by parking the spare mass.
+    """Judge μ against the measures of total mass up to M, with a slack variable for the rest.
 
     The gap then has one more term, M·max(g − L)₊. If the linearised optimum leaves some of M =
     AMPLE·μ(X) spare, that term is 0, and the gap holds for every mass. If not, a nonlinear problem
@@ -120,8 +126,8 @@ def _with_free_mass(problem: Problem, measure: Measure, tolerance: float) -> Cer
     """
 
     def up_to(factor: float) -> Certificate:
-        parked = Parked.around(problem, measure, factor)
-        found = _with_fixed_mass(parked, parked.filled(measure), tolerance)
+        slack = SlackProblem.around(problem, measure, factor)
+        found = _with_fixed_mass(slack, slack.filled(measure), tolerance)
         vertex, peaks = found.details.vertex, found.details.peaks
         binds = vertex is not None and SPARE not in vertex.points and found.multipliers[0] != 0
         # At an optimum max(g − L) is 0 ± rounding, whose sign must not decide whether M is stated.
@@ -131,7 +137,7 @@ def _with_free_mass(problem: Problem, measure: Measure, tolerance: float) -> Cer
             X=problem.X,
             vertex=vertex and in_use(vertex),
             peaks=peaks[peaks != SPARE],
-            mass_bound=parked.mass if binds else np.inf,
+            mass_bound=slack.mass if binds else np.inf,
             breakthrough=problem.mass_of(measure) * abs(found.multipliers[0]),
         )
         multipliers = np.append(
@@ -148,6 +154,6 @@ def _with_free_mass(problem: Problem, measure: Measure, tolerance: float) -> Cer
     if not is_linear:
         return up_to(HEADROOM)
     if ample.optimal and ample.relative_gap > STRICT:  # a heavier measure is truly better
-        doubt = Reason.MORE_MASS.says(**sense(problem))
+        doubt = Reason.MORE_MASS.doubt(**sense(problem))
         return replace(ample, details=replace(ample.details, doubt=doubt))
     return ample

@@ -12,8 +12,8 @@ from ..domains.grid import Grid
 from ..inputs.calls import FunctionalError
 from ..numerics import Array
 from ..numerics.tolerances import TOLERANCE
-from ..problems.feasibility import breaches, overshoot, units
-from ..problems.problem import Problem, Subproblem
+from ..problems.feasibility import breaches
+from ..problems.problem import Problem
 from ..theory.measure import Measure
 from .examination import examine
 
@@ -39,13 +39,13 @@ def as_printed(
     real = Measure.unchecked(scale * measure.points, measure.masses)
     if not len(measure.points):
         return measure
-    fewest = max(_FEWEST_DIGITS, len(str(len(problem.domain))))  # all those of a label's position
+    fewest = max(_FEWEST_DIGITS, len(str(len(problem.original.domain))))  # a position's, in full
     if breaches(problem, measure):  # there is nothing to keep
         return _rounded(real, fewest, ROUND_HALF_EVEN, -np.inf, np.inf)
     if not (optimal := examine(problem, measure).optimal):  # it may be, among its own points
-        problem = Subproblem(problem, Grid(measure.points))
+        problem = problem.within(Grid(measure.points))
         optimal = examine(problem, measure).optimal
-    unit = units(problem, measure)
+    unit = problem.units(measure)
     value, size = problem.f.value(measure), problem.size(problem.f, measure)
     # A large constant in g inflates the size, and only a certificate guards against that.
     floor = value - TOLERANCE * (size if optimal else min(size, abs(value) or size))
@@ -64,7 +64,7 @@ def as_printed(
 
     def strain(shown: Measure) -> float:
         """How far it leans on the tolerance for feasibility. Rounding error does not count."""
-        return round(float(np.abs(overshoot(problem, typed(shown)) / unit).sum()), 12)
+        return round(float(np.abs(problem.overshoot(typed(shown)) / unit).sum()), 12)
 
     for digits in range(fewest, _MOST_DIGITS + 1):
         ways = (ROUND_HALF_EVEN, ROUND_FLOOR, ROUND_CEILING)

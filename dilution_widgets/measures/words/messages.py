@@ -1,5 +1,6 @@
 """Every reason that the certificate, the solver or a descent can give, with its words."""
 
+from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
@@ -171,6 +172,20 @@ class Reason(Enum):
 
     def says(self, **facts: Any) -> str:
         return " ".join(self.value.format(**facts).split())
+
+    def doubt(self, **facts: Any) -> "Doubt":
+        return Doubt(self, facts)
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Why a small gap proves nothing: a reason, and the facts that its words need."""
+
+    reason: Reason
+    facts: dict[str, Any]
+
+    def __str__(self) -> str:
+        return self.reason.says(**self.facts)
 
 
 ACCEPTABLE = 0.01

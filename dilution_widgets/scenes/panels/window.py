@@ -41,7 +41,7 @@ def widened(window: Scale, problem: Problem, measure: Measure, spare: float = 0.
     """The window, made wider if it misses more than the share `spare` of the mass."""
     if measure.masses[~window.holds(measure.points)].sum() <= spare * measure.total_mass:
         return window
-    ends = window.value([0.25, 0.65]).clip(problem.X.low, problem.X.high)
+    ends = window.value([0.25, 0.65]).clip(problem.interval.low, problem.interval.high)
     return window_for(problem, [measure, Measure(ends, [1, 1])])
 
 
@@ -51,7 +51,7 @@ def reach_of(problem: Problem, window: Scale) -> tuple[float, float]:
     low, high = (np.array([low, high]) + _ZOOM_OUT * (high - low) * np.array([-1, 1])).clip(
         *problem.domain
     )
-    low = max(problem.X.low, 1e-6 * window.low) if window.kind == "log" else low
+    low = max(problem.interval.low, 1e-6 * window.low) if window.kind == "log" else low
     whole = window.between(min(low, float(window.value(0.5))), high).padded(_MARGIN)
     return min(whole.low, window.low), max(whole.high, window.high)
 
@@ -59,7 +59,7 @@ def reach_of(problem: Problem, window: Scale) -> tuple[float, float]:
 def samples(problem: Problem, window: Scale, marked: Array) -> Array:
     """Evenly spread points, the marked ones, and more around those, where g meets the line."""
     near = window.share(marked[:_MOST_REFINED])[:, None] + np.array([-6, -3, -1, 1, 3, 6]) * 1e-3
-    ends = window.clip([problem.X.low, problem.X.high])
+    ends = window.clip([problem.interval.low, problem.interval.high])
     x = window.value(np.append(np.linspace(0, 1, _SAMPLES), near.clip(0, 1)))
     x = np.concatenate([x, marked, ends, getattr(problem, "landmarks", ())])
     return np.unique(x[problem.contains(x)])

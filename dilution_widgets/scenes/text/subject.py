@@ -61,7 +61,7 @@ class Subject:
             [first - (first < low) * (high - first) / 8, last + (last > high) * (last - low) / 8]
         )
         low, high = ends.clip(*self.problem.domain).tolist()
-        plain = Scale(low, high, "log" if self.problem.X.logarithmic else "linear")
+        plain = Scale(low, high, "log" if self.problem.interval.logarithmic else "linear")
         origin, near = min(max(0.0, low), high), _CROWDED * (high - low)
         distances = np.abs(atoms[0] - origin)
         distances = distances[distances > 1e-9 * (high - low)]

@@ -10,12 +10,12 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from ..measures.numerics import Array
-from ..measures.numerics.tolerances import TOLERANCE
-from ..measures.problems.feasibility import breaches, units
-from ..measures.problems.problem import Problem
-from ..measures.solver.solution import Solution
-from ..measures.theory.measure import Measure, blend, on_points
+from ..numerics import Array
+from ..numerics.tolerances import TOLERANCE
+from ..problems.feasibility import breaches
+from ..problems.problem import Problem
+from ..solver.solution import Solution
+from ..theory.measure import Measure, blend, on_points
 
 _MAX_POINTS = 60
 """Of a longer grid only about this many points are used, near the atoms of the optimum."""
@@ -76,7 +76,7 @@ class _Planes:
         self.problem, self.centre, self.points = problem, centre, points
         self.counts, self.value = on_points(centre, points).round(), problem.f.value(centre)
         self.size = problem.size(problem.f, centre) or 1.0
-        self.units = np.append(self.size / problem.mass, 1e5 * _BREACH * units(problem, centre))
+        self.units = np.append(self.size / problem.mass, 1e5 * _BREACH * problem.units(centre))
         spare = problem.mass - self.counts.sum()
         self.rows = [LinearConstraint(np.append(np.ones(len(points)), 0), spare, spare)]
         self.nodes = 0  # of branch and bound, in all the programmes so far

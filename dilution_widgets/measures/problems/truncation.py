@@ -45,8 +45,8 @@ class Survey:
     """Looks along an infinite domain at a problem's functions, for its core and its horizons."""
 
     def __init__(self, problem: Problem, landmarks: Array) -> None:
-        self.problem, self.landmarks, self.ends = problem, landmarks, np.array(problem.domain)
-        self.anchor = next((end for end in problem.domain if np.isfinite(end)), 0.0)
+        self.problem, self.landmarks, self.ends = problem, landmarks, np.array(problem.ends)
+        self.anchor = next((end for end in problem.ends if np.isfinite(end)), 0.0)
         self.mass = problem.mass or 1.0
 
     def domain(self) -> Unbounded:
@@ -199,7 +199,7 @@ class Survey:
         core = Interval(low, high, False, landmarks.clip(low, high), least)
         far = ([low, high] + HORIZON * (high - low) * outward).clip(*horizons)
         low, high = np.where(np.isinf(self.ends), far, horizons).tolist()
-        return Unbounded(low, high, False, landmarks, ends=self.problem.domain, inner=core)
+        return Unbounded(low, high, False, landmarks, ends=self.problem.ends, inner=core)
 
 
 def _sampled(function: Callable[[Array], Array | float], x: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Try what the user has said of a functional, before a verdict repeats it.
+"""Test the assumptions about a user's functional, before a verdict relies on them.
 
 The certificate rests on two claims: that g is the gradient function of f, and that f is concave.
 Along a segment μₛ = (1 − s)·μ + s·ν, they put f below its tangent and above its chords:
@@ -22,7 +22,7 @@ from ..numerics.tolerances import NOISE, ROUNDING, TOLERANCE
 from ..problems.guesses import uneven
 from ..problems.problem import Problem
 from ..theory.measure import Measure, blend, equal_masses
-from ..words.messages import Reason
+from ..words.messages import Doubt, Reason
 from .gradient_check import compare
 
 TRIED_POINTS = 8
@@ -33,16 +33,18 @@ ROUGHLY = 1e-3
 """A gradient may be out by this share, as one from the user's own finite differences is."""
 
 
-def slip(problem: Problem, measure: Measure) -> str:
-    """What is wrong with a gradient or a shape that the package cannot know for itself, or ""."""
-    shapes = np.append(1, -1 * ~problem.equalities) * problem.is_concave  # 1 is concave, −1 convex
+def refuted_assumption(problem: Problem, measure: Measure) -> Doubt | None:
+    """What is wrong with a gradient or a shape that the package cannot know for itself."""
+    shapes = np.append(1, np.where(problem.equalities, 0, -1))  # concave, no claim, convex
+    if not problem.is_concave:
+        shapes[:] = 0
     for f, shape in zip((problem.f, *problem.hs), shapes, strict=True):
         with suppress(FunctionalError), np.errstate(all="ignore"):
             if not (f.is_users and np.isnan(f.curvature)):
                 continue
             if found := wrong_gradient(problem, f, measure) or _refuted(problem, f, shape, measure):
                 return found
-    return ""
+    return None
 
 
 def _tried_points(problem: Problem) -> Array:
@@ -50,25 +52,25 @@ def _tried_points(problem: Problem) -> Array:
     return np.unique(evenly_chosen(scan[scan != SPARE], TRIED_POINTS))
 
 
-def wrong_gradient(problem: Problem, f: Guarded, measure: Measure) -> str:
+def wrong_gradient(problem: Problem, f: Guarded, measure: Measure) -> Doubt | None:
     """Compare g with finite differences, at a measure that is off any kink or edge.
 
     If the mass is fixed, a constant in g changes no verdict, and is let pass.
     """
     if "gradient" in f.confirmed:
-        return ""
+        return None
     x = _tried_points(problem)
     beside = uneven(blend(measure, equal_masses(x, problem.mass_of(measure)), 1 / 2))
     check = compare(
         replace(f, sign=1.0), beside, x, ROUGHLY, up_to_constant=not problem.original.is_free
     )
     if check.wrong:
-        return Reason.WRONG_GRADIENT.says(name=f.name, check=check.message)
+        return Reason.WRONG_GRADIENT.doubt(name=f.name, check=check.message)
     f.confirmed.add("gradient")
-    return ""
+    return None
 
 
-def _refuted(problem: Problem, f: Guarded, shape: int, measure: Measure) -> str:
+def _refuted(problem: Problem, f: Guarded, shape: int, measure: Measure) -> Doubt | None:
     """Try the two inequalities on shape·f. With no shape claimed, only the tangent's first step."""
     value, mass = f.value(measure), problem.mass or 2 * problem.mass_of(measure)
     allowed = TOLERANCE * problem.size(f, measure) + NOISE * ROUNDING * abs(value)
@@ -80,8 +82,8 @@ def _refuted(problem: Problem, f: Guarded, shape: int, measure: Measure) -> str:
         where = {"name": f.name, "x": problem.point_words(x[0], "{:.4g}".format)}
         if (shape * (STEPS / STEPS[-1] * gains[-1] - gains) > allowed).any():
             word = "convex" if shape * f.sign < 0 else "concave"
-            return Reason.WRONG_SHAPE.says(shape=word, **where)
+            return Reason.WRONG_SHAPE.doubt(shape=word, **where)
         above = (shape or 1) * (gains - STEPS * slope) > allowed + STEPS * error
         if above.any() if shape else above[0]:
-            return Reason.ABOVE_TANGENT.says(**where)
-    return ""
+            return Reason.ABOVE_TANGENT.doubt(**where)
+    return None

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..measures.numerics.tolerances import LIGHT, STRICT, TOLERANCE
-from ..measures.problems.feasibility import breaches
-from ..measures.problems.problem import Problem
-from ..measures.solver.solution import Solution
-from ..measures.theory.measure import Measure, blend
+from ..numerics.tolerances import LIGHT, STRICT, TOLERANCE
+from ..problems.feasibility import breaches
+from ..problems.problem import Problem
+from ..solver.solution import Solution
+from ..theory.measure import Measure, blend
 
 _TARGETS = 6
 """Points to try for each unit: those where g is highest without it."""

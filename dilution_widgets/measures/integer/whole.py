@@ -1,8 +1,7 @@
-"""From the optimal measure to whole numbers of mice."""
+"""From the optimal measure to whole masses."""
 
 from __future__ import annotations
 
-import contextlib
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,22 +10,19 @@ from itertools import combinations, permutations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..measures.numerics import Array
-from ..measures.numerics.tolerances import STRICT, TOLERANCE
-from ..measures.problems.arguments import as_problem
-from ..measures.problems.feasibility import InfeasibleError, breaches
-from ..measures.problems.problem import Problem, Subproblem
-from ..measures.solver.atoms import Atoms
-from ..measures.solver.newton import newton
-from ..measures.solver.singular import with_supergradients
-from ..measures.solver.solution import ConvergenceWarning, Solution, search
-from ..measures.theory.measure import Measure, equal_masses, pooled
-from ..measures.verdicts.examination import examine
-from ..measures.words.tables import percent
-from .designs import best_equal_dose
+from ..numerics import Array
+from ..numerics.tolerances import STRICT, TOLERANCE
+from ..problems.arguments import as_problem
+from ..problems.feasibility import InfeasibleError, breaches
+from ..problems.problem import Problem
+from ..solver.atoms import Atoms
+from ..solver.newton import newton
+from ..solver.singular import with_supergradients
+from ..solver.solution import ConvergenceWarning, Solution, search
+from ..theory.measure import Measure, equal_masses, pooled
+from ..verdicts.examination import examine
 from .exchange import best_exchanged
 from .outer_approximation import best_counts
-from .problem import DilutionProblem
 
 CLUSTER = 0.02
 """Atoms within this distance, in the domain's coordinate, stand for one of a singular design."""
@@ -61,10 +57,10 @@ def _ceiling(continuous: Solution) -> float:
 
 
 def whole_design(problem: Problem, grid: ArrayLike | None = None) -> WholeSolution:
-    """The best design found with a whole number of mice at each dose, within every constraint.
+    """The best design found with a whole mass at each point, within every constraint.
 
-    It rounds the optimal masses in several ways and re-optimises the doses for each. Then it moves
-    single mice to other doses, old or new, while that helps. On a grid it searches the counts by
+    It rounds the optimal masses in several ways and re-optimises the points for each. Then it moves
+    single units to other points, old or new, while that helps. On a grid it searches the counts by
     integer programming, and says if it has proved them best. So it does on a `FiniteSet`, where
     it then exchanges single units between the labels, unless it has that proof.
 
@@ -73,7 +69,7 @@ def whole_design(problem: Problem, grid: ArrayLike | None = None) -> WholeSoluti
     problem : DilutionProblem or MeasureProblem
         Its total mass must be a whole number.
     grid : array_like, optional
-        The only doses that may be used, such as those that a pipette can give.
+        The only points that may be used, such as the doses that a pipette can give.
 
     Returns
     -------
@@ -90,15 +86,16 @@ def whole_design(problem: Problem, grid: ArrayLike | None = None) -> WholeSoluti
     if problem.is_free or problem.mass != round(problem.mass):
         mass = "a free one" if problem.is_free else f"{problem.mass:g}"
         raise ValueError(f"problem must have a whole total mass, not {mass}.")
-    problem = problem.on(grid)
+    mass_argument, problem = problem.argument(None), problem.on(grid)
     continuous = search(problem)
-    if problem.f.known.is_singular(equal_masses(continuous.measure.points[:1], problem.mass)):
+    single_atom = equal_masses(continuous.measure.points[:1], problem.mass)
+    if may_be_singular := problem.f.known.is_singular(single_atom):
         problem = with_supergradients(problem, continuous.measure)  # so singular designs compete
     if not problem.X.is_finite:
-        best, proved = _best_nearby(problem, continuous), False
+        best, proved = _best_nearby(problem, continuous, may_be_singular), False
     else:
         best, proved = best_counts(problem, continuous, problem.X.scan)
-        if problem.has_labels and not proved:  # the programme may have seen only a few of them
+        if not (problem.X.is_grid or proved):  # the programme may have seen only a few of them
             starts = [*filter(None, [best]), *_roundings(problem, continuous.measure)]
             best = best_exchanged(problem, continuous, starts)
         if best is None:  # HiGHS can fail, and a plain rounding may still do
@@ -109,19 +106,19 @@ def whole_design(problem: Problem, grid: ArrayLike | None = None) -> WholeSoluti
             elif not proved:
                 raise ValueError(
                     "The integer programme ended with no whole design, though one may exist. "
-                    "Try a shorter grid, relax a limit or raise n."
+                    f"Try a shorter grid, relax a limit or raise {mass_argument}."
                 )
     if best is None:
         raise InfeasibleError(
             "The problem looks infeasible for whole numbers: fractions can keep the constraints, "
-            "but no whole design that does was found. Relax a limit or raise n."
+            f"but no whole design that does was found. Relax a limit or raise {mass_argument}."
         )
     if (value := problem.f.value(best)) == -np.inf:
         raise InfeasibleError("No whole design with a finite value was found. Raise the mass.")
     details = continuous.certificate.details
     if value > details.value + TOLERANCE * details.size:  # a higher hill
         continuous = search(problem, best)
-    where = "" if problem.has_labels else " on the grid"
+    where = " on the grid" if problem.X.is_grid else ""
     opening = f"The best whole numbers{where}" if proved else "Whole numbers"
     message = f"{opening}, {_loss_in_words(problem.original, value, continuous)}."
     if not continuous.converged:
@@ -147,21 +144,18 @@ def _loss_in_words(problem: Problem, value: float, continuous: Solution) -> str:
         return f"with no loss against {rival}"
     if not continuous.converged:  # the factor keeps the three digits from rounding a bound down
         return f"with a loss of at most {1.005 * (ceiling - value):.3g} against {rival}"
-    words = f"with a loss of {ceiling - value:.3g} against {rival}"
-    if isinstance(problem, DilutionProblem) and problem.objective is problem.goal:
-        words += f" ({percent(1 - problem.goal.efficiency(value, ceiling))} of its information)"
-    return words
+    remark = problem.loss_remark(value, ceiling)
+    return f"with a loss of {ceiling - value:.3g} against {rival}{remark}"
 
 
-def _best_nearby(problem: Problem, continuous: Solution) -> Measure | None:
-    """The best rounding of the optimum, improved one mouse at a time."""
+def _best_nearby(problem: Problem, continuous: Solution, may_be_singular: bool) -> Measure | None:
+    """The best rounding of the optimum, improved one unit at a time."""
     noise = TOLERANCE / 2 * continuous.certificate.details.size
     starts = list(_roundings(problem, continuous.measure))
-    if isinstance(problem, Subproblem):  # it is there for its singular designs
+    if may_be_singular:
         starts += _roundings(problem, _condensed(problem, continuous.measure))
-    if isinstance(problem, DilutionProblem) and len(continuous.measure.points) > 1:
-        with contextlib.suppress(InfeasibleError):
-            starts.append(Measure([best_equal_dose(problem)], [problem.mass]))
+    if len(continuous.measure.points) > 1:
+        starts += problem.whole_starts()
     best = _best_of(problem, starts) or _best_of(
         problem, [each for start in starts for each in _neighbours(problem, start, continuous)]
     )
@@ -187,7 +181,7 @@ def _best_of(problem: Problem, starts: list[Measure]) -> Measure | None:
 
 
 def _settle(problem: Problem, measure: Measure) -> Measure | None:
-    """The best doses for these counts, with doses that meet joined."""
+    """The best points for these counts, with points that meet joined."""
     if problem.trial_value(measure) == -np.inf:
         return None
     if (atoms := newton(Atoms.of(problem, measure, sliding=True, trading=False))) is None:
@@ -221,7 +215,7 @@ def _roundings(problem: Problem, measure: Measure) -> Iterator[Measure]:
 
 
 def _neighbours(problem: Problem, measure: Measure, continuous: Solution) -> list[Measure]:
-    """The most promising designs that differ by one mouse."""
+    """The most promising designs that differ by one unit."""
     points, count = measure.points, len(measure.points)
 
     def moved(source: int, target: float) -> Measure:
@@ -236,7 +230,7 @@ def _neighbours(problem: Problem, measure: Measure, continuous: Solution) -> lis
     fresh: Array = np.concatenate(
         [
             continuous.measure.points,
-            problem.X.point(np.concatenate([(t[1:] + t[:-1]) / 2, t - 0.7, t + 0.7])),
+            problem.interval.point(np.concatenate([(t[1:] + t[:-1]) / 2, t - 0.7, t + 0.7])),
         ]
     )
     swaps = [moved(i, points[j]) for i, j in permutations(range(count), 2) if abs(i - j) <= 2]

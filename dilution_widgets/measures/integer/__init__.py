@@ -1,0 +1,1 @@
+"""Whole masses: rounding, exchanges and outer approximation."""

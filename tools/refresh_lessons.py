@@ -12,6 +12,8 @@ import nbformat
 from nbclient import NotebookClient
 from PIL import Image
 
+from dilution_widgets.course.resuming import AT_A_DASHBOARD
+
 WIDGET = "application/vnd.jupyter.widget-view+json"
 METADATA = {
     "kernelspec": {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"},
@@ -32,11 +34,14 @@ def refresh(path: Path) -> None:
     client.coalesce_streams = True
     client.execute()
     notebook.metadata = METADATA
+    opening = next((cell for cell in notebook.cells if cell.cell_type == "code"), None)
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             # Without its kernel a widget is an error message. The picture after it stays.
             data = output.get("data", {})
-            data.pop(WIDGET, None)
+            # A lesson's own words say how to run its first cell.
+            if data.pop(WIDGET, None) and cell is not opening:
+                data["text/html"] = AT_A_DASHBOARD
             if "dw-fallback" in data.get("text/html", ""):
                 del data["text/html"]
             elif "image/png" in data:

@@ -18,6 +18,7 @@ from ..measures.inputs.calls import WANTS_A_SCALAR
 from ..measures.inputs.checks import as_real
 from ..measures.numerics import Array
 from ..measures.words.tables import Table, Tabulated
+from .resuming import AT_AN_EXERCISE
 
 MARKS = {True: "✓ Correct.", False: "✗ Not yet.", None: "Not answered yet."}
 """The first line of a feedback. `progress` finds it in saved notebooks, so it must not change."""
@@ -50,6 +51,10 @@ class Feedback(Tabulated):
 
     def table(self) -> Table:
         return Table(MARKS[self.correct], notes=(self.message,) if self.message else ())
+
+    def _repr_html_(self) -> str:
+        """An unfinished exercise is where she will come back, with a kernel that knows nothing."""
+        return super()._repr_html_() + ("" if self.correct else AT_AN_EXERCISE)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

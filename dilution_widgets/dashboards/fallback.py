@@ -6,10 +6,8 @@ So the picture is an output of its own, which the live dashboard's style sheet h
 
 from html import escape
 
-ADVICE = (
-    "This is only a picture. To bring it to life in Jupyter, "
-    "click the code above and press Ctrl+Enter."
-)
+from ..course.resuming import AT_A_DASHBOARD
+
 _DEAD_WIDGET = (
     ".jp-OutputArea-child:has(> .jupyter-widgets, > * > .jupyter-widgets)"
     ":not(:has(.dw-dashboard)):has(+ * > .jp-OutputArea-output > .dw-fallback)"
@@ -20,8 +18,7 @@ _DEAD_WIDGET = (
 def fallback_html(name: str, png: str, alt: str) -> str:
     """`name` tells this dashboard's picture from others, and `png` is in base 64."""
     return (
-        f'<div class="dw-fallback dw-fallback-{name}">'
-        f'<p class="dw-offline"><b>{ADVICE}</b></p>'
+        f'<div class="dw-fallback dw-fallback-{name}">{AT_A_DASHBOARD}'
         f'<img src="data:image/png;base64,{png}" alt="{escape(alt)}">'
         f"<style>{_DEAD_WIDGET} {{ display: none; }}</style></div>"
     )

@@ -108,7 +108,7 @@ def test_on_the_second_day_there_is_a_picture_and_advice(lab):
     expect(error := page.get_by_text("model not found")).to_be_attached()
     expect(error).to_be_hidden()
     expect(page.locator(".dw-fallback img")).to_be_visible()
-    expect(page.locator(".dw-offline")).to_contain_text("press Ctrl+Enter")
+    expect(page.locator(".dw-offline")).to_contain_text("Run up to here")
     notebook.run(0)
     notebook.dashboard().click("Skip the tour")
     notebook.dashboard().says("The start")

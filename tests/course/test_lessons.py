@@ -21,7 +21,7 @@ from pathlib import Path
 import matplotlib
 import pytest
 
-from dilution_widgets.course import check, contents
+from dilution_widgets.course import check, contents, resuming
 from dilution_widgets.course.exercises import markers, retired
 from tests.course import prose
 
@@ -177,6 +177,22 @@ def test_a_lesson_opens_on_its_picture(name):
     assert len(question["source"]) < 800  # which leaves half of a laptop's screen to the picture
     assert "Ctrl+Enter" in question["source"]
     assert first["source"].startswith("# Dashboard: ")
+
+
+@pytest.mark.parametrize("name", contents.LESSONS)
+def test_she_can_resume_from_each_later_dashboard_each_exercise_and_each_break(name):
+    """nbval shows that the cells run in order, whichever exercises are still blank."""
+    _, _, *cells = cells_of(name)
+    for cell in cells:
+        outputs = [each.get("data", {}) for each in cell.get("outputs", [])]
+        plain, page = (
+            "".join("".join(each.get(kind, "")) for each in outputs)
+            for kind in ("text/plain", "text/html")
+        )
+        places = plain.count("Run this cell") + bool(exercise_in(cell)[0])
+        assert page.count(resuming.ACTION) == places
+        after_break = rf"a break\..*\*\n\n.*{resuming.BUTTON}.* <!-- Jupyter only -->"
+        assert len(re.findall(after_break, cell["source"])) == cell["source"].count("for a break")
 
 
 @pytest.mark.parametrize("name", LESSONS)

@@ -13,3 +13,4 @@ def numbers(says, lesson):
     says("she uses # doses", len(wide.measure.points))
     says("the whole volume is # µl", 600)
     assert "volume_ul=600" in lesson.source_code
+    says("after # idle minutes, and your work is deleted some # minutes", 10, 10)  # mybinder.org's

@@ -7,7 +7,8 @@ import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.measures.theory.measure import blend
 from dilution_widgets.scenes.text.wording import checklist
-from tests.measures.test_textbook import BUDGET, SOLVED, TAIL, lasso, quadratic
+from tests.measures.cases import BUDGET, TAIL, lasso, quadratic
+from tests.measures.solver.test_solution import SOLVED
 
 PROBLEMS = {
     "dilution": example("Mixture"),

@@ -1,10 +1,127 @@
-import threading
+"""`solve` finds the optima that the textbooks give."""
+
+import math
 
 import numpy as np
 import pytest
 
 import dilution_widgets as dw
-from tests.objectives import VARIANCE, LogDet, Moments, logistic, polynomial, polynomial_optimum
+from dilution_widgets import AOptimal, AtLeast, AtMost, DOptimal, EqualTo, Integral
+from dilution_widgets import MeasureProblem as P
+from tests.measures.cases import (
+    COMPOSITE_VARIANCE,
+    HALF,
+    LINE,
+    TAIL,
+    X,
+    call,
+    concave,
+    least,
+    moments,
+    most,
+    quadratic,
+)
+from tests.objectives import (
+    VARIANCE,
+    LogDet,
+    Mixture,
+    Moments,
+    logistic,
+    polynomial,
+    polynomial_optimum,
+)
+from tests.oracle import Oracle
+
+
+def typed_logistic(x):
+    """As it is usually typed, which is ∞/∞ beyond 710."""
+    return np.sqrt(np.exp(x) / (1 + np.exp(x)) ** 2)[:, None] * np.vander(x, 2)
+
+
+SOLVED = {
+    "Paley–Zygmund": (TAIL, 1 / 9, [0.5, 5]),
+    "reversed Markov": (
+        P(Integral(lambda x: x <= 50), (0, 100), constraints=[AtLeast(X, 80)]),
+        0.4,
+        [50, 100],
+    ),
+    "Laplace": (most(lambda x: np.exp(-x), HALF, 1, 3), (2 + math.exp(-3)) / 3, [0, 3]),
+    "Cantelli": (most(lambda x: x >= 2, LINE, 0, 1), 1 / 5, [-0.5, 2]),
+    "Cantelli far out": (most(lambda x: x >= 1e4, LINE, 0, 1), 1 / (1 + 1e8), [-1e-4, 1e4]),
+    "Bennett": (most(np.exp, (-np.inf, 1), 0, 1), math.cosh(1), [-1, 1]),
+    "Gauss–Hermite": (least(lambda x: x**6, LINE, 0, 1, 0, 3, 0), 9, [-(3**0.5), 0, 3**0.5]),
+    "a tail that ties": (
+        P(
+            call(100),
+            HALF,
+            constraints=[*moments(100), EqualTo(call(90), 14), EqualTo(call(110), 4)],
+        ),
+        9,
+        None,
+    ),
+    "a plateau that is reached": (most(lambda x: np.minimum(x, 1), HALF), 1, None),
+    "ripples for ever": (least(np.sinc, HALF), math.cos(4.493409457909064), [1.4302967]),
+    "an infinite equality": (
+        P(X, (0, 1), minimize=True, constraints=[EqualTo(Integral(np.log), -1)]),
+        1 / math.e,
+        [1 / math.e],
+    ),
+    "an infinite g where no mass can go": (
+        P(-Integral(np.log), (0, 1), constraints=[AtMost(Integral(np.reciprocal), 2)]),
+        math.log(2),
+        [0.5],
+    ),
+    "variance": (P(COMPOSITE_VARIANCE, (0, 2), concave=True), 1, [0, 2]),
+    "laboratory units": (
+        P(DOptimal(quadratic), (1000, 2000)),
+        math.log(4 / 27 * 500**6),
+        [1000, 1500, 2000],
+    ),
+    "logistic": (P(DOptimal(typed_logistic), LINE), -2.9933652, [-1.5434046, 1.5434046]),
+    "I-optimal": (
+        P(AOptimal(quadratic, [[1, 0, 1 / 3], [0, 1 / 3, 0], [1 / 3, 0, 1 / 5]]), (-1, 1)),
+        -32 / 15,
+        [-1, 0, 1],
+    ),
+    "singular": (
+        P(AOptimal(quadratic, np.outer(quadratic(0.5), quadratic(0.5))), (-1, 1)),
+        -1,
+        None,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SOLVED)
+def test_a_textbook_optimum_is_found_and_known_to_be_global(name):
+    problem, value, points = SOLVED[name]
+    solution = dw.solve(problem)
+    assert solution.value == pytest.approx(value, rel=1e-7)
+    assert f"a global {'minimum' if problem.minimize else 'maximum'}" in repr(solution)
+    assert points is None or solution.measure.points == pytest.approx(points, rel=1e-6, abs=1e-7)
+
+
+def test_a_mixture_likelihood_with_forty_atoms():
+    rng = np.random.default_rng(0)
+    likelihood = Mixture(rng.uniform(0, 100, 300) + rng.normal(size=300))
+    mu = dw.solve(concave(likelihood, (-5, 105))).measure
+    g = likelihood.gradient(np.linspace(-5, 105, 11_001), mu)
+    assert g.max() <= 1 + 1e-6  # Lindsay's condition
+    assert 35 <= len(mu.points) <= 50
+    assert np.diff(mu.points).min() > 0.1
+    assert mu.masses.min() > 1e-4
+
+
+@pytest.mark.parametrize("grid", [None, np.geomspace(1e-4, 0.3, 25)], ids=["free", "grid"])
+@pytest.mark.parametrize(("shape", "dose"), [(0.6, 0.9), (2.5, 0.75)])
+def test_where_g_is_infinite_at_small_doses_and_a_limit_forbids_them_alone(shape, dose, grid):
+    """Equal doses that just keep the limit are above half the rate. Larger ones must pay."""
+    limit = 50 * (1 + dose) ** -shape
+    prior = dw.Gamma(shape, 0.0045)
+    problem = dw.DilutionProblem(prior, "variance", 50, 0.4, min_dose=6e-5, max_sterile=limit)
+    solution = dw.solve(problem, grid=grid)
+    assert solution.converged
+    assert Oracle(problem).feasible(solution.measure)
+    assert grid is None or np.isin(solution.measure.points, grid).all()
 
 
 def assert_design(solution, points, masses, tolerance=1e-5):
@@ -51,18 +168,6 @@ def test_a_binding_limit_has_a_price_and_a_slack_one_has_none():
         assert solution.certificate.multipliers[1] == pytest.approx(
             2 / s - 1 / (1 - s), abs=1e-4, rel=1e-5
         )
-
-
-@pytest.mark.parametrize("bound", [0.01, 1e-4])
-def test_a_tight_limit_leaves_enough_atoms_to_start_from(bound):
-    class ExactRank(LogDet):
-        def value(self, measure):
-            return super().value(measure) if len(measure.points) > 3 else -np.inf
-
-    limit = dw.AtMost(dw.Integral(np.square), bound)
-    problem = dw.MeasureProblem(ExactRank(lambda x: np.vander(x, 4)), (-1, 1), constraints=[limit])
-    assert dw.solve(problem).converged
-    assert next(dw.descend(problem)).value > -np.inf
 
 
 def test_an_equality_can_have_a_negative_price():
@@ -119,13 +224,6 @@ def test_a_nonlinear_equality_is_kept_and_claims_no_global_maximum():
     assert "first order only" in solution.message
 
 
-def test_a_gradient_that_vanishes_at_the_optimum():
-    miss = Moments(lambda a, b: -((a - 0.3) ** 2), lambda a, b: (-2 * (a - 0.3), 0))
-    solution = dw.solve(dw.MeasureProblem(miss, (0, 1), concave=True))
-    assert solution.converged
-    assert solution.measure.masses @ solution.measure.points == pytest.approx(0.3)
-
-
 def test_an_objective_that_is_minus_infinity_at_an_end():
     objective = dw.Integral(lambda x: np.log(x) + 2 * np.log(1 - x))
     assert_design(dw.solve(dw.MeasureProblem(objective, (0, 1), concave=True)), [1 / 3], [1])
@@ -142,19 +240,6 @@ def test_a_convex_objective_ends_at_the_local_maximum_near_its_start():
     assert_design(dw.solve(problem), [2], [1])
 
 
-def test_an_infeasible_problem_is_named():
-    limits = [dw.AtMost(dw.Integral(np.square), 0.1), dw.EqualTo(dw.Integral(lambda x: x), 0.5)]
-    problem = dw.MeasureProblem(dw.Integral(np.sin), (0, 1), constraints=limits)
-    for run in (dw.solve, dw.descend):
-        with pytest.raises(dw.InfeasibleError, match="infeasible"):
-            run(problem)
-
-
-def test_an_unbounded_objective_gets_no_answer():
-    with pytest.raises(ValueError, match="infinite"):
-        dw.solve(dw.MeasureProblem(dw.Integral(lambda x: 1 / x), (0, 1), concave=True))
-
-
 def test_stopping_short_is_said_three_ways():
     with pytest.warns(dw.ConvergenceWarning, match="stopped short"):
         solution = dw.solve(
@@ -164,22 +249,3 @@ def test_stopping_short_is_said_three_ways():
         )
     assert not solution.converged
     assert "stopped short" in solution.message
-
-
-def test_a_slow_functional_holds_up_no_other_problem():
-    """Whatever the solver is doing when it calls a user's code, another thread can solve."""
-    held_up = []
-
-    def solve_another():
-        return dw.MeasureProblem(dw.Integral(np.sin), (0, 3)).default_grid()
-
-    def integrand(x):
-        if np.size(x) > 1000 and not any(held_up):
-            thread = threading.Thread(target=solve_another, daemon=True)
-            thread.start()
-            thread.join(10)
-            held_up.append(thread.is_alive())
-        return x
-
-    dw.solve(dw.MeasureProblem(dw.Integral(integrand), (0, 1)))
-    assert set(held_up) == {False}

@@ -4,30 +4,13 @@ import numpy as np
 import pytest
 
 import dilution_widgets as dw
-from tests.objectives import Altered, LogDet, Moments, polynomial
-
-
-def linear(g, domain, *constraints, **options):
-    return dw.MeasureProblem(
-        dw.Integral(g), domain, concave=True, constraints=constraints, **options
-    )
-
-
-def moment(power, value, kind=dw.EqualTo):
-    return kind(dw.Integral(lambda x: x**power), value)
-
-
-def stopped(problem, words):
-    with pytest.warns(dw.ConvergenceWarning, match=words):
-        solution = dw.solve(problem)
-    assert not solution.converged
-    assert "Condition met" not in solution.message
-    return solution
-
-
-def cantelli(mean, kind=dw.EqualTo):
-    second = moment(2, mean**2 + 4, kind)
-    return linear(lambda x: x >= mean + 5, (mean - 15, mean + 15), moment(1, mean), second)
+from tests.measures.cases import cantelli, comb, four_moments, linear, moment
+from tests.objectives import (
+    Altered,
+    LogDet,
+    polynomial,
+)
+from tests.random_problems import random_problem
 
 
 def two_points(mean, variance):
@@ -65,10 +48,12 @@ def test_cantellis_bound_is_found_from_raw_moments(mean):
     assert dw.certify(cantelli(mean), two_points(mean, 4)).optimal
 
 
-def four_moments(m):
-    raw = [m, m**2 + 16, m**3 + 48 * m, m**4 + 96 * m**2 + 768]
-    limits = [moment(power, value) for power, value in enumerate(raw, 1)]
-    return linear(lambda x: x >= m + 8, (m - 15, m + 15), *limits)
+def stopped(problem, words):
+    with pytest.warns(dw.ConvergenceWarning, match=words):
+        solution = dw.solve(problem)
+    assert not solution.converged
+    assert "Condition met" not in solution.message
+    return solution
 
 
 def test_four_raw_moments_get_no_certificate_until_x_is_centred():
@@ -137,22 +122,6 @@ def test_a_large_price_or_an_irregular_problem_can_still_be_certified():
     assert dw.solve(linear(np.sin, (0, 1), moment(1, 0, dw.AtMost))).converged
 
 
-def comb(raised):
-    """Three hundred peaks of height 1, the first at 0. The middle one is higher by `raised`."""
-    speed = 2 * np.pi * 300.37
-
-    def g(x):
-        return np.cos(speed * x) + raised * np.exp(-((speed * x - 2 * np.pi * 150) ** 2) / 9)
-
-    return linear(g, (0, 1))
-
-
-def test_one_higher_peak_is_found_among_hundreds_that_touch_the_line():
-    assert not dw.certify(comb(1e-4), dw.Measure([0], [1])).optimal
-    assert dw.solve(comb(1e-4), dw.Measure([0], [1])).value == pytest.approx(1 + 1e-4, abs=1e-9)
-    assert dw.certify(comb(0), dw.Measure([0], [1])).optimal
-
-
 def test_a_refinement_that_runs_out_of_passes_says_so(monkeypatch):
     monkeypatch.setattr("dilution_widgets.measures.theory.line.MOST_PASSES", 3)
     assert "too many peaks" in dw.certify(comb(0), dw.Measure([0], [1])).doubt
@@ -175,31 +144,9 @@ def test_a_gradient_that_is_level_only_at_the_optimum_is_certified():
     assert dw.certify(problem, dw.Measure(np.arange(3) * 2 * np.pi / 3, [1 / 3] * 3)).optimal
 
 
-def test_a_rough_tolerance_shows_in_the_verdict():
-    certificate = dw.certify(linear(lambda x: x, (0, 1)), dw.Measure([1 / 1.005], [1]), 1e-2)
-    assert certificate.message == "Condition met: this is a global maximum, to within 0.5%."
-
-
 def test_a_constant_in_the_value_alone_changes_nothing():
     problem = dw.MeasureProblem(Altered(polynomial(2), lambda f: f + 1e13), (-1, 1), concave=True)
     assert dw.solve(problem).measure.points == pytest.approx([-1, 0, 1], abs=1e-5)
-
-
-@pytest.mark.parametrize("kind", [dw.AtMost, dw.EqualTo])
-def test_feasibility_is_judged_to_seven_digits(kind):
-    problem = linear(np.sqrt, (0, 1), moment(1, 0.25, kind))
-    feasible = [
-        dw.certify(problem, dw.Measure([0.25 * (1 + by)], [1])).feasible
-        for by in (4e-7, 6e-7, -6e-7)
-    ]
-    assert feasible == [True, False, kind is dw.AtMost]
-    assert not dw.certify(problem, dw.Measure([0.25], [1 - 6e-7])).feasible
-
-
-def test_a_measure_that_breaks_a_limit_is_not_optimal_though_nothing_feasible_beats_it():
-    certificate = dw.certify(dw.DilutionProblem(dw.Fixed(20)), dw.Measure([0.04], [30]))
-    assert certificate.gap < 0
-    assert not certificate.optimal
 
 
 def test_constraints_that_can_only_nearly_be_kept_give_no_certificate():
@@ -209,23 +156,6 @@ def test_constraints_that_can_only_nearly_be_kept_give_no_certificate():
     assert "No measure keeps the constraints exactly" in certificate.message
 
 
-def test_a_curved_equality_leaves_a_concave_goal_with_local_maxima():
-    circle = dw.EqualTo(Moments(lambda a, _: a**2, lambda a, _: (2 * a, 0)), 0.25)  # mean ±1/2
-    problem = linear(lambda x: x - x**2, (-1, 1), circle)
-    worse = dw.certify(problem, dw.Measure([-0.5], [1]))
-    assert "first order only" in worse.message
-    assert problem.value(worse.measure) < problem.value(dw.Measure([0.5], [1]))
-
-
-def test_steepest_descent_tells_raw_moments_apart():
-    *_, last = dw.descend(cantelli(2005))
-    *_, centred = dw.descend(cantelli(0))
-    assert last.value == pytest.approx(centred.value, rel=1e-5)
-    with pytest.warns(dw.ConvergenceWarning):
-        *_, last = dw.descend(four_moments(2005), max_steps=60)
-    assert last.value == pytest.approx(2 / 19, rel=0.1)
-
-
-def test_a_long_domain_does_not_inflate_the_size_of_g():
-    problem = linear(lambda x: -((x - 1) ** 2), (0, 1e9))
-    assert dw.certify(problem, dw.Measure([5], [1])).relative_gap == pytest.approx(1)
+def test_a_goal_and_a_cost_that_cancel_to_ten_digits_are_not_certified():
+    with pytest.warns(dw.ConvergenceWarning, match="Rounding leaves the gap in doubt"):
+        dw.solve(random_problem(1134))

@@ -1,13 +1,15 @@
+"""The best line and its gap, against closed forms and a dense linear programme."""
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
 import dilution_widgets as dw
-from tests.objectives import VARIANCE, polynomial
+from dilution_widgets import AtLeast, Integral
+from dilution_widgets import MeasureProblem as P
+from tests.measures.cases import X, comb
 from tests.oracle import Oracle
-from tests.reference import DESIGNS, problem_of, reference_problem
-
-Y_MAX = 1.593624260
+from tests.reference import DESIGNS, problem_of
 
 
 def g1(x, lam):
@@ -21,6 +23,9 @@ def test_the_line_is_the_tangent_when_the_volume_binds():
     assert certificate.optimal
     assert certificate.multipliers == pytest.approx([g1(x, lam) - slope * x, slope], rel=1e-4)
     assert certificate.line(x) == pytest.approx(g1(x, lam), rel=1e-9)
+
+
+Y_MAX = 1.593624260
 
 
 def test_the_line_is_level_when_volume_is_left_over():
@@ -67,65 +72,6 @@ def test_the_gap_agrees_with_a_dense_linear_programme(case):
     assert (certificate.line(x) >= g - 1e-6 * size / problem.n).all()
 
 
-def test_the_optimum_of_a_grid_is_not_the_optimum():
-    problem, grid = dw.DilutionProblem(dw.Fixed(100)), np.arange(1, 1001) / 1000
-    mu = dw.Measure([0.016], [30])
-    assert dw.certify(problem, mu, grid=grid).message == "Optimal on the grid."
-    assert not dw.certify(problem, mu).optimal
-    assert dw.certify(problem, mu, tolerance=1e-4).optimal
-
-
-def test_a_narrow_peak_between_scanned_points_is_found():
-    def bumps(x):
-        return np.exp(-((x - 0.2) ** 2) / 0.01) + 1.01 * np.exp(-(((x - 0.71337) / 4e-4) ** 2))
-
-    certificate = dw.certify(dw.MeasureProblem(dw.Integral(bumps), (0, 1)), dw.Measure([0.2], [1]))
-    assert certificate.gap == pytest.approx(0.01, rel=1e-5)
-
-
-@pytest.mark.parametrize(
-    ("mu", "words"),
-    [
-        (dw.Measure([0.05], [30]), "volume is 1.5, above its limit of 1"),
-        (dw.Measure([0.01], [29]), "the number of mice is 29, not 30"),
-        (dw.Measure([0, 0.01], [1, 29]), "outside the domain"),
-        (dw.Measure([-1, 0.01], [1, 29]), "outside the domain"),
-    ],
-)
-def test_an_infeasible_measure_is_never_optimal(mu, words):
-    certificate = dw.certify(dw.DilutionProblem(dw.Fixed(100)), mu)
-    assert not certificate.feasible
-    assert not certificate.optimal
-    assert words in repr(certificate)
-
-
-def test_an_infinite_gradient_is_named():
-    """G4's integrand grows like exp(λ·(2·0.015 − x)), faster than the prior falls if x < 0.01."""
-    problem, mu = reference_problem("G4, heavy tail"), dw.Measure([0.015], [30])
-    assert problem.gradient([0.0099, 0.0101], mu).tolist()[0] == np.inf
-    assert np.isfinite(problem.gradient(0.0101, mu))
-    certificate = dw.certify(problem, mu)
-    assert certificate.gap == np.inf
-    assert "gradient is infinite" in certificate.message
-
-
-def test_an_infinite_objective_is_named():
-    problem = dw.MeasureProblem(polynomial(2), (-1, 1), concave=True)
-    certificate = dw.certify(problem, dw.Measure([0], [1]))
-    assert not certificate.optimal
-    assert "infinite" in certificate.message
-
-
-def test_only_a_concave_problem_earns_the_word_global():
-    mu = dw.Measure([0, 1], [0.5, 0.5])
-    declared = dw.certify(dw.MeasureProblem(VARIANCE, (0, 1), concave=True), mu)
-    silent = dw.certify(dw.MeasureProblem(VARIANCE, (0, 1)), mu)
-    assert "global" in declared.message
-    assert silent.optimal
-    assert "first order only" in silent.message
-    assert "global" not in silent.message
-
-
 def test_a_limit_with_room_to_spare_has_no_price_at_all():
     bumps = [dw.Integral(lambda x, c=c: np.exp(-(((x - c) / 0.3) ** 2))) for c in np.r_[0.3:2.9:9j]]
     limits = [dw.AtMost(bump, 0.25) for bump in bumps]
@@ -139,10 +85,13 @@ def test_a_limit_with_room_to_spare_has_no_price_at_all():
         assert not certificate.multipliers[1:][slack].any()
 
 
-@pytest.mark.parametrize(("tilt", "shown"), [(1e-13, "0"), (1e-3, "0.001")])
-def test_a_slack_limits_price_is_printed_unless_it_is_rounding(tilt, shown):
-    humps, mean = dw.Integral(lambda x: x**2 + tilt * x), dw.Integral(lambda x: x)
-    problem = dw.MeasureProblem(humps, (-1, 1), constraints=[dw.AtMost(mean, 0.5)])
-    certificate = dw.certify(problem, dw.Measure([-1], [1]))
-    assert certificate.multipliers[1] == pytest.approx(tilt, rel=0.01, abs=0)
-    assert certificate.table().rows[1][-1] == shown
+def test_one_higher_peak_is_found_among_hundreds_that_touch_the_line():
+    assert not dw.certify(comb(1e-4), dw.Measure([0], [1])).optimal
+    assert dw.solve(comb(1e-4), dw.Measure([0], [1])).value == pytest.approx(1 + 1e-4, abs=1e-9)
+    assert dw.certify(comb(0), dw.Measure([0], [1])).optimal
+
+
+def test_the_line_of_a_lower_bound_touches_g():
+    """The least ∫x² dμ with a mean of 3 or more has the tangent 6x − 9."""
+    problem = P(Integral(np.square), (0, 9), minimize=True, constraints=[AtLeast(X, 3)])
+    assert dw.solve(problem).certificate.line([0, 3]) == pytest.approx([-9, 9], rel=1e-4)

@@ -6,7 +6,7 @@ import pytest
 import dilution_widgets as dw
 from dilution_widgets import AOptimal
 from dilution_widgets import MeasureProblem as P
-from tests.measures.test_textbook import quadratic
+from tests.measures.cases import quadratic
 
 
 def emax(x):

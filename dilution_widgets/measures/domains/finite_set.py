@@ -4,22 +4,19 @@ from __future__ import annotations
 
 import reprlib
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..inputs import checks
-from ..inputs.labels import is_labelled
-from ..inputs.listed import Listed, as_positions
+from ..inputs.labels import Labels, is_labelled, order_of
+from ..inputs.listed import Listed, as_integrand, as_positions
 from ..numerics import Array
 from ..theory.measure import Measure, SignedMeasure
 from .grid import Grid
 from .searched import COUNTS, evenly_chosen
-
-WRONG_LENGTH = "{} needs an entry or a row for each of the {} labels, but has the shape {}."
-MISPAIRED = "The index of {} does not pair it with the labels: {}. Pass an array in their order."
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -53,8 +50,8 @@ class FiniteSet(Grid):
     labels: tuple
     columns: tuple
     """What a DataFrame or a MultiIndex called the parts of a label."""
-    row_names: tuple
-    """The index of the DataFrame or Series that held the labels, if one did."""
+    index: Labels
+    """The labels, with all that helps to pair others with them."""
     is_grid = False
 
     def __init__(self, labels: Any) -> None:
@@ -66,7 +63,8 @@ class FiniteSet(Grid):
             raise ValueError("labels must differ, but {!r} occurs {} times.".format(*commonest))
         checks.store(self, labels=found, points=checks.frozen(np.arange(float(len(found)))))
         checks.store(self, columns=tuple(getattr(labels, "columns", getattr(labels, "names", ()))))
-        checks.store(self, row_names=tuple(labels.index) if is_labelled(labels) else ())
+        rows = Labels.of(labels) if is_labelled(labels) else None
+        checks.store(self, index=Labels(found, self.columns or _level(labels), rows=rows))
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -102,31 +100,19 @@ class FiniteSet(Grid):
         -------
         Measure
         """
-        if isinstance(masses, Mapping) or (is_labelled(masses) and np.size(masses) < len(self)):
-            if unknown := dict(masses).keys() - set(self.labels):
-                raise ValueError(f"masses names {unknown.pop()!r}, which is not one of the labels.")
-            masses = [masses.get(label, 0) for label in self.labels]
-        return Measure(self.points, self.in_order(Listed.of("masses", masses)).values)
+        given = as_integrand(masses, "masses")
+        if not isinstance(given, Listed) or given.index is None:
+            return Measure(self.points, Listed.of("masses", given).in_order(self.index).values)
+        order = order_of("masses", given.index, self.index, "the labels", complete=False)
+        return Measure(self.points[order >= 0], given.values[order[order >= 0]])
 
-    def in_order(self, given: Listed) -> Listed:
-        """The entries in the order of the labels.
-
-        Their keys may be the labels. Or they may name rows: those of the table that held the
-        labels, or else pandas' default 0, 1, 2, …. If both readings fit, they must agree.
-        """
-        name, values, keys, plain = given.name, given.values, given.keys, tuple(range(len(self)))
-        if values.shape[:1] != (len(self),):
-            raise ValueError(WRONG_LENGTH.format(name, len(self), values.shape))
-        if keys is None or keys is self.labels:
-            return given
-        place = dict(zip(keys, plain, strict=True))
-        by_label, by_row = (tuple(map(place.get, each)) for each in (self.labels, self.row_names))
-        if keys == self.row_names or (keys == plain and set(by_row) != set(plain)):
-            by_row = plain
-        if len(orders := {each for each in (by_label, by_row) if set(each) == set(plain)}) != 1:
-            lacks = (f"it lacks {each!r}" for each in self.labels if each not in place)
-            raise ValueError(MISPAIRED.format(name, next(lacks, "it may as well be row numbers")))
-        return Listed(name, values[np.array(orders.pop())], self.labels)
+    def at(self, points: Any, masses: Any) -> Measure:
+        """`Measure(points, masses)`, for a Series or a dict that may have the points' labels."""
+        places = as_positions(checks.vector("points", points), len(self))
+        given, table = Listed.of("masses", masses), self.index.rows
+        rows = table.take(places) if table else Labels(tuple(places.tolist()), (None,))
+        wanted = replace(self.index.take(places), rows=rows)
+        return Measure(places, given.in_order(wanted, "the labels of the points").values)
 
     def point_words(self, x: float, form: Callable[[float], str]) -> str:
         return label_words(self.labels[int(x)])
@@ -134,6 +120,11 @@ class FiniteSet(Grid):
     def supports(self, grid: Array) -> Iterator[Array]:
         """A start on a short list has all its labels, each once."""
         return (evenly_chosen(grid, min(count, len(grid))) for count in (*COUNTS[1:], len(grid)))
+
+
+def _level(labels: Any) -> tuple:
+    """The name of a Series of labels."""
+    return (labels.name,) if is_labelled(labels) else ()
 
 
 def _plain(label: Any) -> Hashable:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..inputs import checks
 from ..inputs.calls import PointwiseTest, on_array
-from ..inputs.listed import as_function
+from ..inputs.listed import as_integrand
 from ..numerics import Array
 from ..theory.functional import Functional, LinearFunctional, absolute_integral
 from ..theory.measure import Measure
@@ -135,7 +135,7 @@ class Integral(LinearFunctional, Builtin):
     curvature = 0.0
 
     def __post_init__(self) -> None:
-        checks.store(self, integrand=as_function("integrand", self.integrand))
+        checks.store(self, integrand=as_integrand(self.integrand))
         if not callable(self.integrand):
             raise TypeError("integrand must be a function of an array, such as lambda x: x**2.")
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +12,8 @@ from scipy.special import xlogy
 
 from ..inputs import checks
 from ..inputs.calls import FunctionalError, Rows, dot
-from ..inputs.labels import by_column
-from ..inputs.listed import as_function
+from ..inputs.labels import Labels
+from ..inputs.listed import Listed, as_function
 from ..numerics import Array
 from ..numerics.tolerances import LENIENT, NOISE, ROUNDING
 from ..theory.measure import Measure, as_measure, equal_masses
@@ -154,13 +155,31 @@ class AOptimal(DesignCriterion):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.weights is not None:
-            checks.store(self, weights=checks.frozen(checks.array("weights", self.weights)))
-            _square_root(np.asarray(self.weights))
+            checks.store(self, weights=_kept("weights", self.weights))
+            _square_root(self._weights())
+
+    def _weights(self) -> Array:
+        """W or its diagonal, in the order of the regressors once their labels have been seen."""
+        weights = _along(self._rows, Listed.of("weights", self.weights))
+        if weights.columns is None:
+            return weights.values
+        rows = weights.index or self._rows.columns or weights.columns
+        return weights.T.in_order(
+            Labels(rows.keys, is_default=rows.is_default), "its rows"
+        ).values.T
+
+    @cached_property
+    def _is_partial(self) -> bool:
+        """Whether W is singular, so that only some combinations of the parameters count."""
+        if self.weights is None:
+            return False
+        size, rank = _square_root(self._weights()).shape
+        return rank < size
 
     @cached_property
     def _factor(self) -> Array:
         """K, with W = K·Kᵀ."""
-        return _square_root(np.asarray(self.weights))
+        return _square_root(self._weights())
 
     def value(self, measure: Measure) -> float:
         root = self._root(as_measure("measure", measure))
@@ -177,8 +196,7 @@ class AOptimal(DesignCriterion):
         return -float(np.sum(a**2)) if is_estimable else -np.inf
 
     def is_singular(self, measure: Measure) -> bool:
-        is_partial = self.weights is not None and len(self._factor.T) < len(self._factor)
-        return is_partial and self._root(measure) is None
+        return self._is_partial and self._root(measure) is None
 
     def _loadings(self, root: Array) -> Array:
         if self.weights is None:
@@ -199,6 +217,25 @@ class AOptimal(DesignCriterion):
 
     def efficiency(self, value: float, best: float) -> float:
         return best / value
+
+
+def _kept(name: str, values: Any) -> Any:
+    """Finite numbers as an array, or as a `Listed` if they have labels that can be paired."""
+    listed = Listed.of(name, values)
+    checks.array(name, listed.values, axes=[listed.index and listed.index.keys])
+    return listed.values if listed.index is None and listed.columns is None else listed
+
+
+def _along(rows: Rows, given: Listed) -> Listed:
+    """In the order of the rows' labels. If those have none, a Series goes by position."""
+    if given.index is None:
+        return given
+    if rows.width and rows.columns is None and not given.index.levels:
+        raise FunctionalError(
+            f"{given.name} is a dictionary, but the rows of {rows.name} have no labels to pair it "
+            "with. Make each row a dict or a Series, or pass an array in their order."
+        )
+    return given.in_order(rows.columns, "the table's columns")
 
 
 def _square_root(weights: Array) -> Array:
@@ -239,23 +276,26 @@ class MixtureLikelihood(Builtin, Value):
     curvature, never_vanishes = -1.0, True
 
     def __post_init__(self) -> None:
-        checks.store(self, counts=by_column("counts", self.counts, self.densities))
         checks.store(self, densities=as_function("densities", self.densities))
         Rows("densities", self.densities)
         if self.counts is not None:
-            counts = checks.vector("counts", self.counts)
+            checks.store(self, counts=_kept("counts", self.counts))
+            counts = self._in_order()
             if counts.min() < 0 or not counts.any():
                 raise ValueError("counts must be 0 or more, and not all 0.")
-            checks.store(self, counts=checks.frozen(counts))
 
     @cached_property
     def _rows(self) -> Rows:
         return Rows("densities", self.densities)
 
-    @property
+    def _in_order(self) -> Array:
+        """The counts, in the order of the densities once their labels have been seen."""
+        return checks.vector("counts", _along(self._rows, Listed.of("counts", self.counts)).values)
+
+    @cached_property
     def _counts(self) -> Array:
         width = self._rows.width
-        counts = np.ones(width) if self.counts is None else np.asarray(self.counts)
+        counts = np.ones(width) if self.counts is None else self._in_order()
         if len(counts) != width:
             raise FunctionalError(f"counts has {len(counts)} entries, but densities has {width}.")
         return counts

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..numerics import Array
+from .labels import Labels, entries, has_labels, is_labelled, order_of
 
 WANTS_A_SCALAR = ("Python scalars", "truth value of an array")
 """Words in the errors that NumPy raises when a function of one number is given an array."""
@@ -104,6 +105,8 @@ class Rows:
         self.name, self.function, self.parts = name, function, parts
         self.width = 0
         """The length of a row, once one has been seen."""
+        self.columns: Labels | None = getattr(function, "columns", None)
+        """The labels of a row's entries, if it has any, once one has been seen."""
         self._read: Callable[[Array], Array] | None = None
 
     def __call__(self, x: Array) -> Array:
@@ -146,21 +149,37 @@ class Rows:
                     return read
         return self._one_by_one
 
+    def _in_order(self, row: Any) -> Any:
+        """A dict or a Series as a list, in the order of the first that was read."""
+        if not has_labels(row) or not callable(self.function):
+            return row
+        values = entries(row)
+        if self._read is None:  # the layout is only being tried
+            return values
+        self.columns = self.columns or Labels.of(row)
+        order = order_of(f"a row of {self.name}", Labels.of(row), self.columns, "the first row")
+        return [values[place] for place in order]
+
     def _as_rows(self, x: Array) -> Array:
-        rows = np.asarray(self.function(x.copy()), dtype=float)
+        table = self.function(x.copy())
+        if is_labelled(table) and table.ndim == 2:
+            table = np.transpose(self._in_order(table.T))
+        rows = np.asarray(table, dtype=float)
         return rows[:, None] if rows.ndim == 1 else rows
 
     def _as_columns(self, x: Array) -> Array:
         if not callable(self.function):
             return np.column_stack([on_array(each, x) + 0.0 * x for each in self.parts])
-        columns = [np.asarray(each, dtype=float) for each in self.function(x.copy())]
+        columns = [
+            np.asarray(each, dtype=float) for each in self._in_order(self.function(x.copy()))
+        ]
         if not any(each.shape == x.shape for each in columns):
             raise FunctionalError(f"{self.name} must give a row for each x.")
         return np.column_stack(np.broadcast_arrays(*columns))
 
     def _one_by_one(self, x: Array) -> Array:
         try:
-            rows = [np.squeeze([each(point) for each in self.parts]) for point in x]
+            rows = [np.squeeze([self._in_order(f(point)) for f in self.parts]) for point in x]
         except (IndexError, TypeError, AttributeError):
             if callable(self.function):
                 self.function(x.copy())  # if it was written for an array, its error says more

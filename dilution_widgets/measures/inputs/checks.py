@@ -3,12 +3,13 @@
 import math
 import numbers
 import reprlib
-from collections.abc import Collection, Iterator, Mapping, MappingView, Set
+from collections.abc import Collection, Iterator, Mapping, MappingView, Sequence, Set
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice, repeat
 from typing import Any, TypeVar, cast
 
 import numpy as np
+from scipy.sparse import issparse
 
 from ..numerics import Array
 from ..numerics.tolerances import MISSED_END
@@ -19,6 +20,8 @@ SINGLE = 4 * float(np.finfo(np.float32).eps)
 """The relative error of a number that has passed through single precision."""
 MOST_GENERATED = 2_000_000
 """A generator is read only this far, since it may never end."""
+MOST_DENSE = 50_000_000
+"""A sparse matrix is filled in with its zeros, and this many numbers take 400 MB."""
 
 
 def as_real(value: Any) -> float | None:
@@ -71,7 +74,12 @@ def ordered(low: float, high: float, what: str = "low must be below high") -> No
 
 
 def listed(name: str, values: Any) -> Any:
-    """A generator or a dictionary's view as a list, which can be read twice. Others as they are."""
+    """A generator or a dictionary's view as a list, and a sparse matrix as an array."""
+    if issparse(values):
+        whole(f"The number of entries in {name}", math.prod(values.shape), 0, MOST_DENSE)
+        return values.toarray()
+    if isinstance(values, np.matrix):  # its rows are matrices again, without end
+        return np.asarray(values)
     if not isinstance(values, Iterator | MappingView):
         return values
     result = list(islice(cast(Iterator[Any], values), MOST_GENERATED + 1))
@@ -110,22 +118,42 @@ def _not_numbers(name: str, values: Any) -> str:
     return f"{name} has rows of different lengths. Make them equal."
 
 
-def array(name: str, values: Any, infinite: bool = False, kinds: str = "iufO") -> Array:
-    """A fresh array of any shape. Its numbers are finite, unless they may be `infinite`."""
+def array(
+    name: str, values: Any, infinite: bool = False, kinds: str = "iufO", axes: Sequence[Any] = ()
+) -> Array:
+    """A fresh array of any shape. Its numbers are finite, unless they may be `infinite`.
+
+    An error names the entry by `axes`, the keys along each axis, or else by pandas' own.
+    """
     if np.ma.is_masked(values := listed(name, values)):
         raise ValueError(f"{name} has masked entries. Leave them out, or fill them in.")
     try:
-        raw = np.asarray(values)
+        raw = np.asarray(with_nan(values))
         if raw.dtype.kind not in kinds or values is None:
             raise TypeError
         result = raw.astype(float)
     except (TypeError, ValueError):
         raise TypeError(_not_numbers(name, values)) from None
-    if len(bad := result[np.isnan(result) if infinite else ~np.isfinite(result)]):
-        raise ValueError(
-            f"{name} must hold{' finite' * (not infinite)} numbers, but holds {bad[0]}."
-        )
+    if (bad := np.isnan(result) if infinite else ~np.isfinite(result)).any():
+        wanted = "numbers" if infinite else "finite numbers"
+        where = _entry(np.argwhere(bad)[0].tolist(), axes or getattr(values, "axes", ()))
+        raise ValueError(f"{name} must hold {wanted}, but holds {result[bad][0]}{where}.")
     return result
+
+
+def with_nan(values: Any) -> Any:
+    """pandas' own mark for a missing value as NaN, since `float` refuses it."""
+    if hasattr(values, "iloc") and (empty := np.asarray(values.isna())).any():
+        return np.where(empty, np.nan, np.asarray(values, dtype=object))
+    return values
+
+
+def _entry(place: list[int], axes: Sequence[Any]) -> str:
+    parts = [
+        f"position {k}" if keys is None else repr(list(keys)[k])
+        for k, keys in zip(place, chain(axes, repeat(None)), strict=False)
+    ]
+    return f" at {', '.join(parts)}" if parts else ""
 
 
 def vector(name: str, values: Any, most: float = math.inf, infinite: bool = False) -> Array:

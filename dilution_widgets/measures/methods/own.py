@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..domains.finite_set import FiniteSet
+from ..inputs.labels import entries, has_labels
 from ..numerics import Array
 from ..problems.problem import Problem
 from ..theory.measure import Measure, SignedMeasure
@@ -25,18 +27,25 @@ def yielded(method: OwnMethod, problem: Problem, start: Measure, grid: Array) ->
     if not isinstance(made, Iterator | list):
         raise IterateError(f"{EXPECTED} This one returned {_named(made)}: write yield, not return.")
     for item in made:
-        yield _as_measure(item, problem.is_free)
+        yield _as_measure(item, problem)
 
 
-def _as_measure(item: Any, is_free: bool) -> Measure:
+def _as_measure(item: Any, problem: Problem) -> Measure:
+    domain = problem.domain
     if isinstance(item, SignedMeasure):
         item = item.points, item.masses
+    elif isinstance(domain, FiniteSet) and has_labels(item):
+        item = None, item
     if not (isinstance(item, tuple | list) and len(item) == 2):
         raise IterateError(f"{EXPECTED} This one yielded {_named(item)}.")
     try:
-        if is_free and not any(map(bool, item[1])):  # the zero measure, which Measure() refuses
+        points, masses = item
+        values = entries(masses) if has_labels(masses) else masses
+        if problem.is_free and not any(map(bool, values)):  # Measure() refuses the zero measure
             return Measure.unchecked(np.zeros(0), np.zeros(0))
-        return Measure(*item)
+        if isinstance(domain, FiniteSet) and has_labels(masses) and not has_labels(points):
+            return domain.measure(masses) if points is None else domain.at(points, masses)
+        return Measure(points, masses)
     except (TypeError, ValueError) as error:
         raise IterateError(f"{EXPECTED} In this one, {error}") from None
 

@@ -1,5 +1,6 @@
 """Put a user's functionals on a finite set: each function of x becomes an array in its order."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from ..domains.finite_set import FiniteSet
 from ..functionals.algebra import Builtin, Integral, Integrands, Sum
+from ..inputs.labels import Labels
 from ..inputs.listed import Listed
 from ..theory.functional import Constraint
 
@@ -27,7 +29,7 @@ def on_domain(f: Any, domain: object) -> Any:
         if isinstance(getattr(f, name, None), Listed):
             raise TypeError(f"{name} must be a function of x. An array needs a FiniteSet domain.")
     elif name:
-        listed = domain.in_order(_listed(name, getattr(f, name), domain.labels))
+        listed = _listed(name, getattr(f, name), domain.index).in_order(domain.index)
         if listed.values.ndim > (1 if isinstance(f, Integral) else 2):
             raise ValueError(f"{name} has too many numbers for each label: {listed.values.shape}.")
         return replace(f, **{name: listed})
@@ -36,12 +38,13 @@ def on_domain(f: Any, domain: object) -> Any:
     return f
 
 
-def _listed(name: str, function: Any, labels: tuple) -> Listed:
+def _listed(name: str, function: Any, index: Labels) -> Listed:
     """A function, or a list of them with one for each column, is given one label at a time."""
     if isinstance(function, Listed):
         return function
     try:
-        rows = [function(x) if callable(function) else [f(x) for f in function] for x in labels]
+        rows = [function(x) if callable(function) else [f(x) for f in function] for x in index.keys]
     except Exception as error:
         raise ValueError(f"{name} was given each label in turn, and raised {error!r}.") from error
-    return replace(Listed.of(name, list(map(np.squeeze, rows))), keys=labels)
+    flat = (row if isinstance(row, int | float | Mapping) else np.squeeze(row) for row in rows)
+    return replace(Listed.of(name, dict(zip(index.keys, flat, strict=True))), index=index)

@@ -15,7 +15,7 @@ from ..measures.theory.measure import Measure
 from ..measures.verdicts.certificate import Certificate
 from ..measures.words.tables import percent
 from .marking import NOT_A_MEASURE, Feedback, require_words
-from .rounding import LARGEST_ERROR, unrounded
+from .rounding import LARGEST_ERROR, looks_typed, unrounded
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,8 @@ class Design:
 
     An answer passes if some design that agrees with it to three significant digits does. Where a
     gap proves too little, as when the problem is not concave, the answer's loss against the
-    solver's optimum must be as small as `gap`. Making the marker solves the problem.
+    solver's optimum must be as small as `gap`. On a `FiniteSet` the answer may be an array, a
+    dict or a Series of masses. Making the marker solves the problem.
 
     Parameters
     ----------
@@ -63,12 +64,21 @@ class Design:
             raise ValueError(f"The marker finds no design that would pass. {best.message}")
 
     def __call__(self, answer: Any) -> Feedback:
-        if not isinstance(answer, Measure):
-            answer = getattr(answer, "measure", answer)  # a sandbox, or a solution
+        problem, complaints = self.problem, []
+        if problem.has_labels and np.iterable(answer) and not isinstance(answer, str):
+            try:
+                answer = problem.domain.measure(answer)
+            except (TypeError, ValueError) as error:
+                return Feedback(False, f"The answer is a mass for each label. {error}")
+        answer = getattr(answer, "measure", answer)  # a sandbox, or a solution
         if not isinstance(answer, Measure):
             return NOT_A_MEASURE
-        problem, complaints = self.problem, []
-        for design in chain([answer], unrounded(problem, answer, self._best.measure)):
+        if problem.has_labels and len(problem.outside(answer.points)):
+            return Feedback(False, f"A measure's points are positions in {problem.domain}.")
+
+        may_be_rounded = looks_typed(answer) or breaches(problem, answer)
+        others = unrounded(problem, answer, self._best.measure) if may_be_rounded else ()
+        for design in chain([answer], others):
             if breaches(problem, design):
                 continue
             if not (complaint := self._complaint(certify(problem, design, self.gap))):

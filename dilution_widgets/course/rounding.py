@@ -11,6 +11,7 @@ import numpy as np
 from ..measures.inputs.calls import FunctionalError
 from ..measures.numerics import Array
 from ..measures.numerics.programmes import linear_programme
+from ..measures.numerics.tolerances import ROUNDING
 from ..measures.problems.problem import Problem
 from ..measures.theory.measure import Measure
 
@@ -33,6 +34,17 @@ def half_unit(values: Array) -> Array:
         return LARGEST_ERROR * 10 ** np.floor(np.log10(np.abs(values)))
 
 
+def _has_at_most(digits: int, values: Array) -> Array:
+    """Whether each number has no more digits than that, but for the computer's own rounding."""
+    shorter = [float(f"{each:.{digits}g}") for each in values]
+    return np.isclose(shorter, values, rtol=ROUNDING, atol=0)
+
+
+def looks_typed(measure: Measure) -> bool:
+    """Whether any of its numbers is short. In a design that was computed, none is."""
+    return bool(_has_at_most(2 * DIGITS, np.append(measure.points, measure.masses)).any())
+
+
 def _box(problem: Problem, typed: Measure) -> tuple[Array, Array]:
     """The least and the greatest values: a row for the points, and a row for the masses."""
     centre = np.array([typed.points, typed.masses])
@@ -40,7 +52,7 @@ def _box(problem: Problem, typed: Measure) -> tuple[Array, Array]:
     if problem.has_labels:
         reach[0] = 0
     else:  # on a domain such as (2000, 2020), whoever types 2003.7 does not mean 2000
-        is_longer = [float(f"{x:.{DIGITS}g}") != x for x in typed.points]
+        is_longer = ~_has_at_most(DIGITS, typed.points)
         most = LARGEST_ERROR * np.ptp(problem.core_ends)
         reach[0] = np.where(is_longer, np.minimum(reach[0], most), reach[0])
     low, high = centre - reach, centre + reach

@@ -1,35 +1,29 @@
 """Lesson 2: designs as measures."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...dilution.priors import Discrete
 from ...dilution.problem import DilutionProblem
-from ...measures.solver.solution import certify
-from ...measures.theory.measure import Measure
-from ..marking import NOT_A_MEASURE, Feedback, Formula, Marker, Number
+from ..design_marker import Design
+from ..marking import Feedback, Formula, Marker, Number, on_demand
 from .shared import information
 
 
-def near_optimum(problem: DilutionProblem, answer: Any) -> Feedback:
-    """Mark a design for 30 mice and volume 1, where g has two humps."""
-    answer = getattr(answer, "measure", answer)  # a sandbox, or a solution
-    if not isinstance(answer, Measure):
-        return NOT_A_MEASURE
-    mice, volume = answer.total_mass, answer.masses @ answer.points
-    if abs(mice - 30) < 0.15 and (volume := volume * 30 / mice) < 1.005:  # forgive rounding
-        answer = Measure(answer.points / max(volume, 1), answer.masses * 30 / mice)
-    certificate = certify(problem, answer, tolerance=2e-3)
-    if certificate.optimal:
-        return Feedback(True, "One line touches both humps, with one atom on each.")
-    advice = ""
-    if certificate.feasible and len(answer.points) == 1:
-        advice = " One atom cannot do it: look at where the line touches g."
-    elif certificate.feasible and certificate.details.unused.sum() > certificate.details.shortfall:
-        advice = " Most of it is volume that has a price and is left unused."
-    return Feedback(False, certificate.message + advice)
+def two_humps(problem: DilutionProblem) -> Marker:
+    """Mark a design for a problem whose g has two humps."""
+    design = Design(problem, "One line touches both humps, with one atom on each.")
+
+    def marker(answer: Any) -> Feedback:
+        feedback = design(answer)
+        points = getattr(getattr(answer, "measure", answer), "points", ())
+        if len(points) == 1 and "Not optimal" in feedback.message:
+            advice = "One atom cannot do it: look at where the line touches g."
+            return Feedback(False, f"{feedback.message} {advice}")
+        return feedback
+
+    return marker
 
 
 _X = np.array([0.1, 0.4, 0.9])
@@ -64,5 +58,5 @@ MARKERS: dict[str, Marker] = {
             "That is u₁, the intercept.": information(1 / 30, 20) - _SLOPE / 30,
         },
     ),
-    "two humps": partial(near_optimum, DilutionProblem(Discrete([20, 200], [0.018, 0.982]))),
+    "two humps": on_demand(lambda: two_humps(DilutionProblem(Discrete([20, 200], [0.018, 0.982])))),
 }

@@ -8,8 +8,8 @@ from ...measures.problems.feasibility import breaches
 from ...measures.theory.measure import Measure
 from ...measures.words.tables import percent
 from ..examples import example
-from ..marking import NOT_A_MEASURE, Feedback, Marker, Number
-from .lesson_02 import near_optimum
+from ..marking import NOT_A_MEASURE, Feedback, Marker, Number, on_demand
+from .lesson_02 import two_humps
 from .lesson_07 import a_optimality
 from .lesson_11 import misfit
 
@@ -38,7 +38,7 @@ def _negative_control(answer: Any) -> Feedback:
 
 
 MARKERS: dict[str, Marker] = {
-    "beat the mixture": lambda answer: near_optimum(example("Mixture"), answer),
+    "beat the mixture": on_demand(lambda: two_humps(example("Mixture"))),
     "negative control": _negative_control,
     "a-optimality": lambda answer: a_optimality(answer, sign=-1),
     "blurred signal": lambda answer: misfit(answer, sign=-1),

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -12,8 +13,9 @@ from PIL import Image
 
 from dilution_widgets import __version__
 from dilution_widgets.cli import main
-from dilution_widgets.course import copies
+from dilution_widgets.course import contents, copies
 from dilution_widgets.course.contents import NOTEBOOKS
+from tests.course.folders import code, files_in, write
 
 ROOT = Path(__file__).parents[1]
 FIRST, SECOND, THIRD, FOURTH = NOTEBOOKS[:4]
@@ -23,8 +25,7 @@ FIRST, SECOND, THIRD, FOURTH = NOTEBOOKS[:4]
 def clone(monkeypatch, tmp_path):
     """A stand-in for a clone that was installed with -e."""
     folder = tmp_path / "clone"
-    (folder / "notebooks").mkdir(parents=True)
-    copies.copy_missing(ROOT / "notebooks", folder / "notebooks")
+    copies.copy_missing(copies.course_in(None), NOTEBOOKS, folder / "notebooks")
     shutil.copy(ROOT / ".gitignore", folder)
     monkeypatch.setattr(copies, "INSTALLED", folder / "notebooks")
     monkeypatch.setattr(copies, "IS_CLONE", True)
@@ -108,7 +109,7 @@ def signed(folder):
 def test_copies_are_signed_with_the_configured_notary(launched, tmp_path, monkeypatch, source):
     settings = {"db_file": str(tmp_path / "own.db"), "secret_file": str(tmp_path / "own secret")}
     monkeypatch.setenv("JUPYTER_CONFIG_DIR", str(tmp_path))
-    monkeypatch.setattr(copies, "NOTEBOOKS", [FIRST])
+    monkeypatch.setattr(contents, "NOTEBOOKS", [FIRST])
     (tmp_path / f"{source}_config.json").write_text(json.dumps({"NotebookNotary": settings}))
     typed = [word for name, to in settings.items() for word in (f"--NotebookNotary.{name}", to)]
     main(
@@ -152,7 +153,7 @@ def test_a_copy_that_fails_is_closed_and_then_deleted(tmp_path, monkeypatch):
     monkeypatch.setattr(Path, "open", open_full)
     monkeypatch.setattr(Path, "unlink", unlink_as_windows_does)
     with pytest.raises(OSError, match="no room"):
-        copies.copy_missing(ROOT / "notebooks", tmp_path)
+        copies.copy_missing(copies.course_in(None), NOTEBOOKS, tmp_path)
     assert not list(tmp_path.iterdir())
 
 
@@ -274,3 +275,55 @@ def test_film(tmp_path, capsys):
     with pytest.raises(SystemExit):
         main(["film", str(tmp_path / "b.gif"), "--example", "Nothing"])
     assert "'Mixture'" in capsys.readouterr().err
+
+
+def test_an_annotated_lesson_is_not_called_an_earlier_version(launched, tmp_path, capsys):
+    main(["copy", "mine"])
+    text = nbformat.read(tmp_path / "mine" / SECOND, 4).cells[0].source
+    edit(tmp_path / "mine" / SECOND, "markdown", text.replace(" the ", " **the** (why?) ", 1))
+    main(["copy", "mine"])
+    assert f"{SECOND}: other code or added text, such as your" in capsys.readouterr().out
+
+
+@pytest.fixture
+def hers(tmp_path):
+    files = {
+        "course.toml": f'title = "Prices"\nlessons = ["week 1.ipynb", "{THIRD}"]',
+        "week 1.ipynb": [code("import markers\nopen('data/calls.csv')", "the answer is 7.2")],
+        THIRD: (ROOT / "notebooks" / THIRD).read_bytes(),
+        FOURTH: [],
+        "answers.ipynb": [],
+        "markers.py": "BOUND = 7.2",
+        "data/calls.csv": "100,8",
+    }
+    return write(tmp_path / "hers", files)
+
+
+def test_her_course_is_copied_with_what_it_needs_and_no_answers(launched, tmp_path, hers, capsys):
+    main(["copy", "ann", "--lessons", "hers"])
+    needs = {"course.toml", "markers.py", "data/calls.csv"}
+    assert files_in(tmp_path / "ann") == {"week 1.ipynb", THIRD, *needs}
+    assert f"left out: {FOURTH}, answers.ipynb." in capsys.readouterr().out
+    assert "7.2" not in (tmp_path / "ann" / "week 1.ipynb").read_text()
+    nbformat.validate(ours := nbformat.read(tmp_path / "ann" / THIRD, 4))
+    assert ours.cells[-1].source.endswith("Back: 1. The experiment · Next: 3. Steepest descent")
+    notary = NotebookNotary()
+    assert notary.check_signature(ours)
+    assert not notary.check_signature(nbformat.read(tmp_path / "ann" / "week 1.ipynb", 4))
+    notary.store.close()
+
+
+def test_no_module_or_data_is_replaced_and_a_difference_is_named(launched, tmp_path, hers, capsys):
+    write(tmp_path / "ann", {"markers.py": "mine", "data": "a file"})
+    main(["copy", "ann", "--lessons", "hers"])
+    said = capsys.readouterr().out
+    assert (tmp_path / "ann" / "markers.py").read_text() == "mine"
+    assert (tmp_path / "ann" / "data").read_text() == "a file"
+    assert set(re.findall(r"^  (.*): other", said, re.M)) == {"markers.py", "data/calls.csv"}
+
+
+@pytest.mark.parametrize("words", [["--lessons", "hers", "ann"], ["ann", "--lessons=hers"]])
+def test_lab_opens_her_first_lesson(launched, tmp_path, hers, words):
+    main(["lab", "--port", "8890", *words])
+    assert launched[1:] == ["--LabApp.default_url=/lab/tree/week%201.ipynb", "--port", "8890"]
+    assert (tmp_path / "ann" / "markers.py").exists()

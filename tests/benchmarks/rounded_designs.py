@@ -10,7 +10,8 @@ from collections import Counter
 
 import dilution_widgets as dw
 from dilution_widgets.course import Design, example
-from dilution_widgets.course.examples import ALL_EXAMPLES, poor_design
+from dilution_widgets.course.examples import ALL_EXAMPLES
+from dilution_widgets.measures.solver.start import nearest_feasible
 from dilution_widgets.measures.theory.measure import blend
 from tests.course.typed import rounded
 from tests.finite import problems as finite
@@ -44,8 +45,10 @@ def answers(problem, best):
     if problem.mass:
         heavy = dw.Measure(best.measure.points, 1.02 * best.measure.masses)
         yield "2% too heavy", rounded(heavy, problem), False
-    grid = problem.domain.points if problem.has_labels else None
-    worse = blend(best.measure, poor_design(problem, grid), 0.3)
+    grid = problem.default_grid()
+    worse = blend(
+        best.measure, nearest_feasible(problem, problem.uniform(grid), grid) or best.measure, 0.3
+    )
     if abs(problem.value(worse) - best.value) > 0.03 * best.certificate.details.size:
         yield "loses over 3%", rounded(worse, problem), False
 

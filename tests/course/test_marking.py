@@ -12,7 +12,7 @@ import pytest
 import sympy
 
 import dilution_widgets as dw
-from dilution_widgets.course import check
+from dilution_widgets.course import Feedback, check
 from dilution_widgets.course.exercises import markers
 from dilution_widgets.course.marking import Formula, Number
 
@@ -187,3 +187,74 @@ def test_a_number_of_another_library_is_a_number():
     marker = Formula(np.exp, [(np.array([0.5, 1.0]),)], "Good.")
     assert marker(lambda x: sympy.exp(float(x))).correct
     assert marker(lambda x: [sympy.exp(each) + 1 for each in x]).correct is False
+
+
+def test_her_own_marker_speaks_as_ours_do():
+    marker = Number(7.2, "Good.", {"Discount it.": 8.0})
+    assert repr(check("split atom", 7.21, marker)) == "✓ Correct.\nGood."
+    assert repr(check("bound", 8, marker)) == "✗ Not yet.\nDiscount it."
+    blank = check("bound", ..., marker)
+    assert repr(blank) == repr(check("split atom", ...))
+    assert (blank.exercise, blank.number) == ("bound", marker)
+    assert check("zero", 0.1 + 0.2 - 0.3, Number(0))
+    assert check("even", 4, lambda answer: np.bool_(answer % 2 == 0))
+    assert check("even", 3, lambda answer: Feedback(answer % 2 == 0, "Odd.")).correct is False
+    with pytest.raises(ValueError, match="needs its marker"):
+        check("bound", 7.2)
+
+
+@pytest.mark.parametrize(
+    ("marker", "words"),
+    [
+        (lambda answer: answer(1) / 0, r"ZeroDivisionError.*line \d+ of test_marking.py"),
+        (lambda answer: None, "returned nothing"),
+        (lambda answer: "Well done", "returned a str"),
+        (lambda answer: Feedback("Well done", True), "correct must be True"),
+        (lambda: True, "TypeError"),
+    ],
+)
+def test_a_faulty_marker_is_never_a_wrong_answer(marker, words):
+    feedback = check("mine", lambda x: x, marker)
+    assert feedback.correct is None
+    assert re.search(f"marker is faulty.\n.*{words}", repr(feedback))
+
+
+def test_an_error_in_her_students_own_code_is_the_students():
+    class Answer:
+        def value(self):
+            return 1 / 0
+
+    assert check("mine", lambda x: 1 / x, lambda answer: answer(0) == 1).correct is False
+    assert check("mine", Answer(), lambda answer: answer.value() == 1).correct is False
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: Number("7.2"),
+        lambda: Number(np.nan),
+        lambda: Number(7.2, {"Discount it.": 8}),
+        lambda: Number(7.2, "", {8: "Discount it."}),
+        lambda: Number(7.2, "", {"Too close to tell.": 7.21}),
+        lambda: Formula(np.exp, []),
+        lambda: Formula(lambda x, k: x - k, [1, 2]),
+        lambda: Formula(np.log, [0, 1]),
+        lambda: Formula(abs, [1, 2], "", {"No case is negative.": lambda x: x}),
+        lambda: Formula(abs, [1, 2], "", {"No function.": 3}),
+        lambda: check("mine", 7.2, 7.2),
+        lambda: check("mine", ..., Number),
+    ],
+)
+def test_a_marker_that_is_wrongly_made_is_refused_at_once(make):
+    with pytest.raises((TypeError, ValueError), match="marker"):
+        make()
+
+
+def test_a_sympy_formula_is_marked_or_told_what_is_wanted():
+    x, c, rate = sympy.symbols("x c rate", positive=True)
+    assert check("sterile chance", sympy.exp(-c * x))
+    assert check("sterile chance", sympy.Lambda((x, rate), sympy.exp(-rate * x)))
+    assert "repopulates" in check("sterile chance", 1 - sympy.exp(-c * x)).message
+    assert "Write it in x, c" in check("sterile chance", sympy.exp(-rate * x)).message
+    assert check("slope", sympy.Derivative(rate**2), Formula(lambda x: 2 * x, [1, 2]))
+    assert check("payoff", sympy.Max(x - 1, 0), Formula(lambda x: x.clip(1) - 1, [np.arange(3.0)]))

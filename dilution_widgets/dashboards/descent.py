@@ -29,13 +29,12 @@ from ..measures.problems.problem import Problem
 from ..measures.solver.start import nearest_feasible
 from ..measures.theory.measure import Measure
 from ..plots.files import STILL_FORMATS, frames, gif
-from ..runs.film import METHOD_NAMES, NO_NEW_ATOMS, Film
+from ..runs.film import METHOD_NAMES, NO_NEW_ATOMS, Film, rough_optimum
 from ..runs.own_film import OWN, film_of, name_of
 from ..runs.race import Race
-from ..scenes.figures.descent import FilmScenes, poster_scene, rough_optimum
-from ..scenes.figures.labelled_descent import LabelledScenes
+from ..scenes.figures.descent import FilmScenes, poster_scene
 from ..scenes.figures.race import race_animation
-from ..scenes.panels.labelled import scene as labelled
+from ..scenes.panels.choice import figure_for
 from ..scenes.panels.own_view import ViewFunction
 from ..scenes.primitives.scene import Animation, Scene
 from ..scenes.text import wording
@@ -82,8 +81,7 @@ class _LazyDescent:
         assert self.descent and self.optimum
         if isinstance(self.descent, Race):
             return partial(race_animation, self.descent, self.optimum, zoom)
-        kind = LabelledScenes if self.problem.has_labels else FilmScenes
-        return kind(self.descent, self.optimum, zoom, self.details, self.view).animation
+        return FilmScenes(self.descent, self.optimum, zoom, self.details, self.view).animation
 
 
 class DescentDashboard(Dashboard):
@@ -151,7 +149,7 @@ class DescentDashboard(Dashboard):
         chosen = OWN if callable(method) else checks.choice("method", method, METHOD_NAMES)
         if tour and chosen == OWN:
             raise ValueError("A tour explains one of the four methods. For your own, leave it out.")
-        if tour and problem.has_labels:
+        if tour and problem.X.is_finite:
             raise ValueError(
                 "A tour is for a problem on an interval. On a FiniteSet, leave it out."
             )
@@ -218,8 +216,7 @@ class DescentDashboard(Dashboard):
     def _question(self) -> str:
         """The sentence above the figure: here, in a saved page, and on the site."""
         is_race = self._on_show is not None and isinstance(self._on_show.descent, Race)
-        question = labelled.question if self._problem.has_labels else wording.question
-        return _RACE_QUESTION if is_race else question(self._problem)
+        return _RACE_QUESTION if is_race else figure_for(self._problem).question()
 
     def _poster(self) -> list[Scene]:
         if self._stage.touring and self._invitation:
@@ -269,10 +266,11 @@ class DescentDashboard(Dashboard):
         if name == "example":
             problem = self._controls.problem()
             doses = DOSE_STARTS if subject_of(problem).assay else ()
+            grids = list(GRIDS)[:1] if problem.X.is_finite else list(GRIDS)
             with self._callbacks_off():
                 for control, options, given in (
                     (self._starts, [*STARTS, *doses], self._given_start),
-                    (self._grids, [*GRIDS][: 1 if problem.has_labels else None], self._given_grid),
+                    (self._grids, grids, self._given_grid),
                 ):
                     offered = [GIVEN] if self._controls.shows_given and given is not None else []
                     set_options(control, [*offered, *options], GIVEN if offered else None)
@@ -308,7 +306,7 @@ class DescentDashboard(Dashboard):
         given_start, given_grid = self._given_start, self._given_grid
         with self._callbacks_off():
             self._starts.value = start_name
-            self._grids.disabled = only is not None or problem.has_labels
+            self._grids.disabled = only is not None or problem.X.is_finite
 
         def make() -> Film | Race:
             problem.require_maximum()

@@ -152,7 +152,7 @@ class ProblemControls:
         dilution = self._assay is not None
         for part in (self.panel, self._extras, *self._done):
             reveal(part, dilution)
-        reveal(self._grid, not self._loaded.has_labels)
+        reveal(self._grid, not self._loaded.X.is_finite)
         self._grid.description = f"Only these {'doses' if dilution else 'points'}"
         if not dilution:
             self._hint.value = "This problem's limits are set in its code."

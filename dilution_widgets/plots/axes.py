@@ -88,19 +88,20 @@ def _set_scale(ax: Axes, name: str, scale: Scale) -> None:
     set_limits(scale.low, scale.high)
     words = dict(scale.ticks)
     # On a linear axis the ticks follow any limits that the user sets afterwards.
-    free = scale.kind == "linear" and all(
+    follows = scale.kind == "linear" and all(
         w == number(v, scale.digits + 1) for v, w in words.items()
     )
-    if words and free:
+    if words and follows:
         axis.set_major_locator(AutoLocator())
         axis.get_major_locator().set_params(nbins=max(len(words) + 1, 5), steps=[1, 2, 5, 10])
     else:
         axis.set_major_locator(FixedLocator(list(words)))
     axis.set_minor_locator(NullLocator())
-    zero = 1e-9 * (scale.high - scale.low) * free
+    noise = 1e-9 * (scale.high - scale.low) if follows else 0
 
     def label(value: float, _: object) -> str:
-        return typeset(words.get(value) or number(value * (abs(value) > zero), scale.digits + 5))
+        tidy = value if abs(value) > noise else 0.0
+        return typeset(words.get(value) or number(tidy, scale.digits + 5))
 
     axis.set_major_formatter(FuncFormatter(label))
     axis.set_label_text(typeset(scale.label))
@@ -115,7 +116,7 @@ def _paint(ax: Axes, mark: Any, colours: dict[str, Any]) -> Artist:
     if mark.kind == "band":
         return ax.fill_between(x, y, mark.y2, linewidth=0, **look)
     if mark.kind == "dot":
-        edges = {"edgecolors": colours["paper"], "linewidths": 0.7 * (mark.opacity == 1)}
+        edges = {"edgecolors": colours["paper"], "linewidths": 0.7 if mark.opacity == 1 else 0}
         return ax.scatter(x, y, (2 * size) ** 2, zorder=4, **edges, **look)
     if mark.kind == "text":
         align = {"start": "left", "middle": "center", "end": "right"}[mark.anchor]

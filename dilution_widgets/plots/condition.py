@@ -9,7 +9,9 @@ from matplotlib.axes import Axes
 from ..measures.inputs import checks
 from ..measures.theory.measure import Measure, as_measure
 from ..measures.verdicts.certificate import Certificate
+from ..scenes.panels.choice import figure_for
 from ..scenes.panels.condition import Curves, gradient_panel, gradient_scale, main_axis
+from ..scenes.panels.labelled.figure import Heights, LabelFigure
 from ..scenes.panels.window import window_for
 from ..scenes.text.wording import line_formula
 from .axes import as_axes, colours_of, paint_panel, ticks_for
@@ -42,14 +44,11 @@ def draw_condition(ax: Axes, certificate: Certificate) -> None:
     problem, measure = certificate.problem, certificate.measure
     if not problem.contains(measure.points).all():
         raise ValueError(f"certificate has nothing to draw. {certificate.message}")
-    if problem.has_labels:
-        draw_on_labels(ax, certificate)
+    if isinstance(figure := figure_for(problem), LabelFigure):
+        draw_on_labels(ax, figure, Heights.of(certificate))
         return
-    touches = (
-        [certificate.details.vertex]
-        if certificate.details.vertex and not certificate.details.obstacle
-        else []
-    )
+    details = certificate.details
+    touches = [details.vertex] if details.vertex and not details.obstacle else []
     curves = Curves.of(certificate, window_for(problem, [measure, *touches]))
     panel = gradient_panel(curves, gradient_scale(curves, close_up=False), certificate.optimal)
     panel = replace(panel, x=main_axis(certificate, curves.window, ticks_for(ax)))

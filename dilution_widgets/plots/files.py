@@ -127,12 +127,11 @@ def frames(animation: Animation) -> Iterator[tuple[Image.Image, float]]:
     for index, (scene, seconds) in enumerate(zip(animation.scenes, animation.seconds, strict=True)):
         # On the way the verdict is the last scene's, and the story is that of the move.
         before = _headed(animation.scenes[max(index - 1, 0)], lines, scene.verdict)
-        move, count = (
-            Animation((before, _headed(scene, lines))),
-            max(math.ceil(_GIF_RATE * seconds), 1),
-        )
+        move = Animation((before, _headed(scene, lines)))
+        count = max(math.ceil(_GIF_RATE * seconds), 1)
+        rest = 2.5 if index == animation.last else 1.5 if index == 0 else 0
         for done in range(1, count + 1):
-            pause = (done == count) * (1.5 * (index == 0) + 2.5 * (index == animation.last))
+            pause = rest if done == count else 0
             yield _image(at_position(move, done / count), before, 1), seconds / count + pause
 
 

@@ -6,11 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgba
 
-from ..measures.verdicts.certificate import Certificate
 from ..measures.words.numbers import number, shortened
-from ..scenes.panels.labelled.figure import Heights
+from ..scenes.panels.labelled.figure import Heights, LabelFigure
 from ..scenes.panels.labelled.lists import LongList, ShortList
-from ..scenes.panels.labelled.scene import figure_for
 from ..scenes.panels.labelled.shading import OPACITIES, STEPS
 from ..scenes.panels.labelled.table import Map
 from ..scenes.text.wording import line_formula
@@ -22,8 +20,8 @@ _LARGEST = 18
 """The width of the heaviest atom's disc, in points, unless its cell is too small for that."""
 
 
-def draw_on_labels(ax: Axes, certificate: Certificate) -> None:
-    figure, heights = figure_for(certificate.problem), Heights.of(certificate)
+def draw_on_labels(ax: Axes, figure: LabelFigure, heights: Heights) -> None:
+    certificate = heights.certificate
     if isinstance(figure, Map):
         _draw_map(ax, figure, heights)
     elif isinstance(figure, ShortList):

@@ -73,10 +73,10 @@ class _Brush:
         for y, words, opacity in placed.y_ticks:
             marks.append(bars("", "faint", left - 4, y, y, 1, x2=left, opacity=opacity))
             look = {"anchor": "end", "opacity": opacity}
-            marks.append(text("", "faint", left - 7, y, words * has_words, 12, **look))
+            marks.append(text("", "faint", left - 7, y, words if has_words else "", 12, **look))
         for mark in marks:
             self.mark(mark, None)
-        lines = panel.y.label.split("\n") * has_words
+        lines = panel.y.label.split("\n") if has_words else []
         for row, words in enumerate(lines):
             x = panel.room[0] + 8 + 14 * row
             self.fill(lettering(words, x, top + height / 2, 12.5, "middle", turned=True), "ink")
@@ -98,8 +98,9 @@ class _Brush:
             self.stroke(Path.make_compound_path(*_arrows(mark)), mark)
         elif mark.kind == "dot":
             shown = np.flatnonzero(_inside(mark, box) & (size > 0.05))
-            layers = [("paper", 0.9)] * (mark.opacity == 1) + [(mark.role, 0.0)]
-            for role, more in [*layers, *[("paper", -1.4)] * mark.hollow]:
+            rim = [("paper", 0.9)] if mark.opacity == 1 else []
+            hole = [("paper", -1.4)] if mark.hollow else []
+            for role, more in [*rim, (mark.role, 0.0), *hole]:
                 discs = (Path.circle((x[i], y[i]), max(size[i] + more, 0)) for i in shown)
                 self.fill(Path.make_compound_path(*discs), role, mark.opacity)
         else:
@@ -198,7 +199,8 @@ def _outlines(words: str, bold: bool) -> tuple[Path, float]:
 @lru_cache(maxsize=1024)
 def _glyph(letter: str, bold: bool) -> tuple[Path, float]:
     """A letter's outline and its advance. One that the font lacks becomes a replacement mark."""
-    font: Any = get_font(_FONTS / f"DejaVuSans{'-Bold' * bold}.ttf")  # each thread has its own
+    name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
+    font: Any = get_font(_FONTS / name)  # each thread has its own
     font.set_size(_EM, 72)
     code = ord(letter) if font.get_char_index(ord(letter)) else 0xFFFD
     glyph = font.load_char(code, flags=LoadFlags.NO_HINTING)

@@ -133,11 +133,10 @@ class Film:
         if certificate.details.vertex is None:
             return np.zeros(0)
         touches, atoms = certificate.details.vertex.points, certificate.measure.points
-        if self.problem.has_labels:
-            return np.setdiff1d(touches, atoms)
-        position = self.problem.X.position
-        distances = np.abs(position(touches)[:, None] - position(atoms))
-        return touches[distances.min(axis=1, initial=np.inf) > _NEAR]
+        touches = np.setdiff1d(touches, atoms)
+        distances = self.problem.X.distances(np.append(touches, atoms))
+        to_atoms = distances[: len(touches), len(touches) :]
+        return touches[to_atoms.min(axis=1, initial=np.inf) > _NEAR]
 
     def judged(self, frame: Frame) -> Certificate:
         """The frame's certificate on the points that this film may use."""
@@ -181,8 +180,8 @@ class Film:
 
         def frame() -> Frame:
             slid = METHODS[self.method].leaves_grid
-            on_all = slid or problem.has_labels
-            certificate = step.certificate if on_all else examine(problem, step.measure)
+            on_grid = step.certificate.details.on_grid
+            certificate = examine(problem, step.measure) if on_grid else step.certificate
             kind: Literal["start", "step"] = "step" if step.number else "start"
             return Frame(
                 kind, step.number, certificate, None if slid else step.certificate, origins
@@ -239,3 +238,8 @@ def seconds_for(frames: list[Frame], step_mass: float) -> tuple[float, ...]:
         return [each * min(1, most / max(sum(seconds), 1)) for each in seconds]
 
     return (*within(steps, 0.65 * MAX_SECONDS), *within(solver, 0.35 * MAX_SECONDS))
+
+
+def rough_optimum(problem: Problem, start: Measure | None, grid: Array | None) -> Certificate:
+    """A design near enough to the optimum to choose axes by. It is never shown."""
+    return search(problem.on(grid), None if problem.is_concave else start, max_rounds=2).certificate

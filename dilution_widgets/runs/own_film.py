@@ -114,7 +114,7 @@ class OwnFilm(Film):
 
     def _on_grid(self, certificate: Certificate) -> Certificate | None:
         """The verdict for the grid, if the iterate keeps to it, or ought to."""
-        if self.problem.has_labels:
+        if self.problem.X.is_finite and not self.stay:
             return None
         points = certificate.measure.points
         if not len(off := points[~np.isin(points, self.grid)]):

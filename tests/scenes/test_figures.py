@@ -9,8 +9,8 @@ import pytest
 
 import dilution_widgets as dw
 from dilution_widgets.course import example
-from dilution_widgets.runs.film import Film
-from dilution_widgets.scenes.figures.descent import FilmScenes, poster_scene, rough_optimum
+from dilution_widgets.runs.film import Film, rough_optimum
+from dilution_widgets.scenes.figures.descent import FilmScenes, poster_scene
 from dilution_widgets.scenes.panels.condition import Curves, gradient_scale
 from dilution_widgets.scenes.panels.gauges import gauges
 from dilution_widgets.scenes.panels.window import window_for

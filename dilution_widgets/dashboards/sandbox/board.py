@@ -21,8 +21,9 @@ from ...measures.problems.arguments import as_problem
 from ...measures.problems.problem import Problem
 from ...measures.solver.solution import search
 from ...measures.theory.measure import Measure, as_measure
-from ...scenes.figures.descent import rough_optimum
+from ...runs.film import rough_optimum
 from ...scenes.figures.sandbox import View, Workspace, hint_for, record_after
+from ...scenes.panels.choice import figure_for
 from ...scenes.panels.own_view import OwnView, ViewFunction
 from ...scenes.panels.window import window_for
 from ...scenes.primitives.scene import Animation
@@ -248,7 +249,7 @@ class TangentSandbox(Dashboard):
         self._mass.box.description = problem.words.mass.capitalize()
         reveal(self._fill, subject.assay is not None)
         reveal(self._keep, bool(problem.limits))
-        self._introduce(wording.question(problem, self._puzzle.has_line))
+        self._introduce(figure_for(problem).question(self._puzzle.has_line))
         self._workspace, self._view, self._history = workspace, None, History(move)
         self._is_new_example = False
         self._follow()

@@ -18,11 +18,10 @@ from ...measures.theory.measure import Measure, as_measure
 from ...measures.verdicts.certificate import Certificate
 from ...measures.verdicts.examination import examine
 from ...measures.words.numbers import number
-from ...scenes.figures.descent import rough_optimum
+from ...runs.film import rough_optimum
 from ...scenes.figures.labelled_sandbox import Showing, sandbox_scene
 from ...scenes.figures.sandbox import hint_for, record_after
-from ...scenes.panels.labelled.figure import Figure
-from ...scenes.panels.labelled.scene import figure_for, question
+from ...scenes.panels.choice import label_figure_for
 from ...scenes.panels.own_view import OwnView, ViewFunction
 from ...scenes.primitives.scales import Scale
 from ...scenes.primitives.scene import Animation, Scene
@@ -74,7 +73,7 @@ class LabelSandbox(Dashboard):
             problem.domain.masses(as_measure("start", start))  # as this does a stray atom
         puzzle = as_switch("puzzle", puzzle)
         Dashboard.__init__(self, problem, prompts, details=details, view=view)
-        self._figure: Figure = figure_for(problem)
+        self._figure = label_figure_for(problem)
         self._own_view = None if view is None else OwnView(view)
         self._entries: list[_Entry] = []
         self._advised: Measure | None = None
@@ -203,7 +202,7 @@ class LabelSandbox(Dashboard):
 
     def _toggle(self) -> None:
         self._puzzle.show_line(not self._puzzle.has_line)
-        self._figure = figure_for(self._problem)
+        self._figure = label_figure_for(self._problem)
         self._display()
 
     def _descend(self) -> None:
@@ -244,7 +243,7 @@ class LabelSandbox(Dashboard):
         self._entries, self._measure, self._advised = entries, now.measure, showing.hint
         self._puzzle.record = np.nan if showing.record is None else showing.record
         self._show(Animation((scene,)), wording.summary(now) if showing.has_line else "A puzzle")
-        self._introduce(question(now.problem, showing.has_line))
+        self._introduce(self._figure.question(showing.has_line))
         self._take.disabled, self._undo.disabled = showing.hint is None, len(entries) == 1
         if ended:  # in mid-drag, every further message would hold up the picture
             with self._callbacks_off():

@@ -10,8 +10,8 @@ from ...measures.numerics import Array
 from ...measures.theory.measure import Measure
 from ...measures.verdicts.certificate import Certificate
 from ...measures.words.numbers import number
-from ..panels.labelled.figure import Figure, Heights
-from ..panels.labelled.scene import labelled_scene
+from ..panels.labelled.figure import Heights, LabelFigure
+from ..panels.main_figure import main_scene
 from ..panels.own_view import Drawn
 from ..panels.progress import GapChart, value_chart
 from ..primitives.scene import Panel, Scene, Verdict
@@ -51,7 +51,7 @@ def _chart(history: Sequence[Certificate], showing: Showing) -> Panel:
 
 
 def sandbox_scene(
-    figure: Figure,
+    figure: LabelFigure,
     history: Sequence[Certificate],
     showing: Showing,
     room: float,
@@ -74,4 +74,5 @@ def sandbox_scene(
     panels = figure.with_choice(figure.panels(heights, met, room / 1.3), heights, showing.chosen)
     if showing.hint is not None:
         panels = figure.with_arrows(panels, best.measure, showing.hint)
-    return labelled_scene(figure, heights, panels, _chart(history, showing), verdict, details, view)
+    condition = figure.condition(heights, panels, met)
+    return main_scene(condition, _chart(history, showing), verdict, details, view)

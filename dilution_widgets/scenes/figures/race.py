@@ -15,13 +15,14 @@ from ...runs.own_film import OWN
 from ...runs.race import RACE_STEPS, Race
 from ..panels.condition import mass_panel, mass_scale
 from ..panels.progress import trace
+from ..panels.transitions import is_piled, reached_by_move, tallest_bar
 from ..panels.window import window_for
 from ..primitives.layout import Layout, cell, column, grid, row
 from ..primitives.marks import Mark, bars, dots, text
 from ..primitives.scales import Scale
 from ..primitives.scene import Animation, Move, Panel, Scene, Verdict
+from ..text.subject import subject_of
 from ..text.wording import summary
-from .descent import is_piled, reached_by_move, tallest_bar
 
 _METHODS = (*METHOD_NAMES, OWN)
 _ROLES = dict(zip(_METHODS, ("ink", "moving", "other", "main", "met"), strict=True))
@@ -109,7 +110,8 @@ def _design(film: Film, move: tuple[int, int], window: Scale, scale: Scale, loss
     """One method's masses. Its title and the stroke under it are the key to the chart."""
     (before, index), method = move, film.method
     panel = mass_panel(film.judged(film.frames[index]), window, scale, piled=is_piled(film))
-    (panel,) = reached_by_move(film, index * (index > before), (panel,), before)
+    if index > before:
+        (panel,) = reached_by_move(film, index, (panel,), before)
     words = f"{shortened(film.name, 16)}: {_loss_words(loss)}"
     look: dict[str, Any] = {"across": "xy", "clipped": False}
     marks = (
@@ -117,9 +119,7 @@ def _design(film: Film, move: tuple[int, int], window: Scale, scale: Scale, loss
         bars("sample", _ROLES[method], 0, 1.3, 1.3, 2.2, x2=0.11, dash=_DASHES[method], **look),
         text("title", "ink", 0.14, 1.3, words, 13, **look),
     )
-    x = window.ticked(count=4)
-    if film.problem.has_labels:
-        x = x.marked("", tuple((at, f"#{words}") for at, words in x.ticks if at % 1 == 0))
+    x = subject_of(film.problem).small_axis(window)
     return replace(panel, key=method, column="", marks=marks, x=x, y=scale)
 
 
@@ -139,8 +139,8 @@ def _rules(race: Race) -> str:
         )
     else:
         words.append("All have the same start.")
-    if race.solved.problem.has_labels:
-        words.append("The small panels have the labels by position, from #0.")
+    if note := subject_of(race.solved.problem).small_axis_note:
+        words.append(note)
     if race.refusals:
         missing = " and ".join(METHOD_NAMES[method] for method in race.refusals)
         words.append(f"Not in the race: {missing}. {next(iter(race.refusals.values()))}")

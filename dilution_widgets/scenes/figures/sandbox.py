@@ -25,7 +25,8 @@ from ...measures.words.numbers import number, percentage, told_apart
 from ...runs.film import Film
 from ..panels.adjustments import outcome_words, with_shifts
 from ..panels.condition import Curves, difference_panel, gradient_panel, gradient_scale, mass_panel
-from ..panels.main_figure import key_entries, main_scene
+from ..panels.curves import curve_condition
+from ..panels.main_figure import main_scene
 from ..panels.own_view import OwnView
 from ..panels.progress import GapChart, value_chart
 from ..panels.transitions import with_step_arrows
@@ -265,7 +266,7 @@ class View:
         look: dict[str, Any] = {"anchor": "middle", "shift": (0, -14), "clamped": True}
         letters = _letters(bottom, placed, chosen)
         labels = text("names", "ink", placed[0], placed[1], letters, held_by=keys, **look)
-        condition = (
+        panels = (
             replace(top, click="add", handles=tuple(rings)),
             *(replace(each, click="add") for each in middle),
             replace(bottom, click="add", handles=tuple(atoms), marks=(*bottom.marks, labels)),
@@ -276,11 +277,10 @@ class View:
         else:
             values = [value_of(each) if each.feasible else np.nan for each in history]
             chart = value_chart(values, np.nan if record is None else record)
-        entries = key_entries(self.curves.certificate, met, self.has_line)
-        alt = wording.description(best, self.has_line)
+        condition = curve_condition(best, panels, self.curves.certificate, met, self.has_line)
         own, details = self.workspace.own_view, self.workspace.details
         view = own.of(best.measure) if own else None
-        return main_scene(best, condition, entries, chart, verdict, alt, details=details, view=view)
+        return main_scene(condition, chart, verdict, details, view)
 
 
 def value_of(certificate: Certificate) -> float:

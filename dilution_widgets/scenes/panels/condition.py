@@ -11,12 +11,13 @@ from ...measures.numerics import Array
 from ...measures.problems.problem import Problem
 from ...measures.verdicts.certificate import Certificate
 from ...measures.words.numbers import power_of_ten
+from ..primitives.legend import Entry
 from ..primitives.marks import Mark, band, bars, curve, dots, level
 from ..primitives.scales import Scale, settled
 from ..primitives.scene import Panel
 from ..text.notation import gradient_axes
 from ..text.subject import subject_of
-from ..text.wording import depth_words, line_word
+from ..text.wording import depth_words, line_formula, line_word
 from .beyond import beyond_marks
 from .window import axis_words, samples
 
@@ -148,7 +149,8 @@ def atom_marks(points: Array, shares: Array, many: bool, **look: Any) -> dict[st
     """The atoms as they ride on the curves of the two upper panels, by the panel's key."""
     size, thickness = radii(shares), {"width": 1, "opacity": 0.4} if many else {"width": 3.5}
     faded = look | {"opacity": 0.8 if many else 1.0}
-    short = np.where(shares > 1e-3 * shares.max(initial=0) * many, points, np.nan)
+    lightest = 1e-3 * shares.max(initial=0) if many else 0
+    short = np.where(shares > lightest, points, np.nan)
     return {
         "gradient": [
             bars("shortfalls", "fault", short, "g", "line", **thickness, **look),
@@ -166,8 +168,10 @@ def mass_bars(key: str, role: str, x: Array, y: Any, y2: Any, many: bool, **look
     return bars(key, role, x, y, y2, 2 if many else 8, clamped=True, **look)
 
 
-def pile_bases(window: Scale, points: Array, masses: Array) -> Array:
-    """Where each bar begins, if those that would hide each other stand one on another."""
+def pile_bases(window: Scale, points: Array, masses: Array, piled: bool) -> Array:
+    """Where each bar begins. If `piled`, those that would hide each other stand one on another."""
+    if not piled:
+        return np.zeros(len(points))
     order = np.argsort(points, kind="stable")
     piles = np.cumsum(np.diff(window.share(points[order]), prepend=-np.inf) > _PILED)
     below, bases = np.cumsum(masses[order]) - masses[order], np.empty(len(points))
@@ -177,7 +181,8 @@ def pile_bases(window: Scale, points: Array, masses: Array) -> Array:
 
 def least_bars(points: Array, many: bool, **look: Any) -> Mark:
     """Even a sliver of mass gets a bar that can be seen."""
-    return mass_bars("least_bars", "ink", points, 0, 0.035 * (not many), many, across="y", **look)
+    height = 0 if many else 0.035
+    return mass_bars("least_bars", "ink", points, 0, height, many, across="y", **look)
 
 
 def shown_atoms(window: Scale, points: Array) -> Array:
@@ -212,7 +217,7 @@ def gradient_panel(
     through = [band("through", "fault", curves.x, "line", outer, opacity=0.45)]
     marks = (
         band("under", "main", "g", "g", -problem.sign * _HUGE, opacity=0.07),
-        *through[: int(_breaks_through(curves, scale))],
+        *(through if _breaks_through(curves, scale) else []),
         curve("g", "main", curves.x, curves.g, 2.6, name="g"),
         curve("line", role, curves.x, curves.line, 2, dash=() if met else DASHES, name=name),
         *_atoms(curves, held_by, placed)["gradient"],
@@ -252,6 +257,24 @@ def difference_panel(
     return _panel("difference", problem, marks, x, magnified.marked(f"{name}\nmagnified", ticks))
 
 
+def key_entries(drawn: Certificate, met: bool, has_line: bool, g_width: float = 2.6) -> list[Entry]:
+    """What the marks mean."""
+    entries: list[Entry] = [
+        ("gradient g", "stroke", "main", {"width": g_width}),
+        ("atom, sized by its mass", "dot", "ink", {}),
+    ]
+    if has_line:
+        line = line_formula(drawn)
+        entries += [
+            (line, "stroke", "met", {}) if met else (line, "stroke", "fault", {"dash": DASHES}),
+            ("an atom's shortfall", "bar", "fault", {"width": 3.5}),
+            ("mass on the move", "bar", "moving", {}),
+        ]
+    if subject_of(drawn.problem).done is not None:
+        entries.append(("doses already done", "bar", "sky", {"width": 14, "opacity": 0.6}))
+    return entries
+
+
 def mass_scale(tallest: float, previous: Scale | None = None) -> Scale:
     return settled(previous, Scale(0, 1.3 * tallest or 1.0))
 
@@ -275,7 +298,7 @@ def mass_panel(
         look: dict[str, Any] = {"name": f"{word} done", "opacity": 0.6, "clamped": True}
         marks.append(bars("done", "sky", done.points, 0, done.masses, 16, **look))
     marks.append(least_bars(np.where(masses > 0, points, np.nan), many, held_by=held_by))
-    base = pile_bases(window, points, masses) * piled
+    base = pile_bases(window, points, masses, piled)
     marks.append(
         mass_bars("masses", "ink", points, base, base + masses, many, name=word, held_by=held_by)
     )

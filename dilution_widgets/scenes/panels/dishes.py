@@ -132,7 +132,7 @@ def _tube(left: float) -> list[Mark]:
             "ink",
             x,
             (_TUBE_BOTTOM + _TUBE_FULL) / 2,
-            "?" * (left == 1),
+            "?" if left == 1 else "",
             20,
             anchor="middle",
             bold=True,

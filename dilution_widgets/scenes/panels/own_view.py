@@ -75,14 +75,13 @@ class OwnView:
         marks = [self._mark(each, index) for index, each in enumerate(series)]
         panel = Panel("view", tuple(marks), reads=labels[0] or "x")
         if series:
-            floor = [np.zeros(1)] * any(each.style == "bars" for each in series)
+            floor = [np.zeros(1)] if any(each.style == "bars" for each in series) else []
             x = self._x = settled(self._x, _holding([each.columns[0] for each in series]))
             y = self._y = settled(self._y, _holding([each.columns[1:] for each in series] + floor))
             panel = replace(panel, x=x.ticked(labels[0], 5), y=y.ticked(labels[1], 5))
         entries = [*map(_entry, marks), *((words, "", "", {}) for words in figures)]
-        columns = (
-            2 if all(len(words) + 4 * bool(shape) <= _SHORT for words, shape, *_ in entries) else 1
-        )
+        longest = max(len(words) + (4 if shape else 0) for words, shape, *_ in entries)
+        columns = 2 if longest <= _SHORT else 1
         alt = f"Beside it: {', '.join(words for words, *_ in entries)}."
         key = replace(legend(entries, columns), key="view key")
         return Drawn(panel, key, -(-len(entries) // columns), alt)

@@ -67,7 +67,7 @@ class GapChart:
         )
         if len(failed := self._x[own][np.isnan(self._y[own])]):
             marks.append(dots("failed", "fault", failed, 0.96, 2.6, across="y", opacity=0.9))
-        label = f"{self._counted} {self._x[own][-1]:.0f}{' + solver' * by_solver}"
+        label = f"{self._counted} {self._x[own][-1]:.0f}{' + solver' if by_solver else ''}"
         return Panel(
             "gap",
             (*self._backdrop, *marks, solver),

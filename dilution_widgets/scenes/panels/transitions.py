@@ -12,13 +12,46 @@ import numpy as np
 from ...measures.numerics import Array
 from ...measures.numerics.tolerances import TRACE
 from ...measures.theory.measure import Measure, SignedMeasure, on_points
+from ...runs.film import Film, Frame
 from ..primitives.marks import Mark, arcs, bars
+from ..primitives.scales import Scale
 from ..primitives.scene import Move, Panel
 from .condition import atom_marks, has_many_atoms, least_bars, mass_bars, pile_bases, shown_atoms
 
 Transition = Literal["jump", "reweigh", "slide", "merge"]
 _ARROWS = 6
 """Only the largest parcels get an arrow."""
+
+
+def transition_to(film: Film, frame: Frame) -> Transition:
+    if frame.origins is not None:
+        return "slide"
+    if frame.kind == "merge":
+        return "merge"
+    return "reweigh" if film.method == "multiplicative" and not frame.by_solver else "jump"
+
+
+def is_piled(film: Film) -> bool:
+    """Particles that have met are drawn one on another."""
+    return film.method == "particles"
+
+
+def tallest_bar(film: Film, measure: Measure, window: Scale) -> float:
+    bases = pile_bases(window, measure.points, measure.masses, is_piled(film))
+    return float((bases + measure.masses).max(initial=0))
+
+
+def reached_by_move(
+    film: Film, index: int, panels: tuple[Panel, ...], since: int | None = None
+) -> tuple[Panel, ...]:
+    """A frame's panels, with the moves that lead there from the one before, or `since` one."""
+    if not index:
+        return panels
+    since, frame = index - 1 if since is None else since, film.frames[index]
+    if since < index - 1:  # the origins are for one frame only
+        frame = replace(frame, origins=None)
+    before, how = film.frames[since].measure, transition_to(film, frame)
+    return with_transitions(panels, before, frame.measure, how, frame.origins, is_piled(film))
 
 
 def with_transitions(
@@ -40,14 +73,15 @@ def with_transitions(
         moves["masses"] = _jumps(before, after, panels[-1], many)
     else:
         lasts = (ends[0][1] > 0) & (ends[1][1] > 0)
-        old, new = (
-            [
+
+        def standing(x: Array, masses: Array) -> list[Mark]:
+            base = pile_bases(window, x, masses, piled)
+            return [
                 least_bars(np.where(lasts, x, np.nan), many),
-                mass_bars("masses", "ink", x, base, base + m, many),
+                mass_bars("masses", "ink", x, base, base + masses, many),
             ]
-            for x, m in ends
-            for base in [pile_bases(window, x, m) * piled]
-        )
+
+        old, new = (standing(*each) for each in ends)
         moves["masses"] = list(map(Move, old, new))
     return tuple(replace(panel, moves=tuple(moves[panel.key])) for panel in panels)
 
@@ -90,7 +124,8 @@ def _jumps(before: Measure, after: Measure, panel: Panel, many: bool) -> list[Mo
     lifted = kept[np.searchsorted(points, sources)] + _stacked(sources, sizes)
     landed = kept[np.searchsorted(points, targets)] + _stacked(targets, sizes)
     # A parcel too small to see is drawn a little taller, but Frank–Wolfe's crumbs are not.
-    heights = np.maximum(sizes, 0.07 * panel.y.high * (sizes >= 0.2 * sizes.max(initial=0)))
+    is_crumb = sizes < 0.2 * sizes.max(initial=0)
+    heights = np.where(is_crumb, sizes, np.maximum(sizes, 0.07 * panel.y.high))
     headroom = 0.97 - panel.y.share(np.maximum(lifted, landed) + heights)
     hop = headroom.clip(0.05, 0.35)
     largest = np.argsort(-sizes)[:_ARROWS]

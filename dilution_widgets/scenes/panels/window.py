@@ -70,4 +70,5 @@ def axis_words(word: str, window: Scale, sloped: bool = False) -> str:
     if window.kind == "linear":
         return word
     scale = "log scale" if window.kind == "log" else f"magnified near {window.origin:g}"
-    return f"{word} ({scale}{': a sloped straight line looks curved' * sloped})"
+    warning = ": a sloped straight line looks curved" if sloped else ""
+    return f"{word} ({scale}{warning})"

@@ -34,6 +34,12 @@ class Layout:
     def from_width(self, least_width: float) -> "Layout":
         return replace(self, least_width=least_width)
 
+    def stretched_to(self, height: float) -> "Layout":
+        """A column that is at least so tall. Its first cell grows."""
+        extra, (first, *rest) = max(height - self.height, 0), self.cells
+        lowered = (replace(each, top=each.top + extra) for each in rest)
+        return Layout((replace(first, height=first.height + extra), *lowered), self.height + extra)
+
 
 def cell(
     key: str, height: float, left: float = 0, top: float = 0, right: float = 0, bottom: float = 0
@@ -88,5 +94,6 @@ def _within(edge: Edge, start: Edge, width: Edge) -> Edge:
 
 def grid(parts: Sequence[Layout], columns: int) -> Layout:
     """In rows of so many."""
-    padded = [*parts, *[space()] * (-len(parts) % columns)]
+    missing = -len(parts) % columns
+    padded = [*parts, *(space() for _ in range(missing))]
     return column(*(row(*padded[i : i + columns]) for i in range(0, len(padded), columns)))

@@ -23,7 +23,8 @@ def name_of(label: Any, digits: int = 6) -> str:
     if isinstance(label, tuple):
         return f"({', '.join(name_of(part, digits) for part in label)})"
     if isinstance(label, float):
-        return number(label * (abs(label) > 1e-15 or digits > 6), digits)
+        is_rounding_error = abs(label) <= 1e-15 and digits <= 6
+        return number(0.0 if is_rounding_error else label, digits)
     return str(label).replace("-", "−") if isinstance(label, int) else str(label)
 
 

@@ -41,7 +41,8 @@ def story(film: Film, index: int, ends: bool = False, place: Place | None = None
         return f"Step {frame.number} is the last. {_ending(film)}"
     if frame.by_solver and not before.by_solver:  # these words have just said how near it came
         return f"{words} {_ending(film)}"
-    return " ".join(filter(None, [words, _ending(film), _own_share(film) * frame.by_solver]))
+    words = f"{words} {_ending(film)}"
+    return f"{words} {_methods_share(film)}" if frame.by_solver else words
 
 
 def _is_worse(before: Frame, frame: Frame) -> bool:
@@ -85,7 +86,7 @@ def _step(film: Film, before: Frame, frame: Frame, place: Place | None) -> str:
     several = frame.number > before.number + 1
     steps = f"Steps {before.number + 1} to {frame.number}" if several else f"Step {frame.number}"
     s, line = "" if several else "s", line_word(problem)
-    if film.method == "particles" and problem.has_labels:
+    if film.method == "particles" and problem.X.is_finite:
         return f"{steps} reweigh{s} the atoms. On a finite set they have nowhere to slide."
     if film.method == "particles":
         slope = depth_words(problem, rising=True)
@@ -115,7 +116,7 @@ def _step(film: Film, before: Frame, frame: Frame, place: Place | None) -> str:
         )
     g = problem.f.gradient(np.append(targets, film.grid), before.measure)
     if len(targets) == 1 and g[0] >= g.max():
-        worst, best = ("lowest", "highest")[:: int(problem.sign)]
+        worst, best = ("lowest", "highest") if problem.sign > 0 else ("highest", "lowest")
         return f"{start}, where g is {worst}, to {to}, where g is {best}."
     limit = "volume allows" if limits_only_volume(problem) else "limits allow"
     gain, good = ("gain", "high") if problem.sign > 0 else ("fall", "low")
@@ -144,7 +145,7 @@ def _substep(film: Film, before: Frame, frame: Frame) -> str:
         action = f"shifts {amount(film.problem, move.total_variation / 2)} to {places}"
         action += f", where {depth_words(film.problem, True)} peaks"
         action = _changes(film.problem, move, "s") if film.problem.is_free else action
-    elif film.problem.has_labels:
+    elif film.problem.X.is_finite:
         action = f"lets the atoms trade mass{count}"
     elif frame.kind == "slide":
         action = f"slides the atoms and lets them trade mass{count}"
@@ -171,7 +172,7 @@ def _reached(film: Film) -> str:
     return f"at a gap of {percentage(last.certificate.relative_gap)} after step {last.number}"
 
 
-def _own_share(film: Film) -> str:
+def _methods_share(film: Film) -> str:
     """How near the method came before the solver took over."""
     first, own, end = (
         frame.certificate.details.value

@@ -1,19 +1,37 @@
-"""What the figures say and show differently when a problem is about mice and doses."""
+"""What the figures say and show differently for an assay, and for a finite set."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from ...dilution.problem import DilutionProblem
+from ...measures.domains.finite_set import FiniteSet
 from ...measures.numerics import Array
 from ...measures.problems.problem import Problem
-from ...measures.theory.measure import Measure
-from ...measures.words.numbers import number
+from ...measures.theory.measure import Measure, pooled
+from ...measures.verdicts.certificate import Certificate
+from ...measures.words.numbers import number, shortened
 from ..primitives.scales import Scale
+from . import straightness
+from .labels import name_of
 
 _CROWDED = 0.01
 """Two atoms closer than this share of the axis cannot be told apart."""
+_CLUSTER_WIDTH = 0.02
+"""Atoms within this length of the interval's coordinate are spoken of together."""
+_LONGEST_LABEL = 60
+LISTED = 4
+"""A design with more atoms than this is summed up, and not listed."""
+
+
+def joined(names: Sequence[str]) -> str:
+    """
+    >>> joined(["a", "b", "c"])
+    'a, b and c'
+    """
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
 
 
 @dataclass(frozen=True)
@@ -24,6 +42,8 @@ class Subject:
     point_label: ClassVar[str] = "Position"
     mass_stops: ClassVar[int] = 100
     """How finely a slider sets an atom's mass."""
+    point_word: ClassVar[str] = "x"
+    small_axis_note: ClassVar[str] = ""
 
     @property
     def assay(self) -> DilutionProblem | None:
@@ -37,6 +57,38 @@ class Subject:
     def amount(self, figure: str) -> str:
         return f"mass {figure}"
 
+    def place(self, point: float) -> str:
+        """A point, with digits enough for its domain: 2004.58 where that is (1990, 2020)."""
+        low, high = self.problem.core_ends
+        if abs(point) < 1e-7 * (high - low) and low < 0:
+            return "0"
+        return number(point, Scale(low, high).digits)
+
+    def many(self, count: int, things: str, first: str, last: str) -> str:
+        """Too many points to list."""
+        return f"{count} {things} between {first} and {last}"
+
+    def summed_up(self, measure: Measure) -> str:
+        """Many atoms, by the few places where they have gathered, if they have."""
+        count, heavy = len(measure.points), measure.masses > 1e-3 * measure.masses.max()
+        measure = Measure.unchecked(measure.points[heavy], measure.masses[heavy])
+        apart = np.diff(self.problem.X.position(measure.points), prepend=-np.inf) > _CLUSTER_WIDTH
+        places = [self.place(x) for x in pooled(measure, np.cumsum(apart)).points]
+        if len(places) > 2 * LISTED or heavy.sum() > 30 * len(places):
+            first, last = map(self.place, measure.points[[0, -1]])
+            return f"{count} atoms, spread from {first} to {last}"
+        return f"{count} atoms, {'' if count == len(places) else 'gathered '}near {joined(places)}"
+
+    def is_straight(self, of: Problem | Certificate) -> bool:
+        return straightness.is_straight(of)
+
+    def limits_only_the_mean(self) -> bool:
+        return straightness.limits_only_the_mean(self.problem)
+
+    def small_axis(self, window: Scale) -> Scale:
+        """The main axis of a small panel, which has no label."""
+        return window.ticked(count=4)
+
     def question(self) -> str:
         problem = self.problem
         aim = f"to make the objective {'largest' if problem.sign > 0 else 'smallest'}?"
@@ -45,7 +97,8 @@ class Subject:
         return f"Where should a mass of {number(problem.mass, 6)} go, {aim}"
 
     def meaning_of_g(self) -> str:
-        return f"what more mass {'is worth' if self.problem.sign > 0 else 'costs'} at each x"
+        worth = "is worth" if self.problem.sign > 0 else "costs"
+        return f"what more mass {worth} at each {self.point_word}"
 
     def warning(self, measure: Measure) -> str:
         return ""
@@ -57,10 +110,9 @@ class Subject:
         """
         (low, high), points = self.problem.core_ends, np.concatenate(atoms)
         first, last = points.min(initial=low), points.max(initial=high)
-        ends = np.array(
-            [first - (first < low) * (high - first) / 8, last + (last > high) * (last - low) / 8]
-        )
-        low, high = ends.clip(*self.problem.domain).tolist()
+        left = first - (high - first) / 8 if first < low else first
+        right = last + (last - low) / 8 if last > high else last
+        low, high = np.clip([left, right], *self.problem.domain).tolist()
         plain = Scale(low, high, "log" if self.problem.interval.logarithmic else "linear")
         origin, near = min(max(0.0, low), high), _CROWDED * (high - low)
         distances = np.abs(atoms[0] - origin)
@@ -114,12 +166,38 @@ class Assay(Subject):
 class Labelled(Subject):
     """A problem on a `FiniteSet`. Its own figures are in the folder `labelled`."""
 
+    point_word = "label"
+    small_axis_note = "The small panels have the labels by position, from #0."
+
+    def place(self, point: float) -> str:
+        if not self.problem.contains(np.array(point)):
+            return super().place(point)
+        return shortened(name_of(self.problem.domain.labels[int(point)]), _LONGEST_LABEL)
+
+    def many(self, count: int, things: str, first: str, last: str) -> str:
+        return f"{count} labels"  # nothing lies between two of them
+
+    def summed_up(self, measure: Measure) -> str:
+        mass, point = number(measure.masses.max()), measure.points[measure.masses.argmax()]
+        heaviest = f"{self.amount(mass)} at {self.place(point)}"
+        return f"{len(measure.points)} atoms, the heaviest of {heaviest}"
+
+    def is_straight(self, of: Problem | Certificate) -> bool:
+        return True  # labels have no order, so there is nothing to bend
+
+    def limits_only_the_mean(self) -> bool:
+        return False
+
+    def small_axis(self, window: Scale) -> Scale:
+        ticks = super().small_axis(window).ticks
+        return window.marked("", tuple((x, f"#{words}") for x, words in ticks if x % 1 == 0))
+
     def window(self, atoms: list[Array]) -> Scale:
         """All the labels, by their positions."""
         return Scale(-0.5, len(self.problem.domain) - 0.5)
 
 
 def subject_of(problem: Problem) -> Subject:
-    if problem.has_labels:
+    if isinstance(problem.domain, FiniteSet):
         return Labelled(problem)
     return Assay(problem) if isinstance(problem, DilutionProblem) else Subject(problem)

@@ -9,28 +9,20 @@ import numpy as np
 from ...measures.numerics import Array
 from ...measures.problems.feasibility import breaches
 from ...measures.problems.problem import Problem
-from ...measures.theory.measure import Measure, pooled
+from ...measures.theory.measure import Measure
 from ...measures.verdicts.certificate import Certificate, sense, shown_multipliers
 from ...measures.verdicts.printing import as_printed
-from ...measures.words.numbers import multiplier, number, percentage, shortened, told_apart
+from ...measures.words.numbers import multiplier, number, percentage, told_apart
 from ...measures.words.tables import exact, precise
-from ..primitives.scales import Scale
 from ..primitives.scene import Checklist, Verdict
-from .labels import name_of
-from .straightness import is_straight, limits_only_the_mean
-from .subject import subject_of
+from .subject import LISTED, joined, subject_of
 
 Place = Callable[[float], str]
 """Another way to put a point into words."""
 _ROUNDING_SHARE = 1e-11
 """A smaller share of the mass is left over from rounding, unless the value or a limit needs it."""
-_CLUSTER_WIDTH = 0.02
-"""Atoms within this length of the interval's coordinate are spoken of together."""
 _VISIBLE = 1e-3
 """An atom that misses the line by this share of g's mean height can be seen to, however light."""
-_LONGEST_LABEL = 60
-_LISTED = 4
-"""A design with more atoms than this is summed up, and not listed."""
 
 
 def _problem(of: Problem | Certificate) -> Problem:
@@ -39,14 +31,14 @@ def _problem(of: Problem | Certificate) -> Problem:
 
 def line_word(of: Problem | Certificate) -> str:
     """For a problem, "curve" if its line may bend. For a certificate, only if this one does."""
-    return "line" if _problem(of).has_labels or is_straight(of) else "curve"
+    return "line" if subject_of(_problem(of)).is_straight(of) else "curve"
 
 
 def line_formula(of: Problem | Certificate) -> str:
     problem = _problem(of)
     if not problem.limits:
         return "level line at 0" if problem.is_free else "level line u₁"
-    if not problem.has_labels and limits_only_the_mean(problem):
+    if subject_of(problem).limits_only_the_mean():
         return "line u₂x" if problem.is_free else "line u₁ + u₂x"
     return f"{line_word(of)} Σ uᵢhᵢ(x)"
 
@@ -66,12 +58,13 @@ def depth_words(of: Problem | Certificate, rising: bool = False) -> str:
     return f"{line} − g" if (_problem(of).sign > 0) != rising else f"g − {line}"
 
 
-def question(problem: Problem, has_line: bool = True) -> str:
-    """What is being decided, and how the figure decides it, in two sentences."""
-    subject = subject_of(problem)
-    line = f"{line_word(problem)} {side(problem)} g"
-    rule = f", and at the optimum every atom sits where the {line} touches it"
-    return f"{subject.question()} In blue, g is {subject.meaning_of_g()}{rule * has_line}."
+def guide(problem: Problem, has_line: bool) -> str:
+    """How to read g and the line, in a sentence."""
+    words = f"In blue, g is {subject_of(problem).meaning_of_g()}"
+    if has_line:
+        line = f"{line_word(problem)} {side(problem)} g"
+        words += f", and at the optimum every atom sits where the {line} touches it"
+    return f"{words}."
 
 
 def summary(certificate: Certificate) -> str:
@@ -145,10 +138,11 @@ def checklist(certificate: Certificate) -> Checklist:
     touches = part(float(measure.masses @ misses), "Touches g at every atom")
     if touches[0] and details.relative(measure.total_mass * misses.max(initial=0)) > _VISIBLE:
         touches = True, "Touches g, but for a trace of mass"
-    where = " on the grid" * details.on_grid
+    where = " on the grid" if details.on_grid else ""
     above = part(details.breakthrough, f"{line.capitalize()} {side(problem)} g{where}")
     slack = part(float(details.unused.sum()), slack_words(problem))
-    return ((True, "Feasible"), above, touches, slack)[: 3 if problem.equalities.all() else 4]
+    parts = (True, "Feasible"), above, touches
+    return parts if problem.equalities.all() else (*parts, slack)
 
 
 def price_names(problem: Problem) -> list[str]:
@@ -164,7 +158,8 @@ def prices(certificate: Certificate) -> str:
     values = [first if abs(first) > typical else 0.0, *rest]
     pairs = zip(price_names(certificate.problem), values, strict=True)
     words = [f"{name} = {number(value)}" for name, value in pairs]
-    words = words[certificate.problem.is_free :]  # a free mass is no constraint, and has no price
+    if certificate.problem.is_free:  # a free mass is no constraint, and has no price
+        del words[0]
     return f"Prices: {', '.join(words)}" if words else ""
 
 
@@ -174,46 +169,20 @@ def verdict(certificate: Certificate, story: str, on_grid: Certificate | None = 
 
 
 def place_words(problem: Problem, point: float) -> str:
-    """A point, with digits enough for its domain: 2004.58 where that is (1990, 2020)."""
-    if problem.has_labels and problem.contains(np.array(point)):
-        return shortened(name_of(problem.domain.labels[int(point)]), _LONGEST_LABEL)
-    low, high = problem.core_ends
-    if abs(point) < 1e-7 * (high - low) and low < 0:
-        return "0"
-    return number(point, Scale(low, high).digits)
+    return subject_of(problem).place(point)
 
 
 def listed(
     problem: Problem, points: Array, things: str = "atoms", place: Place | None = None
 ) -> str:
     names = list(dict.fromkeys(map(place or partial(place_words, problem), points))) or ["no point"]
-    if len(names) > 3 and problem.has_labels:  # nothing lies between two labels
-        return f"{len(points)} labels"
     if len(names) > 3:
-        return f"{len(points)} {things} between {names[0]} and {names[-1]}"
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+        return subject_of(problem).many(len(points), things, names[0], names[-1])
+    return joined(names)
 
 
 def amount(problem: Problem, mass: float | str) -> str:
     return subject_of(problem).amount(mass if isinstance(mass, str) else number(mass))
-
-
-def _summed_up(problem: Problem, measure: Measure) -> str:
-    """Many atoms, by the few places where they have gathered, if they have."""
-    if problem.has_labels:
-        mass, point = amount(problem, measure.masses.max()), measure.points[measure.masses.argmax()]
-        return (
-            f"{len(measure.points)} atoms, the heaviest of {mass} at {place_words(problem, point)}"
-        )
-    count, heavy = len(measure.points), measure.masses > 1e-3 * measure.masses.max()
-    measure = Measure.unchecked(measure.points[heavy], measure.masses[heavy])
-    apart = np.diff(problem.X.position(measure.points), prepend=-np.inf) > _CLUSTER_WIDTH
-    places = [place_words(problem, x) for x in pooled(measure, np.cumsum(apart)).points]
-    if len(places) > 2 * _LISTED or heavy.sum() > 30 * len(places):
-        first, last = (place_words(problem, x) for x in measure.points[[0, -1]])
-        return f"{count} atoms, spread from {first} to {last}"
-    words = " and ".join(filter(None, [", ".join(places[:-1]), places[-1]]))
-    return f"{count} atoms, {'' if count == len(places) else 'gathered '}near {words}"
 
 
 def design_words(certificate: Certificate) -> str:
@@ -229,8 +198,8 @@ def design_words(certificate: Certificate) -> str:
         and len(breaches(problem, tidied)) <= len(certificate.details.breaches)
     ):
         measure = tidied
-    if len(measure.points) > _LISTED:
-        return _summed_up(problem, measure)
+    if len(measure.points) > LISTED:
+        return subject_of(problem).summed_up(measure)
     if certificate.details.obstacle:  # it has no gradient by which to judge a rounding
         shown, form = measure, precise
     else:

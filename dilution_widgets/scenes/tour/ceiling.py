@@ -163,7 +163,8 @@ def proof(film: Film, charts: Charts) -> Iterator[Part]:
     if is_tilted(certificate):
         average = place(film, points.average_dose)
         words += f" The tube is used up, so the average dose is the full {average}."
-        words += " That fixes how many mice go to each." * (len(certificate.measure.points) == 2)
+        if len(certificate.measure.points) == 2:
+            words += " That fixes how many mice go to each."
         scene = CloseUp(points, lines).scene(lines[BEST], verdict, plan=certificate.measure)
     else:
         scene = charts.frame(last, True, verdict)

@@ -10,8 +10,7 @@ from ...editing.bounds import BEST, TILTS, RestingLine, has_resting_lines, is_ti
 from ...measures.verdicts.certificate import shown_multipliers
 from ...measures.words.numbers import number, told_apart
 from ...runs.film import Film, seconds_for
-from ..figures.descent import transition_to
-from ..panels.transitions import paired
+from ..panels.transitions import paired, transition_to
 from ..primitives.scene import Chapter, Choice, Verdict
 from ..text import wording
 from ..text.subject import subject_of
@@ -41,8 +40,10 @@ def descent(film: Film, charts: Charts) -> Iterator[Part]:
         yield Chapter("Your guess", words, "Just show me", (0,), choices), [asking], []
     step = min(last, 1)
     if step:
-        halves = " (Fractions of a mouse are allowed until the end.)" * bool(subject.assay)
-        chapter = Chapter("One step", move_words(film, 1) + halves, "Is that the best?", (0, 1))
+        words = move_words(film, 1)
+        if subject.assay:
+            words += " (Fractions of a mouse are allowed until the end.)"
+        chapter = Chapter("One step", words, "Is that the best?", (0, 1))
         yield chapter, [start, charts.first_step()], [2.2]
 
     yield from _the_line(film, charts, step)
@@ -117,14 +118,15 @@ def playing(film: Film, charts: Charts, step: int) -> Part:
     steps = tuple(range(step, len(film.frames)))
     verdicts = [verdict_on(film, index) for index in steps]
     if points:
-        far = ", which is far below the ceiling" * (points.certificate.relative_gap > 0.5)
+        far = ", which is far below the ceiling" if points.certificate.relative_gap > 0.5 else ""
         words = (
             f"Back to her first plan{far}. A stalk shows how far each "
             "group falls short of the line.\n"
             "Each step moves a few mice to where they gain most, within the one tube. When every "
             f"group touches the line,{spent} the condition for the best plan is met."
         )
-        words += " As they move g changes, so the line is found anew." * (not points.is_exact)
+        if not points.is_exact:
+            words += " As they move g changes, so the line is found anew."
     if points and points.is_exact:
         ceiling = points.ceiling(*RestingLine.family(points.certificate, np.ones(1)))
         for index in steps:

@@ -44,9 +44,10 @@ def better_plan(problem: DilutionProblem, film: Film) -> Part:
     elif ratio := gain(film, last):
         times = number(ratio, 2 if ratio > 1.2 else 3)
         words += f" She can expect {times} times as much information as from her first plan"
-        mice = wording.amount(problem, number(ratio * problem.n, 2))
-        same = f", which would need about {mice} to be as precise"
-        words += same * (problem.done is None and ratio > 1.05) + "."
+        if problem.done is None and ratio > 1.05:
+            mice = wording.amount(problem, number(ratio * problem.n, 2))
+            words += f", which would need about {mice} to be as precise"
+        words += "."
     else:
         words += f" {_rise(film)}"
     words += (

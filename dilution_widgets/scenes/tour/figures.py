@@ -11,7 +11,6 @@ from ...measures.numerics import Array
 from ...measures.theory.measure import Measure
 from ...measures.words.numbers import percentage
 from ...runs.film import Film
-from ..figures.descent import is_piled, reached_by_move, tallest_bar
 from ..panels.condition import (
     DASHES,
     Curves,
@@ -22,8 +21,9 @@ from ..panels.condition import (
     mass_scale,
 )
 from ..panels.dishes import Cage
+from ..panels.transitions import is_piled, reached_by_move, tallest_bar
 from ..panels.window import axis_words, window_for
-from ..primitives.layout import Layout, cell, column
+from ..primitives.layout import Layout, cell, column, space
 from ..primitives.legend import Entry, legend, legend_cell
 from ..primitives.marks import Mark, bars, curve, dots, text
 from ..primitives.scales import Scale, settled
@@ -43,8 +43,8 @@ _KEY: list[Entry] = [
 
 def _charts(height: float, upper: float) -> Layout:
     """The masses, under g if that has a share `upper` of the height."""
-    top = [cell("gradient", upper * height, left=48, top=8, right=12, bottom=6)] * (upper > 0)
-    return column(*top, cell("masses", (1 - upper) * height, left=48, top=8, right=12, bottom=40))
+    top = cell("gradient", upper * height, left=48, top=8, right=12, bottom=6) if upper else space()
+    return column(top, cell("masses", (1 - upper) * height, left=48, top=8, right=12, bottom=40))
 
 
 _BARS = _charts(400, 0).from_width(_NARROW), _charts(310, 0)
@@ -93,7 +93,7 @@ def _tube_gauge(used: float, most: float) -> Panel:
         bars("missing", "fault", 1, 0.75, 0.75, 16, x2=max(used, 1)),
         bars("end", "ink", 1, 0.42, 1, 2),
         text("share", "ink", 0, 0.2, f"tube needed: {used:.0%}"),
-        text("lack", "fault", 1, 0.2, "missing" * bool(used > 1 + 1e-9), shift=(22, 0)),
+        text("lack", "fault", 1, 0.2, "missing" if used > 1 + 1e-9 else "", shift=(22, 0)),
     )
     return Panel("tube", marks, Scale(0, max(most, 1.6)))
 
@@ -200,7 +200,7 @@ class Charts:
         for (name, heights), role in zip(terms.items(), _TERM_ROLES, strict=True):
             marks.append(curve(name, role, x, risen * heights, 2.4 if summed is None else 1.4))
             is_high = top.y.share(np.interp(middle, x, heights)) > 0.5
-            for row, words in enumerate(name.split(", ")[: 2 * bool(risen)]):
+            for row, words in enumerate(name.split(", ")[:2] if risen else []):
                 look: dict[str, Any] = {"anchor": "middle", "bold": not row}
                 look["shift"] = 0, (34 if is_high else -34) + 16 * row
                 marks.append(text(f"{name} {row}", role, middle, name, words, 13, **look))

@@ -38,7 +38,7 @@ def experiment(problem: DilutionProblem, film: Film, charts: Charts) -> Iterator
     cage, left, largest = Cage.of(plan), unused_share(problem, plan), largest_dose(film)
     beliefs, truth = _beliefs(problem)
     have = "has" if problem.n == 1 else "have"
-    some = f" ({len(cage.doses)} of them are drawn.)" * (len(cage.doses) < problem.n)
+    some = f" ({len(cage.doses)} of them are drawn.)" if len(cage.doses) < problem.n else ""
     words = (
         f"How many stem cells are in this tube? A biologist expects {beliefs}, but she cannot see "
         f"them. She can share the tube among {mice} that {have} no stem cells. A mouse recovers "
@@ -63,7 +63,7 @@ def experiment(problem: DilutionProblem, film: Film, charts: Charts) -> Iterator
         for dose in cage.doses[[0, -1]]
     ]
     fewest = problem.prior.span[0]
-    rescue = " With fewer cells, the large doses would tell her more." * bool(fewest < truth)
+    rescue = " With fewer cells, the large doses would tell her more." if fewest < truth else ""
     seen = "At the smallest dose {} mice recover, and at the largest {}.".format(*tallies)
     words = (
         f"Here the tube holds about {number(truth * problem.volume)} cells. "
@@ -71,7 +71,8 @@ def experiment(problem: DilutionProblem, film: Film, charts: Charts) -> Iterator
         "A dose that nearly always fails, or nearly always works, tells her little: "
         f"she could have guessed the result.{rescue}"
     )
-    words += f" (At most {MOST_CELLS} cells are drawn in a dose.)" * bool(cells.max() > MOST_CELLS)
+    if cells.max() > MOST_CELLS:
+        words += f" (At most {MOST_CELLS} cells are drawn in a dose.)"
     run = drawing(cage.panel(left, largest, cells), 4, words)
     yield Chapter("One run", words, "Line the mice up", (0,)), [run], []
 

@@ -62,8 +62,10 @@ def move_words(film: Film, index: int) -> str:
     """What leads to a frame, in fewer words than the whole dashboard uses."""
     frame = film.frames[index]
     if not index:
-        halves = " Fractions of a mouse are allowed for now."
-        return "The start. Press Play." + halves * bool(subject_of(film.problem).assay)
+        words = "The start. Press Play."
+        if subject_of(film.problem).assay:
+            words += " Fractions of a mouse are allowed for now."
+        return words
     if frame.by_solver:
         return "A last fine adjustment."
     return narration.story(film, index, place=partial(place, film))

@@ -79,7 +79,7 @@ class CloseUp:
 
     def __init__(self, points: Points, lines: list[RestingLine]) -> None:
         self._points, certificate = points, points.certificate
-        atoms = certificate.measure.points[-1] * certificate.optimal
+        atoms = certificate.measure.points[-1] if certificate.optimal else 0
         window = Scale(0, 1.55 * max(points.top_dose, atoms))
         self._curves = Curves.of(certificate, window)
         self._ends = np.array([0.0, window.high])
@@ -128,7 +128,7 @@ class CloseUp:
         marks += self._example() if example else []
         marks += self._slope(line) if slope else []
         marks += self._plan(plan) if plan else []
-        label = "points for a mouse" + " (zoomed in)" * (self._heights.low > 0)
+        label = "points for a mouse (zoomed in)" if self._heights.low > 0 else "points for a mouse"
         return self._scene(marks, self._heights, label, verdict)
 
     def _ceiling(self, line: RestingLine, has_label: bool) -> list[Mark]:
@@ -138,7 +138,7 @@ class CloseUp:
         height = number(ceiling / n, len(str(round(ceiling))))
         product = f"ceiling: {n} × {height} {'≈' if line.tilt else '='} {number(ceiling)}"
         spot = float(self._heights.share(line(average)))
-        post = [0, min(spot + 0.14 * has_label, 0.87)], [spot, 0.87]
+        post = [0, min(spot + 0.14 if has_label else spot, 0.87)], [spot, 0.87]
         look: dict[str, Any] = {"across": "y", "anchor": "middle", "clipped": False}
         return [
             bars("average", "faint", average, post[0], post[1], 1.2, across="y", dash=(3, 3)),
@@ -186,7 +186,7 @@ class CloseUp:
     def _plan(self, plan: Measure) -> list[Mark]:
         names = [wording.amount(self._points.assay, number(mass)) for mass in plan.masses]
         apart = np.diff(self._curves.window.share(plan.points), prepend=-1) > 0.15
-        names = [name * bool(has_room) for name, has_room in zip(names, apart, strict=True)]
+        names = [name if has_room else "" for name, has_room in zip(names, apart, strict=True)]
         return [
             dots("atoms", "ink", plan.points, "g", radii(plan.masses / plan.total_mass)),
             text("mice", "ink", plan.points, "g", names, 13, anchor="middle", shift=(0, -19)),

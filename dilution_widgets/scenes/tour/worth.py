@@ -29,7 +29,8 @@ def worth(film: Film, charts: Charts, action: str) -> Iterator[Part]:
     words = f"The blue curve is called g. It shows {subject.meaning_of_g()}. "
     if subject.assay:
         words = f"The blue curve, g, shows {subject.meaning_of_g()}: the information that it adds"
-        words += ", less its costs" * bool(subject.assay.sterile_cost or subject.assay.spoilt_cost)
+        if subject.assay.sterile_cost or subject.assay.spoilt_cost:
+            words += ", less its costs"
         words += f". {_INFORMATION} "
     if points and (beliefs := _two_beliefs(points, charts.x)):
         few, many = (cells for cells, _, _ in beliefs)
@@ -56,9 +57,11 @@ def worth(film: Film, charts: Charts, action: str) -> Iterator[Part]:
         last = charts.frame(
             0, has_line=False, verdict=Verdict(points.first_score) if points else None
         )
-    words += f"Call its top {TOP} points. " * bool(points)
+    if points:
+        words += f"Call its top {TOP} points. "
     words = f"{words.rstrip()}\nEach black dot is one {group}, standing on g."
-    words += " A plan's score is the sum of the points of all its mice." * bool(points)
+    if points:
+        words += " A plan's score is the sum of the points of all its mice."
     yield Chapter(title, words, action, (0,) * (len(scenes) + 1)), [*scenes, last], seconds
 
 

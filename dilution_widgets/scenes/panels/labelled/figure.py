@@ -1,21 +1,27 @@
 """What the three figures have in common."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from ....measures.numerics import Array
-from ....measures.problems.problem import Problem
 from ....measures.theory.measure import Measure
-from ....measures.verdicts.certificate import Certificate
+from ....measures.verdicts.certificate import Certificate, shown_multipliers
+from ....measures.words.numbers import number
+from ....runs.film import Film
 from ...primitives.layout import Layout, space
 from ...primitives.legend import Entry
-from ...primitives.scene import Panel
-from ..transitions import Transition
+from ...primitives.scene import Verdict
+from ...text import wording
+from ..gauges import gauges
+from ..main_figure import MEDIUM, Condition, Figure, Panels, Room
+from ..transitions import Transition, transition_to
 
-Panels = tuple[Panel, ...]
+_MOST_LIMITS = 9
+"""More than this get no gauges, and only so many have their prices or their breaches listed."""
 _TOUCHING = 1e-5
 """L − g counts as 0 within this share of the mean of |g| at the atoms. The solver's tolerance is on
 the mean of L − g, so a light atom may be a little further off than that."""
@@ -68,11 +74,52 @@ class Heights:
         return self.masses / (self.masses.sum() or 1)
 
 
-class Figure(ABC):
-    """It draws one measure after another, and keeps its scales for as long as they suit."""
+def _cut_short(items: Sequence[str]) -> list[str]:
+    rest = len(items) - _MOST_LIMITS
+    return [*items[:_MOST_LIMITS], f"and {rest} more"] if rest > 1 else list(items)
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+
+class LabelFigure(Figure):
+    _last: Panels = ()
+    """Of the film's last frame."""
+
+    def of_frame(
+        self, film: Film, index: int, optimum: Measure, zoom: tuple[float, float] | None
+    ) -> Condition:
+        frame = film.frames[index]
+        heights, met = Heights.of(frame.certificate), frame.certificate.optimal
+        old, panels = self._last, self.panels(heights, met, optimum.masses.max(initial=0))
+        self._last = panels
+        if index:
+            before, how = film.frames[index - 1].measure, transition_to(film, frame)
+            panels = self.reached(panels, old, before, frame.measure, how)
+        return self.condition(heights, panels, met)
+
+    def condition(self, heights: Heights, panels: Panels, met: bool) -> Condition:
+        certificate = heights.certificate
+        others = sorted(set(range(len(self.problem.limits))) - self.limits_on_show)
+        meters = [gauges(certificate)[k] for k in others] if len(others) <= _MOST_LIMITS else []
+        layouts = self.layout(narrow=False).from_width(MEDIUM), self.layout(narrow=True)
+        room = Room(layouts, self.own_key())
+
+        def described(verdict: Verdict) -> tuple[Verdict, str]:
+            verdict = replace(verdict, aside=verdict.aside and self._other_prices(certificate))
+            if not certificate.feasible:
+                breaches = _cut_short([words for _, words in verdict.parts])
+                verdict = replace(verdict, parts=tuple((False, words) for words in breaches))
+            atoms = f"The atoms are at {wording.listed(self.problem, certificate.measure.points)}."
+            return verdict, f"{self.guide(heights.has_line)} {atoms} {verdict.headline}."
+
+        return Condition(panels, self.entries(heights, met), meters, room, room, described)
+
+    def _other_prices(self, certificate: Certificate) -> str:
+        """Those that the figure does not draw."""
+        drawn = {index + 1 for index in self.limits_on_show}
+        if not self.lists_price_of_mass:
+            drawn.add(0)
+        pairs = zip(wording.price_names(self.problem), shown_multipliers(certificate), strict=True)
+        words = [f"{name} = {number(u)}" for k, (name, u) in enumerate(pairs) if k not in drawn]
+        return f"Prices: {', '.join(_cut_short(words))}" if words else ""
 
     @abstractmethod
     def panels(self, heights: Heights, met: bool, tallest: float) -> Panels:
@@ -100,10 +147,6 @@ class Figure(ABC):
     def with_choice(self, panels: Panels, heights: Heights, position: int) -> Panels:
         """The panels for the sandbox: they take clicks, and mark the label that is chosen."""
 
-    @abstractmethod
-    def guide(self, has_line: bool) -> str:
-        """How to read it, in a sentence."""
-
     def own_key(self) -> Layout:
         """Of any panel that it adds to the key."""
         return space()
@@ -116,3 +159,8 @@ class Figure(ABC):
     def limits_on_show(self) -> set[int]:
         """The indices of the limits whose levels and prices it draws itself."""
         return set()
+
+    @property
+    def lists_price_of_mass(self) -> bool:
+        """Whether u₁ is given under the figure. A free mass has none."""
+        return not self.problem.is_free

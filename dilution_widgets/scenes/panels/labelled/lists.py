@@ -17,10 +17,18 @@ from ...primitives.scene import Handle, Move, Panel
 from ...text import wording
 from ...text.labels import LINE, rows_for, staggered, told_apart
 from ...text.notation import gradient_axes
-from ..condition import has_many_atoms, least_bars, mass_bars, mass_scale, radii
-from ..main_figure import MARGINS
+from ..condition import (
+    DASHES,
+    has_many_atoms,
+    key_entries,
+    least_bars,
+    mass_bars,
+    mass_scale,
+    radii,
+)
+from ..main_figure import MARGINS, Panels
 from ..transitions import Transition, with_step_arrows, with_transitions
-from .figure import Figure, Heights, Panels
+from .figure import Heights, LabelFigure
 
 SHORT = 20
 """The most labels that are drawn by name."""
@@ -40,7 +48,7 @@ def _holding(values: Array) -> Scale:
     return Scale(float(low - margin), float(high + margin))
 
 
-class _List(Figure):
+class _List(LabelFigure):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.window = Scale(-0.5, len(problem.domain) - 0.5)
@@ -103,7 +111,7 @@ class ShortList(_List):
         scale = self._heights = settled(self._heights, _holding(np.append(heights.g, heights.line)))
         # An infinite height is drawn off the scale.
         g, line = (each.clip(*scale.value([-1, 2])) for each in (heights.g, heights.line))
-        look: dict[str, Any] = {"x2": x + 0.5, "dash": () if met else (7, 4)}
+        look: dict[str, Any] = {"x2": x + 0.5, "dash": () if met else DASHES}
         marks = [
             bars("g", "main", x - 0.3, g, g, 3.4, x2=x + 0.3),
             bars("line", "met" if met else "fault", x - 0.5, line, line, 2, **look),
@@ -111,7 +119,7 @@ class ShortList(_List):
             dots("atoms", "ink", x, g, radii(heights.shares), clamped=True),
             # These have no size, and are there for the readout.
             dots("read g", "main", x, heights.g, 0, name="g"),
-            dots("read line", "met", x, heights.line, 0, name="line" * heights.has_line),
+            dots("read line", "met", x, heights.line, 0, name="line" if heights.has_line else ""),
         ]
         return self._panel("gradient", marks, axis, *gradient_axes([scale]))
 
@@ -124,17 +132,7 @@ class ShortList(_List):
         )
 
     def entries(self, heights: Heights, met: bool) -> list[Entry]:
-        entries: list[Entry] = [
-            ("gradient g", "stroke", "main", {"width": 3.4}),
-            ("atom, sized by its mass", "dot", "ink", {}),
-        ]
-        look: dict[str, Any] = {"dash": () if met else (7, 4)}
-        with_line: list[Entry] = [
-            (wording.line_formula(self.problem), "stroke", "met" if met else "fault", look),
-            ("an atom's shortfall", "bar", "fault", {"width": 3.5}),
-            ("mass on the move", "bar", "moving", {}),
-        ]
-        return entries + with_line * heights.has_line
+        return key_entries(heights.certificate, met, heights.has_line, g_width=3.4)
 
     def with_choice(self, panels: Panels, heights: Heights, position: int) -> Panels:
         top, masses, *rest = super().with_choice(panels, heights, position)
@@ -145,10 +143,7 @@ class ShortList(_List):
         return top, replace(masses, handles=handles), *rest
 
     def guide(self, has_line: bool) -> str:
-        worth = "is worth" if self.problem.sign > 0 else "costs"
-        line = f"line {wording.side(self.problem)} g"
-        rule = f", and at the optimum every atom sits where the {line} touches it"
-        return f"In blue, g is what more mass {worth} at each label{rule * has_line}."
+        return wording.guide(self.problem, has_line)
 
 
 class LongList(_List):
@@ -178,14 +173,15 @@ class LongList(_List):
 
     def gradient_panel(self, heights: Heights, met: bool, axis: Scale) -> Panel:
         y, words = (heights.depth, heights.depth_words) if heights.has_line else (heights.g, "g")
-        scale = settled(self._heights, _holding(np.append(y, [0.0] * heights.has_line)))
+        scale = settled(self._heights, _holding(np.append(y, 0) if heights.has_line else y))
         self._heights, y = scale, y.clip(*scale.value([-1, 2]))
         low, high = (each.reduceat(y, self._starts) for each in (np.fmin, np.fmax))
         heaviest = np.argsort(-heights.masses)[:_STROKES]
         atoms = heaviest[heights.masses[heaviest] > 0]
+        read_as = words if self._run == 1 else ""
         marks = [
             bars("spans", "main", self._middles, low, high, 2, opacity=0.45),
-            dots("g", "main", self._middles, low, 2, opacity=0.9, name=words * (self._run == 1)),
+            dots("g", "main", self._middles, low, 2, opacity=0.9, name=read_as),
             level("line", "met" if met else "fault", 0 if heights.has_line else np.nan, 2),
             dots("atoms", "ink", atoms, y[atoms], radii(heights.shares[atoms]), opacity=0.85),
         ]
@@ -210,11 +206,11 @@ class LongList(_List):
         if self._run > 1:
             entries = [(f"range of {words} in {self._run} labels", "bar", "main", {"width": 2})]
         atoms = "atom, sized by its mass" if count <= _STROKES else f"the {_STROKES} heaviest atoms"
-        with_line: list[Entry] = [
-            ("0: the line touches g", "stroke", "met" if met else "fault", {}),
-            ("mass on the move", "bar", "moving", {}),
-        ]
-        return [*entries, (atoms, "dot", "ink", {}), *with_line * heights.has_line]
+        entries.append((atoms, "dot", "ink", {}))
+        if heights.has_line:
+            entries.append(("0: the line touches g", "stroke", "met" if met else "fault", {}))
+            entries.append(("mass on the move", "bar", "moving", {}))
+        return entries
 
     def guide(self, has_line: bool) -> str:
         if not has_line:

@@ -43,7 +43,7 @@ def cells(key: str, role: str, chosen: np.ndarray, opacity: float) -> Mark:
 def shades(table: Array, scale: Scale) -> list[Mark]:
     """A cell at the scale's low end is blank. One below it is red, and one with no value grey."""
     shares = np.nan_to_num(scale.share(table), nan=np.inf, posinf=np.inf)
-    steps = np.searchsorted(STEPS[:-1], shares) * (shares < np.inf)
+    steps = np.where(shares < np.inf, np.searchsorted(STEPS[:-1], shares), 0)
     marks = [cells(f"shade {k}", "main", steps == k, each) for k, each in enumerate(OPACITIES, 1)]
     return [
         *marks,
@@ -59,11 +59,8 @@ def shade_key(scale: Scale, words: str, table: Array) -> Panel:
         for k, opacity in enumerate(OPACITIES)
     ]
     is_open = (table[np.isfinite(table)] > scale.high * (1 + 1e-9 * np.sign(scale.high))).any()
-    names = [
-        number(ends[0], scale.digits),
-        number(ends[3], scale.digits),
-        number(ends[6], scale.digits),
-    ]
-    names[-1] += "+" * bool(is_open)
+    names = [number(end, scale.digits) for end in ends[[0, 3, 6]]]
+    if is_open:
+        names[-1] += "+"
     ticks = tuple(zip(ends[[0, 3, 6]].tolist(), names, strict=True))
     return Panel("shades", (*marks, title(words)), scale.marked("", ticks))

@@ -16,8 +16,9 @@ from ...primitives.scales import Scale
 from ...primitives.scene import Move, Panel
 from ...text import wording
 from ...text.labels import LETTER, LINE, rows_for, staggered, told_apart
+from ..main_figure import Panels
 from ..transitions import Transition, parcels
-from .figure import Figure, Heights, Panels
+from .figure import Heights, LabelFigure
 from .pairs import Pairs, Side
 from .shading import scale_for, shade_key, shades
 
@@ -47,7 +48,7 @@ def _written(value: float, scale: float) -> str:
     return "" if np.isnan(value) else short if len(short) <= _FIGURES else number(value, 2)
 
 
-class Map(Figure):
+class Map(LabelFigure):
     """Two numbers are x and y. Any other pair, or one with marginals, is a row and a column."""
 
     def __init__(self, problem: Problem, pairs: Pairs) -> None:
@@ -89,6 +90,10 @@ class Map(Figure):
     @property
     def limits_on_show(self) -> set[int]:
         return self.pairs.marginals
+
+    @property
+    def lists_price_of_mass(self) -> bool:
+        return super().lists_price_of_mass and not self.pairs.shares_out_the_mass(self.problem)
 
     def label_at(self, x: float, y: float | None) -> int | None:
         found = np.flatnonzero((self.x == round(x)) & (y is not None and self.y == round(y)))
@@ -322,7 +327,7 @@ class Map(Figure):
             depth = "L − g" if problem.sign > 0 else "g − L"
             words = f"The shade is {depth}, and at the optimum every disc is on a blank cell."
             is_sum = len(self.pairs.marginals) == len(problem.limits) > 0
-            if is_sum and (problem.is_free or self.pairs.shares_out_the_mass(problem)):
+            if is_sum and not self.lists_price_of_mass:
                 words += " The line L is a row's price plus a column's."
         return words + " Figures in a cell are g, above, and the mass." * (
             self._cell(False) >= _WRITTEN_CELL

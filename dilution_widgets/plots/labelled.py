@@ -1,6 +1,7 @@
 """The optimality condition on a finite set, on a user's Axes."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -45,28 +46,17 @@ def _draw_map(ax: Axes, figure: Map, heights: Heights) -> None:
     tints = ListedColormap([to_rgba(colours["main"], each) for each in OPACITIES])
     cmap = tints.with_extremes(bad=to_rgba(colours["faint"], 0.45), under=colours["paper"])
     ends = np.append(np.nextafter(0, 1), scale.value(STEPS[1:]))
-    shades = ax.pcolormesh(
-        *map(np.arange, table.shape[::-1]),
-        table,
-        cmap=cmap,
-        norm=BoundaryNorm(ends, len(OPACITIES)),
-    )
+    x, y = np.arange(figure.columns), np.arange(figure.rows)
+    shades = ax.pcolormesh(x, y, table, cmap=cmap, norm=BoundaryNorm(ends, len(OPACITIES)))
     through = np.where(table < 0, 1, np.nan)
     if np.isfinite(through).any():
         red = ListedColormap([to_rgba(colours["fault"], 0.6)])
-        ax.pcolormesh(*map(np.arange, table.shape[::-1]), through, cmap=red)
+        ax.pcolormesh(x, y, through, cmap=red)
     side = 72 * min(ax.bbox.width / figure.columns, ax.bbox.height / figure.rows) / ax.figure.dpi
     width, atoms = np.clip(0.7 * side, _LARGEST / 2, _LARGEST), heights.masses > 0
     areas = width**2 * heights.masses[atoms] / heights.masses.max()
-    ax.scatter(
-        figure.x[atoms],
-        figure.y[atoms],
-        areas,
-        color=colours["ink"],
-        linewidths=0,
-        clip_on=False,
-        zorder=4,
-    )
+    look: dict[str, Any] = {"color": colours["ink"], "linewidths": 0, "clip_on": False, "zorder": 4}
+    ax.scatter(figure.x[atoms], figure.y[atoms], areas, **look)
 
     (columns, above), (rows, beside) = figure.named(figure.across), figure.named(figure.down)
     ax.set_xticks(columns, [typeset(shortened(name, 20)) for name in above])
@@ -80,7 +70,7 @@ def _draw_map(ax: Axes, figure: Map, heights: Heights) -> None:
         (False, column_values, columns),
     ):
         if np.isfinite(prices).any():
-            prices = prices * (np.abs(prices) > 1e-9 * np.nanmax(np.abs(prices)))
+            prices = np.where(np.abs(prices) <= 1e-9 * np.nanmax(np.abs(prices)), 0, prices)
             edge = ax.secondary_yaxis("right") if is_row else ax.secondary_xaxis("top")
             joint = ", " if is_row else ",\n"
             figures = [
@@ -97,5 +87,5 @@ def _draw_map(ax: Axes, figure: Map, heights: Heights) -> None:
         ticks=np.delete(ends, 1),  # the first shade is too narrow for one
         extend="max" if is_open else "neither",
         location="bottom" if figure.pairs.marginals else "right",
-        format=lambda value, _: typeset(number(float(value) * bool(value > 1e-300))),
+        format=lambda value, _: typeset(number(float(value) if value > 1e-300 else 0.0)),
     )

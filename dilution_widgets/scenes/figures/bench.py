@@ -73,12 +73,13 @@ def _mice(name: str, trial: Trial, act: int) -> Panel:
     cx, cy = nested(x, y, 0.54 * radius, trial.cells)
     above = 130 + 260 * ((0.618 * np.arange(len(cx))) % 1)
     known, lost = act >= _FATES, trial.cells == 0
+    grown = 1 if known else 0  # a fate's mark grows from nothing
     some = f" ({count} shown)" if count < total else ""
     tally = f": {trial.positive.sum():,.0f} of {total:,.0f} repopulate" if known else ""
     marks = (
         dots("doses", "faint", x, y, radius, hollow=True),
-        dots("alive", "met", x[~lost], y[~lost], (radius[~lost] - 2) * known, opacity=0.35),
-        crosses(x[lost], y[lost], 0.45 * radius[lost] * known),
+        dots("alive", "met", x[~lost], y[~lost], (radius[~lost] - 2) * grown, opacity=0.35),
+        crosses(x[lost], y[lost], 0.45 * radius[lost] * grown),
         dots("cells", "ink", cx, cy if act >= _FALLEN else above, pitch / 17),
         title(f"{name}, run once{tally}{some}", bold=True),
     )
@@ -121,7 +122,7 @@ def _spoilt(place: int, end: str, count: int, runs: int, y: Scale) -> Panel:
     """A bar for the runs whose estimate is 0 or ∞, on the scale of the histogram beside it."""
     look: dict[str, Any] = {"across": "y", "anchor": "middle", "clipped": False}
     marks = (
-        bars("spoilt", "fault", 0.5, 0, max(count, y.high / 60 * (count > 0)), 10),
+        bars("spoilt", "fault", 0.5, 0, max(count, y.high / 60) if count else 0, 10),
         text("share", "faint", 0.5, 0, percentage(count / runs), 12, shift=(0, -6), **look),
         text("end", "faint", 0.5, 0, f"at {end}", 12, shift=(0, 13), **look),
     )
@@ -133,18 +134,11 @@ def _estimates(place: int, axis: Scale, name: str, result: Simulation) -> list[P
     runs, truth = len(result.estimates), result.concentration
     counts = np.histogram(result.usable, axis.value(np.linspace(0, 1, _BINS + 1)))[0]
     spoilt = {end: int((result.estimates == at).sum()) for end, at in (("0", 0), ("∞", np.inf))}
+    middles = axis.value((np.arange(_BINS) + 0.5) / _BINS)
     tallest = max(counts.max(), *spoilt.values(), 1)
     marks = [
         title(f"{name}: {runs:,} runs", bold=True),
-        bars(
-            "counts",
-            "main",
-            axis.value((np.arange(_BINS) + 0.5) / _BINS),
-            0,
-            counts,
-            5,
-            name="runs",
-        ),
+        bars("counts", "main", middles, 0, counts, 5, name="runs"),
         upright("truth", "faint", truth, **_TRUTH),
     ]
     for key, role, middle, reach, depth in (
@@ -222,20 +216,14 @@ def contest(
     problem: DilutionProblem, designs: Mapping[str, Measure], results: Mapping[str, Simulation]
 ) -> Verdict:
     """How the optimal design and its rival, in that order, have fared."""
-    table = [("design", "mice × dose", "spread", "1/√I", "bias", "spoilt runs")]
+    table: list[tuple[str, ...]] = [
+        ("design", "mice × dose", "spread", "1/√I", "bias", "spoilt runs")
+    ]
     for name, each in results.items():
         spoilt = f"{len(each.estimates) - len(each.usable):,} ({percentage(each.spoilt)})"
-        spread, predicted, bias = map(number, (each.spread, each.predicted_spread, each.bias))
-        table.append(
-            (
-                name,
-                _design_words(as_printed(problem, designs[name])),
-                spread,
-                predicted,
-                bias,
-                spoilt,
-            )
-        )
+        design = _design_words(as_printed(problem, designs[name]))
+        figures = map(number, (each.spread, each.predicted_spread, each.bias))
+        table.append((name, design, *figures, spoilt))
     story = []
     if breaches(problem, rival := list(designs.values())[-1]):
         broken = "; ".join(breach_words(examine(problem, rival)))

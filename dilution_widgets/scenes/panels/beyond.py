@@ -1,5 +1,7 @@
 """Atoms that lie beyond the main axis: where they are, and what they carry."""
 
+from typing import Any
+
 import numpy as np
 
 from ...measures.problems.problem import Problem
@@ -7,23 +9,20 @@ from ...measures.theory.measure import Measure
 from ...measures.words.numbers import percentage, shortened
 from ..primitives.marks import Mark, text
 from ..primitives.scales import Scale
+from ..text.labels import LINE
 from ..text.wording import amount, place_words
 
 _LIGHT = 1e-4
 """A smaller share of the mass goes unmentioned, unless it carries something."""
 _CARRIES = 0.01
 """Atoms carry an integral if their share of it is this much more than twice their share of mass."""
-_LINE = 14
-"""Pixels from one line of words to the next."""
 
 
 def beyond_marks(problem: Problem, measure: Measure, window: Scale) -> list[Mark]:
     """Words at the top of the masses' panel, on the side where the atoms have left it."""
     marks: list[Mark] = []
-    for side, gone in (
-        ("right", measure.points > window.high),
-        ("left", measure.points < window.low),
-    ):
+    sides = {"right": measure.points > window.high, "left": measure.points < window.low}
+    for side, gone in sides.items():
         if not gone.any():
             continue
         mass, load = measure.masses[gone].sum(), _load(problem, measure, gone)
@@ -33,20 +32,11 @@ def beyond_marks(problem: Problem, measure: Measure, window: Scale) -> list[Mark
         place = f"at {place_words(problem, measure.points[gone][0])}"
         first = f"{amount(problem, mass)} {place if gone.sum() == 1 else 'beyond the axis'}"
         lines = [f"{first} →" if side == "right" else f"← {first}", *filter(None, [load])]
+        role = "fault" if load or strays else "faint"
+        x, anchor = (0.99, "end") if side == "right" else (0.02, "start")
         for row, words in enumerate(lines):
-            marks.append(
-                text(
-                    f"beyond {side} {row}",
-                    "fault" if load or strays else "faint",
-                    0.99 if side == "right" else 0.02,
-                    1,
-                    words,
-                    12,
-                    across="xy",
-                    anchor="end" if side == "right" else "start",
-                    shift=(0, 6 + _LINE * len(marks)),
-                )
-            )
+            look: dict[str, Any] = {"anchor": anchor, "shift": (0, 6 + LINE * len(marks))}
+            marks.append(text(f"beyond {side} {row}", role, x, 1, words, 12, across="xy", **look))
     return marks
 
 

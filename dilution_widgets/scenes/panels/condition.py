@@ -50,10 +50,12 @@ class Curves:
             touches.points if touches else [], measure.points[np.argsort(-measure.masses)]
         )
         x = samples(problem, window, marked)
-        heights = _heights(certificate, x)
+        heights = heights_at(certificate, x).clip(-_HUGE, _HUGE)
         if len(extra := _around_jumps(x, heights, window)):
             x, order = np.unique(np.append(x, extra), return_index=True)
-            heights = np.hstack([heights, _heights(certificate, extra)])[:, order]
+            heights = np.hstack([heights, heights_at(certificate, extra)])[:, order].clip(
+                -_HUGE, _HUGE
+            )
         return cls(certificate, window, x, *heights)
 
     def without_line(self) -> Self:
@@ -68,7 +70,8 @@ class Curves:
         return np.interp(self.certificate.measure.points, self.x, heights)
 
 
-def _heights(certificate: Certificate, x: Array) -> Array:
+def heights_at(certificate: Certificate, x: Array) -> Array:
+    """The rows g and L. Where there is none, it is NaN."""
     problem, measure = certificate.problem, certificate.measure
     heights = np.full((2, len(x)), np.nan)
     if not len(problem.outside(measure.points)) and np.isfinite(problem.trial_value(measure)):
@@ -76,7 +79,7 @@ def _heights(certificate: Certificate, x: Array) -> Array:
     if np.isfinite(certificate.multipliers).all():
         with np.errstate(all="ignore"):
             heights[1] = certificate.line(x)
-    return heights.clip(-_HUGE, _HUGE)
+    return heights
 
 
 def _around_jumps(x: Array, heights: Array, window: Scale) -> Array:

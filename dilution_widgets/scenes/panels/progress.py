@@ -8,7 +8,7 @@ import numpy as np
 from ...measures.numerics import Array
 from ...measures.numerics.tolerances import TOLERANCE
 from ..primitives.marks import Mark, curve, dots, level, title
-from ..primitives.scales import Scale
+from ..primitives.scales import Scale, holding
 from ..primitives.scene import Move, Panel
 
 GAPS = Scale(2e-6, 2e3, "log").marked(
@@ -60,14 +60,12 @@ class GapChart:
     def panel(self, index: int, in_film: bool = False) -> Panel:
         """The chart, drawn in full as far as the move `index`."""
         own, helped = slice(min(index + 1, self._own)), slice(self._own, index + 1)
-        by_solver = index >= self._own
-        marks, moves = trace("so far", "ink", self._x[own], self._y[own], in_film and not by_solver)
-        solver = dots(
-            "solver", "ink", self._x[helped], self._y[helped], 3.5, clamped=True, hollow=True
-        )
-        if len(failed := self._x[own][np.isnan(self._y[own])]):
+        x, y, by_solver = self._x, self._y, index >= self._own
+        marks, moves = trace("so far", "ink", x[own], y[own], in_film and not by_solver)
+        solver = dots("solver", "ink", x[helped], y[helped], 3.5, clamped=True, hollow=True)
+        if len(failed := x[own][np.isnan(y[own])]):
             marks.append(dots("failed", "fault", failed, 0.96, 2.6, across="y", opacity=0.9))
-        label = f"{self._counted} {self._x[own][-1]:.0f}{' + solver' if by_solver else ''}"
+        label = f"{self._counted} {x[own][-1]:.0f}{' + solver' if by_solver else ''}"
         return Panel(
             "gap",
             (*self._backdrop, *marks, solver),
@@ -87,14 +85,12 @@ def without_future(chart: Panel) -> Panel:
 def value_chart(values: Sequence[float], best: float) -> Panel:
     """The value after each move, and the best so far. A move that was not feasible is a NaN."""
     x, y = np.arange(len(values), dtype=float), np.array(values)
-    known = np.append(y, best)[np.isfinite(np.append(y, best))]
-    low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
-    margin = max(0.15 * (high - low), 0.02 * max(abs(low), abs(high))) or 1.0
     marks = (
         title("your values"),
         level("best", "met", best, 1.3, dash=(2, 3)),
         dots("stops", "pale", x, y, 2.2, name="value"),
         *trace("so far", "ink", x, y, grows=False)[0],
     )
+    heights = holding(np.append(y, best), margin=0.15)
     axis = _moves_axis(x[-1], f"move {x[-1]:.0f}")
-    return Panel("gap", marks, axis, Scale(low - margin, high + margin).ticked("", 3), reads="move")
+    return Panel("gap", marks, axis, heights.ticked("", 3), reads="move")

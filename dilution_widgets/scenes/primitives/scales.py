@@ -144,6 +144,14 @@ def _ticks(scale: Scale, count: int) -> Ticks:
     return tuple((value, number(value, digits)) for value in values)
 
 
+def holding(values: Array, margin: float) -> Scale:
+    """A scale for the finite values. It does not magnify their rounding errors."""
+    values = values[np.isfinite(values)]
+    low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
+    spare = max(margin * (high - low), 0.02 * max(abs(low), abs(high))) or 1.0
+    return Scale(float(low - spare), float(high + spare))
+
+
 def settled(previous: Scale | None, wanted: Scale) -> Scale:
     """The previous scale if it still suits, so that axes hold still for as long as they can.
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...measures.domains.finite_set import FiniteSet
 from ...measures.functionals.guarded import Guarded
 from ...measures.problems.problem import Problem
 from ...measures.theory.measure import Measure
@@ -36,6 +37,8 @@ def _shapes(problem: Problem) -> list[_Shape]:
 
 
 def _shape(problem: Problem, h: Guarded) -> _Shape:
+    if isinstance(problem.domain, FiniteSet):
+        return _Shape(np.nan, np.nan, 0.0)  # labels have no order, so there is nothing to bend
     x, (low, high) = problem.X.scan, problem.core_ends
     if h.curvature != 0 or len(x) < 3:
         return _Shape(np.nan, np.nan, np.inf)

@@ -11,10 +11,8 @@ from ...measures.domains.finite_set import FiniteSet
 from ...measures.numerics import Array
 from ...measures.problems.problem import Problem
 from ...measures.theory.measure import Measure, pooled
-from ...measures.verdicts.certificate import Certificate
 from ...measures.words.numbers import number, shortened
 from ..primitives.scales import Scale
-from . import straightness
 from .labels import name_of
 
 _CROWDED = 0.01
@@ -78,12 +76,6 @@ class Subject:
             first, last = map(self.place, measure.points[[0, -1]])
             return f"{count} atoms, spread from {first} to {last}"
         return f"{count} atoms, {'' if count == len(places) else 'gathered '}near {joined(places)}"
-
-    def is_straight(self, of: Problem | Certificate) -> bool:
-        return straightness.is_straight(of)
-
-    def limits_only_the_mean(self) -> bool:
-        return straightness.limits_only_the_mean(self.problem)
 
     def small_axis(self, window: Scale) -> Scale:
         """The main axis of a small panel, which has no label."""
@@ -181,12 +173,6 @@ class Labelled(Subject):
         mass, point = number(measure.masses.max()), measure.points[measure.masses.argmax()]
         heaviest = f"{self.amount(mass)} at {self.place(point)}"
         return f"{len(measure.points)} atoms, the heaviest of {heaviest}"
-
-    def is_straight(self, of: Problem | Certificate) -> bool:
-        return True  # labels have no order, so there is nothing to bend
-
-    def limits_only_the_mean(self) -> bool:
-        return False
 
     def small_axis(self, window: Scale) -> Scale:
         ticks = super().small_axis(window).ticks

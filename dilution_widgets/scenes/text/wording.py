@@ -1,7 +1,7 @@
 """The verdict on a design, and a description of its figure, in plain words."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
 import numpy as np
@@ -15,6 +15,7 @@ from ...measures.verdicts.printing import as_printed
 from ...measures.words.numbers import multiplier, number, percentage, told_apart
 from ...measures.words.tables import exact, precise
 from ..primitives.scene import Checklist, Verdict
+from .straightness import is_straight, limits_only_the_mean
 from .subject import LISTED, joined, subject_of
 
 Place = Callable[[float], str]
@@ -31,14 +32,14 @@ def _problem(of: Problem | Certificate) -> Problem:
 
 def line_word(of: Problem | Certificate) -> str:
     """For a problem, "curve" if its line may bend. For a certificate, only if this one does."""
-    return "line" if subject_of(_problem(of)).is_straight(of) else "curve"
+    return "line" if is_straight(of) else "curve"
 
 
 def line_formula(of: Problem | Certificate) -> str:
     problem = _problem(of)
     if not problem.limits:
         return "level line at 0" if problem.is_free else "level line u₁"
-    if subject_of(problem).limits_only_the_mean():
+    if limits_only_the_mean(problem):
         return "line u₂x" if problem.is_free else "line u₁ + u₂x"
     return f"{line_word(of)} Σ uᵢhᵢ(x)"
 
@@ -150,21 +151,25 @@ def price_names(problem: Problem) -> list[str]:
     return [f"{multiplier(index)} ({name})" for index, name in enumerate(names)]
 
 
-def prices(certificate: Certificate) -> str:
+def prices(certificate: Certificate, drawn: Collection[int] = ()) -> list[str]:
+    """Each price by name, but for those whose indices are `drawn` in the figure."""
     if certificate.details.obstacle or not certificate.feasible:
-        return ""
+        return []
     typical = 1e-7 * certificate.details.size / certificate.problem.mass_of(certificate.measure)
     first, *rest = shown_multipliers(certificate)
     values = [first if abs(first) > typical else 0.0, *rest]
     pairs = zip(price_names(certificate.problem), values, strict=True)
-    words = [f"{name} = {number(value)}" for name, value in pairs]
     if certificate.problem.is_free:  # a free mass is no constraint, and has no price
-        del words[0]
-    return f"Prices: {', '.join(words)}" if words else ""
+        drawn = {0, *drawn}
+    return [f"{name} = {number(u)}" for k, (name, u) in enumerate(pairs) if k not in drawn]
+
+
+def price_words(prices: Sequence[str]) -> str:
+    return f"Prices: {', '.join(prices)}" if prices else ""
 
 
 def verdict(certificate: Certificate, story: str, on_grid: Certificate | None = None) -> Verdict:
-    words = headline(certificate, on_grid), prices(certificate), checklist(certificate)
+    words = headline(certificate, on_grid), price_words(prices(certificate)), checklist(certificate)
     return Verdict(*words, story, tone="met" if certificate.optimal else "plain")
 
 
@@ -223,11 +228,8 @@ def description(certificate: Certificate, has_line: bool = True) -> str:
     words += f" The atoms are at {listed(problem, certificate.measure.points, 'points')}."
     if not has_line:
         return words
-    if (
-        certificate.details.vertex is not None
-        and certificate.feasible
-        and not certificate.details.obstacle
-    ):
-        touches = listed(problem, certificate.details.vertex.points, "points")
+    details = certificate.details
+    if details.vertex is not None and certificate.feasible and not details.obstacle:
+        touches = listed(problem, details.vertex.points, "points")
         words += f" The best {line} {side(problem)} g touches it at {touches}."
     return f"{words} {headline(certificate)}."

@@ -1,21 +1,22 @@
 """What the three figures have in common."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from ....measures.numerics import Array
+from ....measures.problems.problem import Problem
 from ....measures.theory.measure import Measure
-from ....measures.verdicts.certificate import Certificate, shown_multipliers
-from ....measures.words.numbers import number
+from ....measures.verdicts.certificate import Certificate
 from ....runs.film import Film
 from ...primitives.layout import Layout, space
 from ...primitives.legend import Entry
 from ...primitives.scene import Verdict
 from ...text import wording
+from ..condition import heights_at
 from ..gauges import gauges
 from ..main_figure import MEDIUM, Condition, Figure, Panels, Room
 from ..transitions import Transition, transition_to
@@ -25,6 +26,12 @@ _MOST_LIMITS = 9
 _TOUCHING = 1e-5
 """L − g counts as 0 within this share of the mean of |g| at the atoms. The solver's tolerance is on
 the mean of L − g, so a light atom may be a little further off than that."""
+
+
+def label_masses(problem: Problem, measure: Measure) -> Array:
+    """The mass at each label. A user's method may yield atoms at none, which are left out."""
+    inside = problem.contains(measure.points)
+    return problem.domain.masses(Measure.unchecked(measure.points[inside], measure.masses[inside]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,16 +49,9 @@ class Heights:
 
     @classmethod
     def of(cls, certificate: Certificate, is_own: bool = False) -> Self:
-        problem, measure = certificate.problem, certificate.measure
-        x, inside = problem.X.scan, problem.contains(measure.points)
-        g, line = np.full((2, len(x)), np.nan)
-        if inside.all() and np.isfinite(problem.trial_value(measure)):
-            g = problem.gradient(x, measure)
-        if np.isfinite(certificate.multipliers).all():
-            with np.errstate(all="ignore"):
-                line = certificate.line(x)
-        on_labels = Measure.unchecked(measure.points[inside], measure.masses[inside])
-        return cls(certificate, g, line, problem.domain.masses(on_labels), is_own)
+        problem = certificate.problem
+        g, line = heights_at(certificate, problem.X.scan)
+        return cls(certificate, g, line, label_masses(problem, certificate.measure), is_own)
 
     def without_line(self) -> Self:
         return replace(self, line=np.full(len(self.g), np.nan), has_line=False)
@@ -80,6 +80,8 @@ def _cut_short(items: Sequence[str]) -> list[str]:
 
 
 class LabelFigure(Figure):
+    prices_on_show: Set[int] = frozenset()
+    """The indices of the multipliers that it draws itself, with the levels of their limits."""
     _last: Panels = ()
     """Of the film's last frame."""
 
@@ -97,13 +99,15 @@ class LabelFigure(Figure):
 
     def condition(self, heights: Heights, panels: Panels, met: bool) -> Condition:
         certificate = heights.certificate
-        others = sorted(set(range(len(self.problem.limits))) - self.limits_on_show)
+        others = [k for k in range(len(self.problem.limits)) if k + 1 not in self.prices_on_show]
         meters = [gauges(certificate)[k] for k in others] if len(others) <= _MOST_LIMITS else []
         layouts = self.layout(narrow=False).from_width(MEDIUM), self.layout(narrow=True)
         room = Room(layouts, self.own_key())
 
         def described(verdict: Verdict) -> tuple[Verdict, str]:
-            verdict = replace(verdict, aside=verdict.aside and self._other_prices(certificate))
+            if verdict.aside:
+                prices = _cut_short(wording.prices(certificate, self.prices_on_show))
+                verdict = replace(verdict, aside=wording.price_words(prices))
             if not certificate.feasible:
                 breaches = _cut_short([words for _, words in verdict.parts])
                 verdict = replace(verdict, parts=tuple((False, words) for words in breaches))
@@ -111,15 +115,6 @@ class LabelFigure(Figure):
             return verdict, f"{self.guide(heights.has_line)} {atoms} {verdict.headline}."
 
         return Condition(panels, self.entries(heights, met), meters, room, room, described)
-
-    def _other_prices(self, certificate: Certificate) -> str:
-        """Those that the figure does not draw."""
-        drawn = {index + 1 for index in self.limits_on_show}
-        if not self.lists_price_of_mass:
-            drawn.add(0)
-        pairs = zip(wording.price_names(self.problem), shown_multipliers(certificate), strict=True)
-        words = [f"{name} = {number(u)}" for k, (name, u) in enumerate(pairs) if k not in drawn]
-        return f"Prices: {', '.join(_cut_short(words))}" if words else ""
 
     @abstractmethod
     def panels(self, heights: Heights, met: bool, tallest: float) -> Panels:
@@ -154,13 +149,3 @@ class LabelFigure(Figure):
     def label_at(self, x: float, y: float | None) -> int | None:
         """The position of the label at a place in the figure, if there is one."""
         return int(np.clip(round(x), *self.problem.ends))
-
-    @property
-    def limits_on_show(self) -> set[int]:
-        """The indices of the limits whose levels and prices it draws itself."""
-        return set()
-
-    @property
-    def lists_price_of_mass(self) -> bool:
-        """Whether u₁ is given under the figure. A free mass has none."""
-        return not self.problem.is_free

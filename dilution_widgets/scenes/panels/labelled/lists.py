@@ -12,7 +12,7 @@ from ....measures.theory.measure import Measure
 from ...primitives.layout import Layout, cell, column
 from ...primitives.legend import Entry
 from ...primitives.marks import Mark, bars, dots, level, upright
-from ...primitives.scales import Scale, settled
+from ...primitives.scales import Scale, holding, settled
 from ...primitives.scene import Handle, Move, Panel
 from ...text import wording
 from ...text.labels import LINE, rows_for, staggered, told_apart
@@ -40,14 +40,6 @@ _STROKES = 200
 """A long list is drawn in at most so many runs of labels, and with so many atoms."""
 
 
-def _holding(values: Array) -> Scale:
-    """A scale for the finite values. It does not magnify their rounding errors."""
-    values = values[np.isfinite(values)]
-    low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
-    margin = max(0.12 * (high - low), 0.02 * max(abs(low), abs(high))) or 1.0
-    return Scale(float(low - margin), float(high + margin))
-
-
 class _List(LabelFigure):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
@@ -58,6 +50,10 @@ class _List(LabelFigure):
     def _panel(self, key: str, marks: list[Mark], x: Scale, y: Scale) -> Panel:
         return Panel(key, tuple(marks), x, y, reads="position", column="main")
 
+    def _scale_for(self, values: Array) -> Scale:
+        self._heights = settled(self._heights, holding(values, margin=0.12))
+        return self._heights
+
     def _drawn(self, measure: Measure) -> Measure:
         """The measure as its bars show it."""
         return measure
@@ -66,8 +62,8 @@ class _List(LabelFigure):
         measure = self._drawn(measure)
         points, masses, many = measure.points, measure.masses, has_many_atoms(len(measure.points))
         self._masses = mass_scale(max(tallest, masses.max(initial=0)), self._masses)
-        marks = [least_bars(points, many), mass_bars("masses", "ink", points, 0, masses, many)]
-        marks[-1] = replace(marks[-1], name=words)
+        columns = mass_bars("masses", "ink", points, 0, masses, many, name=words)
+        marks = [least_bars(points, many), columns]
         return self._panel("masses", marks, x, self._masses.ticked("mass", 3))
 
     def reached(
@@ -108,7 +104,7 @@ class ShortList(_List):
 
     def gradient_panel(self, heights: Heights, met: bool, axis: Scale) -> Panel:
         x, has_mass = self._x, heights.masses > 0
-        scale = self._heights = settled(self._heights, _holding(np.append(heights.g, heights.line)))
+        scale = self._scale_for(np.append(heights.g, heights.line))
         # An infinite height is drawn off the scale.
         g, line = (each.clip(*scale.value([-1, 2])) for each in (heights.g, heights.line))
         look: dict[str, Any] = {"x2": x + 0.5, "dash": () if met else DASHES}
@@ -173,8 +169,8 @@ class LongList(_List):
 
     def gradient_panel(self, heights: Heights, met: bool, axis: Scale) -> Panel:
         y, words = (heights.depth, heights.depth_words) if heights.has_line else (heights.g, "g")
-        scale = settled(self._heights, _holding(np.append(y, 0) if heights.has_line else y))
-        self._heights, y = scale, y.clip(*scale.value([-1, 2]))
+        scale = self._scale_for(np.append(y, 0) if heights.has_line else y)
+        y = y.clip(*scale.value([-1, 2]))
         low, high = (each.reduceat(y, self._starts) for each in (np.fmin, np.fmax))
         heaviest = np.argsort(-heights.masses)[:_STROKES]
         atoms = heaviest[heights.masses[heaviest] > 0]

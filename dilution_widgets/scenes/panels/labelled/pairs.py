@@ -59,16 +59,11 @@ class Pairs:
             return None
         parts = list(zip(*labels, strict=True))
         counts = [len(set(part)) for part in parts]
-        if (
-            min(counts) < 2
-            or max(counts) > _MOST_LEVELS
-            or len(labels) < _SPARSEST * np.prod(counts)
-        ):
+        is_sparse = len(labels) < _SPARSEST * np.prod(counts)
+        if min(counts) < 2 or max(counts) > _MOST_LEVELS or is_sparse:
             return None
-        names = [each if isinstance(each, str) else "" for each in problem.domain.columns] or [
-            "",
-            "",
-        ]
+        columns = problem.domain.columns or (None, None)
+        names = [each if isinstance(each, str) else "" for each in columns]
         supports = _indicated(problem)
         return cls(*(_side(name, part, supports) for name, part in zip(names, parts, strict=True)))
 

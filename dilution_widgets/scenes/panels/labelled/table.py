@@ -18,7 +18,7 @@ from ...text import wording
 from ...text.labels import LETTER, LINE, rows_for, staggered, told_apart
 from ..main_figure import Panels
 from ..transitions import Transition, parcels
-from .figure import Heights, LabelFigure
+from .figure import Heights, LabelFigure, label_masses
 from .pairs import Pairs, Side
 from .shading import scale_for, shade_key, shades
 
@@ -43,9 +43,15 @@ _ARROWS = 8
 
 def _written(value: float, scale: float) -> str:
     """A figure for a cell. What is only rounding error beside `scale` is 0."""
-    value = value * (abs(value) > 1e-9 * scale)
+    value = 0.0 if abs(value) <= 1e-9 * scale else value
     short = number(value, 3)
     return "" if np.isnan(value) else short if len(short) <= _FIGURES else number(value, 2)
+
+
+def _overlaid(panels: Panels, *marks: Mark, **changes: Any) -> Panels:
+    """The maps, with more marks on top, and then the key to their shades."""
+    *maps, key = panels
+    return *(replace(each, marks=(*each.marks, *marks), **changes) for each in maps), key
 
 
 class Map(LabelFigure):
@@ -55,6 +61,8 @@ class Map(LabelFigure):
         super().__init__(problem)
         self.pairs, self._heaviest = pairs, 0.0
         self._shades: Scale | None = None
+        of_mass = {0} if pairs.shares_out_the_mass(problem) else set()
+        self.prices_on_show = of_mass | {index + 1 for index in pairs.marginals}
         self.is_table = bool(pairs.marginals) or not (
             pairs.first.is_numeric and pairs.second.is_numeric
         )
@@ -66,9 +74,9 @@ class Map(LabelFigure):
         side = max(self.columns, self.rows)
         self._band = {True: max(0.9, _BAND * side), False: max(0.5, _BAND * side)}
         """The width of a band beside the rows (True), and of one under the columns."""
-        right = 2.15 * self._band[True] * bool(self.down.limits)
-        below = 2.15 * self._band[False] * bool(self.across.limits)
-        rim = 0.5 + _RIM * side * (not self.is_table)
+        right = 2.15 * self._band[True] if self.down.limits else 0
+        below = 2.15 * self._band[False] if self.across.limits else 0
+        rim = 0.5 if self.is_table else 0.5 + _RIM * side
         self._x_scale = Scale(-rim, self.columns - 1 + rim + right)
         self._y_scale = Scale(-rim - below, self.rows - 1 + rim)
         self._width, self._height = (
@@ -86,14 +94,6 @@ class Map(LabelFigure):
         table = np.full((self.rows, self.columns), np.nan)
         table[self.y, self.x] = values
         return table
-
-    @property
-    def limits_on_show(self) -> set[int]:
-        return self.pairs.marginals
-
-    @property
-    def lists_price_of_mass(self) -> bool:
-        return super().lists_price_of_mass and not self.pairs.shares_out_the_mass(self.problem)
 
     def label_at(self, x: float, y: float | None) -> int | None:
         found = np.flatnonzero((self.x == round(x)) & (y is not None and self.y == round(y)))
@@ -134,14 +134,8 @@ class Map(LabelFigure):
         )
         # In a wider figure the map may grow, until it is as tall as there is room for.
         tall = min(_ROOM[narrow][1], self._height * min(1.2 * self._cell(narrow), _LARGEST_CELL))
-        return cell(
-            _KEYS[narrow],
-            above + tall + below,
-            left=self._margin,
-            top=above,
-            right=12,
-            bottom=below,
-        )
+        margins = {"left": self._margin, "top": above, "right": 12, "bottom": below}
+        return cell(_KEYS[narrow], above + tall + below, **margins)
 
     def own_key(self) -> Layout:
         key = cell("shades", 60, left=12, top=24, right=20, bottom=24)
@@ -166,11 +160,8 @@ class Map(LabelFigure):
         return self.laid_out(values), self._shades, words
 
     def panels(self, heights: Heights, met: bool, tallest: float) -> Panels:
-        if (
-            not self._heaviest / 4
-            < (tallest := max(tallest, heights.masses.max()))
-            <= self._heaviest
-        ):
+        tallest = max(tallest, heights.masses.max())
+        if not self._heaviest / 4 < tallest <= self._heaviest:
             self._heaviest = tallest
         table, scale, words = self.shaded(heights)
         under = [*shades(table, scale), self._rules()]
@@ -248,7 +239,6 @@ class Map(LabelFigure):
             return []
         values, marks = self.edge_values(heights), list[Mark]()
         masses, prices = (np.concatenate([each[k] for each in values]) for k in (0, 1))
-        dearest = float(np.abs(prices[np.isfinite(prices)]).max(initial=0))
         for is_row, side, (mass, price, broken) in zip(
             (True, False), (self.down, self.across), values, strict=True
         ):
@@ -261,30 +251,11 @@ class Map(LabelFigure):
                 ("prices", "other", second, price, prices),
             ):
                 key = f"{'row' if is_row else 'column'} {key}"
-                marks.append(
-                    self._band_mark(
-                        key,
-                        role,
-                        is_row,
-                        middle,
-                        amounts,
-                        span,
-                        dearest * (role == "other"),
-                        written,
-                    )
-                )
+                marks.append(self._band_mark(key, role, is_row, middle, amounts, span, written))
         return marks
 
     def _band_mark(
-        self,
-        key: str,
-        role: str,
-        is_row: bool,
-        middle: float,
-        amounts: Array,
-        span: Array,
-        size: float,
-        written: bool,
+        self, key: str, role: str, is_row: bool, at: float, amounts: Array, span: Array, wide: bool
     ) -> Mark:
         """`span` holds all the amounts that share this scale."""
         along = np.arange(len(amounts), dtype=float)
@@ -292,13 +263,14 @@ class Map(LabelFigure):
         def place(across: Any) -> tuple[Any, Any]:
             return (across, self.row_y(along)) if is_row else (along, self.row_y(across))
 
-        if written:
+        known = np.append(span[np.isfinite(span)], 0)
+        if wide:
+            size = np.abs(known).max() if role == "other" else 0
             words = [_written(each, size) for each in amounts]
             role = "ink" if role == "faint" else role
-            return text(key, role, *place(middle), words, 12, anchor="middle", bold=True)
-        known = np.append(span[np.isfinite(span)], 0)
+            return text(key, role, *place(at), words, 12, anchor="middle", bold=True)
         unit = 0.85 * self._band[is_row] / (np.ptp(known) or 1)
-        zero = middle - 0.425 * self._band[is_row] - unit * known.min()
+        zero = at - 0.425 * self._band[is_row] - unit * known.min()
         (x, y), (x2, y2) = place(zero), place(zero + unit * amounts)
         return bars(key, role, x, y, y2, 0.7, x2=x2, clipped=False)
 
@@ -327,11 +299,11 @@ class Map(LabelFigure):
             depth = "L − g" if problem.sign > 0 else "g − L"
             words = f"The shade is {depth}, and at the optimum every disc is on a blank cell."
             is_sum = len(self.pairs.marginals) == len(problem.limits) > 0
-            if is_sum and not self.lists_price_of_mass:
+            if is_sum and (problem.is_free or 0 in self.prices_on_show):
                 words += " The line L is a row's price plus a column's."
-        return words + " Figures in a cell are g, above, and the mass." * (
-            self._cell(False) >= _WRITTEN_CELL
-        )
+        if self._cell(False) >= _WRITTEN_CELL:
+            words += " Figures in a cell are g, above, and the mass."
+        return words
 
     # Moves.
 
@@ -348,14 +320,11 @@ class Map(LabelFigure):
     def reached(
         self, panels: Panels, old: Panels, before: Measure, after: Measure, how: Transition
     ) -> Panels:
-        had, has = (self._masses_of(each) for each in (before, after))
+        had, has = (label_masses(self.problem, each) for each in (before, after))
         where = np.flatnonzero(had + has)
         if how == "reweigh" or not np.isclose(had.sum(), has.sum(), 1e-5, 0):
-            moves = [
-                Move(
-                    self._discs("atoms", "ink", where, had), self._discs("atoms", "ink", where, has)
-                )
-            ]
+            start, end = (self._discs("atoms", "ink", where, each) for each in (had, has))
+            moves = [Move(start, end)]
         else:
             start, end, ways = self._flights(before, after)
             kept = self._discs("atoms", "ink", where, np.minimum(had, has))
@@ -368,22 +337,13 @@ class Map(LabelFigure):
 
         return *map(with_moves, panels[:2], old), *panels[2:]
 
-    def _masses_of(self, measure: Measure) -> Array:
-        inside = self.problem.contains(measure.points)
-        return np.bincount(measure.points[inside].astype(int), measure.masses[inside], len(self.x))
-
     def with_arrows(self, panels: Panels, before: Measure, after: Measure) -> Panels:
         start, _, ways = self._flights(before, after)
-        return *(replace(each, marks=(*each.marks, start, ways)) for each in panels[:2]), *panels[
-            2:
-        ]
+        return _overlaid(panels, start, ways)
 
     def with_choice(self, panels: Panels, heights: Heights, position: int) -> Panels:
         x = self.x[position] + np.array([-0.5, 0.5, 0.5, -0.5])
         y = self.y[position] + np.array([-0.5, -0.5, 0.5, 0.5])
         look: dict[str, Any] = {"x2": np.roll(x, 1), "clipped": False}
         frame = bars("chosen", "moving", x, y, np.roll(y, 1), 3 / self._cell(False), **look)
-        live: dict[str, Any] = {"click": "add", "reads": "cell"}
-        return *(replace(each, marks=(*each.marks, frame), **live) for each in panels[:2]), *panels[
-            2:
-        ]
+        return _overlaid(panels, frame, click="add", reads="cell")

@@ -49,9 +49,9 @@ def test_a_curve_that_the_prices_leave_straight_is_called_a_line():
 
 def test_a_free_mass_has_no_price():
     best = dw.certify(limited(lambda x: 1 + x, None), dw.Measure([1], [0.75]))
-    assert wording.prices(best) == "Prices: u₂ (budget) = 0.5"
+    assert wording.prices(best) == ["u₂ (budget) = 0.5"]
     alone = dw.MeasureProblem(dw.Integral(lambda x: -1 - x), (0, 1), mass=None)
-    assert wording.prices(dw.certify(alone, dw.Measure([1], [1]))) == ""
+    assert wording.prices(dw.certify(alone, dw.Measure([1], [1]))) == []
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from .main_figure import Figure
 
 
 def figure_for(problem: Problem) -> Figure:
-    if isinstance(problem.domain, FiniteSet):
+    if isinstance(problem.original.X, FiniteSet):
         return label_figure_for(problem)
     return CurveFigure(problem)
 

@@ -37,7 +37,7 @@ def _shapes(problem: Problem) -> list[_Shape]:
 
 
 def _shape(problem: Problem, h: Guarded) -> _Shape:
-    if isinstance(problem.domain, FiniteSet):
+    if isinstance(problem.original.X, FiniteSet):
         return _Shape(np.nan, np.nan, 0.0)  # labels have no order, so there is nothing to bend
     x, (low, high) = problem.X.scan, problem.core_ends
     if h.curvature != 0 or len(x) < 3:

@@ -184,6 +184,6 @@ class Labelled(Subject):
 
 
 def subject_of(problem: Problem) -> Subject:
-    if isinstance(problem.domain, FiniteSet):
+    if isinstance(problem.original.X, FiniteSet):
         return Labelled(problem)
     return Assay(problem) if isinstance(problem, DilutionProblem) else Subject(problem)

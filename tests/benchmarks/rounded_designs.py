@@ -30,7 +30,7 @@ def problems(seeds):
         yield "named", name, problem
     for seed in seeds:
         yield "dilution", seed, random_problem(seed)
-        yield "interval", seed, random_measure_problem(seed)
+        yield "interval", seed, random_measure_problem(seed)[0]
         yield "free mass or infinite domain", seed, random_case(seed).problem
         yield (
             "transport",

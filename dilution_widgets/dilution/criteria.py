@@ -41,13 +41,10 @@ def dose_information(x: Array, rule: Rule, log_factor: Array) -> Array:
 
 def log_information(measure: Measure, rule: Rule) -> Array:
     """log I(μ; λ), at each λ of the rule."""
-    parts = [
-        log_sum(
-            np.log(measure.masses[block, None])
-            + log_dose_information(measure.points[block, None], rule)
-        )
-        for block in rule.blocks(len(measure.points))
-    ]
+    log_masses, parts = np.log(measure.masses[:, None]), []
+    for block in rule.blocks(len(measure.points)):
+        logs = log_dose_information(measure.points[block, None], rule)
+        parts.append(log_sum(log_masses[block] + logs))
     return parts[0] if len(parts) == 1 else log_sum(np.array(parts))
 
 
@@ -97,9 +94,8 @@ class Criterion(Builtin):
         """The whole experiment: the old doses and the new."""
         if self.done is None:
             return measure
-        return Measure.unchecked(
-            np.append(self.done.points, measure.points), np.append(self.done.masses, measure.masses)
-        )
+        points = np.append(self.done.points, measure.points)
+        return Measure.unchecked(points, np.append(self.done.masses, measure.masses))
 
     def _rule(self, measure: Measure, dose: float = 0.0, growth: float = 0.0) -> Rule:
         """As λ grows, I passes from one atom to the next: the more abruptly, the more nodes."""

@@ -99,7 +99,8 @@ class Doses(Interval):
         knee = max(self.low, self.small / STRAIGHT)
         straight = _decades(self.low, knee, self.per_decade / 20)
         curved = _decades(knee, self.high, self.per_decade)
-        return np.concatenate([straight, curved, [self.full], [0.0] * self.looks_at_zero])
+        special = [self.full, 0.0] if self.looks_at_zero else [self.full]
+        return np.concatenate([straight, curved, special])
 
     def _regular_grid(self, g: Callable[[Array], Array]) -> Array:
         """Round, evenly spaced doses where the action is; geometric ones if it spans decades."""

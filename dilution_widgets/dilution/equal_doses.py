@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,11 +35,8 @@ def slope(problem: Problem, dose: float) -> float:
 
 def _roots(function: Callable[[float], float], doses: list[float]) -> list[float]:
     signs = np.sign([function(dose) for dose in doses])
-    return [
-        brentq(function, a, b, xtol=1e-15 * a, rtol=1e-14)
-        for (a, b), change in zip(pairwise(doses), np.diff(signs), strict=True)
-        if change
-    ]
+    brackets = compress(pairwise(doses), np.diff(signs))  # where the sign changes
+    return [brentq(function, a, b, xtol=1e-15 * a, rtol=1e-14) for a, b in brackets]
 
 
 def _edge(sign: Callable[[float], float], a: float, b: float) -> tuple[float, float]:

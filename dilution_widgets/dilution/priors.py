@@ -165,9 +165,8 @@ class Discrete(Prior):
                 f"probabilities must sum to 1, but sum to {chances.sum():.10g}. "
                 "Divide them by their sum."
             )
-        checks.store(
-            self, concentrations=tuple(values.tolist()), probabilities=tuple(chances.tolist())
-        )
+        checks.store(self, concentrations=tuple(values.tolist()))
+        checks.store(self, probabilities=tuple(chances.tolist()))
 
     @cached_property
     def support(self) -> Array:
@@ -327,9 +326,8 @@ class Continuous(Bounded):
         empty = end
         while (middle := (empty + far) / 2) not in (empty, far):
             ends = np.sort([end, middle])
-            empty, far = (
-                (empty, middle) if self._chance(ends[:1], ends[1:])[0] > 0 else (middle, far)
-            )
+            has_chance = self._chance(ends[:1], ends[1:])[0] > 0
+            empty, far = (empty, middle) if has_chance else (middle, far)
         return empty
 
     def log_density(self, t: Array) -> Array:

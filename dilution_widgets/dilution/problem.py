@@ -177,10 +177,11 @@ class DilutionProblem(Problem):
     def typical_dose(self) -> float:
         return self.X.typical
 
-    def _doses(self) -> Doses:
+    @cached_property
+    def X(self) -> Doses:  # type: ignore[override]
         (least, high), mean = self.domain, self.volume / self.n
         low = least or LEAST_DOSE * min(mean, high, 1 / self.prior.span[1])
-        return Doses(
+        doses = Doses(
             low,
             high,
             logarithmic=True,
@@ -191,10 +192,7 @@ class DilutionProblem(Problem):
             per_decade=USERS_PER_DECADE if self.constraints else SCAN_PER_DECADE,
             looks_at_zero=self.lacks_smallest_dose,
         )
-
-    @cached_property
-    def X(self) -> Doses:  # type: ignore[override]
-        return surveyed(self, self._doses())
+        return surveyed(self, doses)
 
     def own_guess(self) -> Measure:
         return first_guess(self, self.X)
@@ -215,10 +213,8 @@ class DilutionProblem(Problem):
             (self.sterile, self.max_sterile, "sterile doses"),
             (self.spoilt, self.max_spoilt, "chance of spoiling"),
         )
-        return (
-            *(AtMost(functional, bound, name) for functional, bound, name in own if bound),
-            *named(self.constraints),
-        )
+        stated = [AtMost(functional, bound, name) for functional, bound, name in own if bound]
+        return (*stated, *named(self.constraints))
 
     def argument(self, limit: Constraint | None) -> str:
         if limit is None:

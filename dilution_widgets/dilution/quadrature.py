@@ -96,9 +96,8 @@ def condensed(rule: Rule, edges: Array) -> Rule:
         return rule
     order = np.argsort(rule.log_points)
     cuts = np.searchsorted(rule.log_points[order], edges[1:-1])
-    parts = [
-        _gauss(rule.log_points[each], rule.log_weights[each]) for each in np.split(order, cuts)
-    ]
+    panels = np.split(order, cuts)
+    parts = [_gauss(rule.log_points[each], rule.log_weights[each]) for each in panels]
     return normalised(*map(np.concatenate, zip(*parts, strict=True)))
 
 

@@ -136,9 +136,8 @@ def simulate(
     block = max(1, 16_000 // len(doses))
     for first in range(0, runs, block):
         positive = rng.binomial(counts, chances, (min(block, runs - first), len(doses)))
-        estimates[first : first + block] = maximum_likelihood(
-            doses, counts.astype(float), positive.astype(float)
-        )
+        found = maximum_likelihood(doses, counts.astype(float), positive.astype(float))
+        estimates[first : first + block] = found
     return Simulation(measure, concentration, checks.frozen(estimates))
 
 
@@ -164,7 +163,6 @@ def run_trial(
     doses = measure.points[groups]
     cells = rng.poisson(np.minimum(concentration * doses, 1e15))
     others = counts - np.bincount(groups, minlength=len(counts))
-    positive = np.bincount(groups, cells > 0, len(counts)) + rng.binomial(
-        others, -np.expm1(-concentration * measure.points)
-    )
+    chances = -np.expm1(-concentration * measure.points)
+    positive = np.bincount(groups, cells > 0, len(counts)) + rng.binomial(others, chances)
     return Trial(measure, concentration, doses, cells, positive)

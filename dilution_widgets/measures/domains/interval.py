@@ -63,11 +63,6 @@ class Interval(SearchedDomain):
     def __str__(self) -> str:
         return f"[{self.low:g}, {self.high:g}]"
 
-    @property
-    def core(self) -> Interval:
-        """The bounded part on which the problem's functions show their features."""
-        return self
-
     def as_grid(self, grid: ArrayLike, low: float, high: float) -> Array:
         points = checks.points("grid", grid, low, high, MAX_GRID)
         if points[0] < low or points[-1] > high or not self.contains(points).any():

@@ -17,7 +17,7 @@ SPARE = 1e300
 
 def in_use(measure: Measure) -> Measure:
     """The measure without its spare mass. It may be the zero measure."""
-    return Measure.unchecked(measure.points, measure.masses * (measure.points != SPARE))
+    return Measure.unchecked(measure.points, np.where(measure.points == SPARE, 0, measure.masses))
 
 
 def on_real(x: Array, function: Callable[[Array], Array], otherwise: Array) -> Array:
@@ -78,6 +78,5 @@ class WithSpare(SearchedDomain):
         return [WithSpare(each) for each in self.real.exhaustion]
 
     def levels_off(self, x: Array, height: Array, atoms: Array) -> bool:
-        return atoms[0] != SPARE and self.real.levels_off(
-            x[:-1], height[:-1], atoms[atoms != SPARE]
-        )
+        real = atoms[atoms != SPARE]
+        return len(real) > 0 and self.real.levels_off(x[:-1], height[:-1], real)

@@ -33,11 +33,8 @@ class Unbounded(Interval):
     """`low` and `high` are its horizons. `ends` are the real ones, which may be infinite."""
 
     ends: tuple[float, float]
-    inner: Interval
-
-    @property
-    def core(self) -> Interval:
-        return self.inner
+    core: Interval
+    """The bounded part on which the problem's functions show their features."""
 
     def nearest(self, x: Array) -> Array:
         return x.clip(*self.ends)
@@ -80,13 +77,12 @@ class Unbounded(Interval):
         jumps = np.unique(np.concatenate([each.jumps for each in found]), axis=0)
         hides = any(each.may_hide_steps for each in found if len(each.jumps))
         core = found[0]
-        return replace(self, inner=core, jumps=jumps, may_hide_steps=hides or core.may_hide_steps)
+        return replace(self, core=core, jumps=jumps, may_hide_steps=hides or core.may_hide_steps)
 
     def grid(self, g: Callable[[Array], Array]) -> Array:
         near = self.exhaustion[:2][-1]
-        return np.unique(
-            np.concatenate([self.core.grid(g), self.landmarks, near._tails(TAIL_GRID)])
-        )
+        parts = self.core.grid(g), self.landmarks, near._tails(TAIL_GRID)
+        return np.unique(np.concatenate(parts))
 
     def supports(self, grid: Array) -> Iterator[Array]:
         if (inside := self.core.contains(grid)).any():

@@ -182,9 +182,8 @@ class Sum(Builtin):
         return total
 
     def error(self, x: Array, measure: Measure) -> Array:
-        return sum(
-            (abs(c) * as_builtin(f).error(x, measure) for c, f in self.terms), np.zeros(len(x))
-        )
+        errors = (abs(c) * as_builtin(f).error(x, measure) for c, f in self.terms)
+        return sum(errors, np.zeros(len(x)))
 
     def terms_size(self, measure: Measure) -> float:
         return sum(

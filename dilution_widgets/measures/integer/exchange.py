@@ -26,9 +26,8 @@ def best_exchanged(
     rest = optimum.masses - kept
     draws = rng.multinomial(round(rest.sum()), rest / rest.sum(), _DRAWS)
     samples = (Measure.unchecked(optimum.points, kept + each) for each in draws)
-    feasible = (
-        mu for mu in dict.fromkeys([*starts, *samples]) if not breaches(problem, mu, STRICT)
-    )
+    distinct = dict.fromkeys([*starts, *samples])
+    feasible = (design for design in distinct if not breaches(problem, design, STRICT))
     found = (_climbed(problem, relaxed, each) for each in feasible)
     return max(found, key=problem.trial_value, default=None)
 

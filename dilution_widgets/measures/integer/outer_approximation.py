@@ -107,15 +107,11 @@ class _Planes:
     def highest(self, reach: float) -> tuple[Measure | None, float]:
         """The whole design that the planes rate highest, and a bound on the value of any."""
         whole = np.append(np.ones(len(self.points)), 0)
-        result = milp(
-            whole - 1,
-            constraints=self.rows,
-            integrality=whole,
-            bounds=Bounds(
-                np.append(-np.minimum(self.counts, reach), -np.inf), np.where(whole, reach, np.inf)
-            ),
-            options={"node_limit": _MAX_NODES // 6},
-        )
+        least = np.append(-np.minimum(self.counts, reach), -np.inf)
+        box = Bounds(least, np.where(whole, reach, np.inf))
+        options = {"node_limit": _MAX_NODES // 6}
+        cost = whole - 1  # milp minimises, so this is minus the change in f
+        result = milp(cost, integrality=whole, bounds=box, constraints=self.rows, options=options)
         self.nodes += result.mip_node_count or 0
         if result.x is None:
             return None, -np.inf if result.status == _INFEASIBLE else np.inf

@@ -10,7 +10,6 @@ from itertools import combinations, permutations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numerics import Array
 from ..numerics.tolerances import STRICT, TOLERANCE
 from ..problems.arguments import as_problem
 from ..problems.feasibility import InfeasibleError, breaches
@@ -26,6 +25,8 @@ from .outer_approximation import best_counts
 
 CLUSTER = 0.02
 """Atoms within this distance, in the domain's coordinate, stand for one of a singular design."""
+SPLIT = 0.7
+"""A unit that leaves an atom starts this far from it in the coordinate: a factor 2 for doses."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -130,17 +131,13 @@ def whole_design(problem: Problem, grid: ArrayLike | None = None) -> WholeSoluti
 
 
 def _loss_in_words(problem: Problem, value: float, continuous: Solution) -> str:
-    certificate, ceiling = continuous.certificate, _ceiling(continuous)
-    rival = (
-        "the optimum with fractions"
-        if certificate.details.X.is_finite
-        else "the continuous optimum"
-    )
-    if not certificate.details.sufficient:
+    details, ceiling = continuous.certificate.details, _ceiling(continuous)
+    rival = "the optimum with fractions" if details.X.is_finite else "the continuous optimum"
+    if not details.sufficient:
         rival = "the best design found with fractions"
     if ceiling == np.inf:
         return f"with an unknown loss against {rival}"
-    if continuous.converged and ceiling - value <= TOLERANCE / 10 * certificate.details.size:
+    if continuous.converged and ceiling - value <= TOLERANCE / 10 * details.size:
         return f"with no loss against {rival}"
     if not continuous.converged:  # the factor keeps the three digits from rounding a bound down
         return f"with a loss of at most {1.005 * (ceiling - value):.3g} against {rival}"
@@ -156,9 +153,9 @@ def _best_nearby(problem: Problem, continuous: Solution, may_be_singular: bool) 
         starts += _roundings(problem, _condensed(problem, continuous.measure))
     if len(continuous.measure.points) > 1:
         starts += problem.whole_starts()
-    best = _best_of(problem, starts) or _best_of(
-        problem, [each for start in starts for each in _neighbours(problem, start, continuous)]
-    )
+    if (best := _best_of(problem, starts)) is None:
+        nearby = [each for start in starts for each in _neighbours(problem, start, continuous)]
+        best = _best_of(problem, nearby)
     while best and (value := problem.f.value(best)) < _ceiling(continuous) - noise:
         rival = _best_of(problem, _neighbours(problem, best, continuous))
         if rival is None or problem.f.value(rival) <= value + noise:
@@ -227,18 +224,11 @@ def _neighbours(problem: Problem, measure: Measure, continuous: Solution) -> lis
         return problem.trial_value(trial) - prices @ problem.levels(trial)
 
     t = problem.X.position(points)
-    fresh: Array = np.concatenate(
-        [
-            continuous.measure.points,
-            problem.interval.point(np.concatenate([(t[1:] + t[:-1]) / 2, t - 0.7, t + 0.7])),
-        ]
-    )
+    between = problem.interval.point(np.concatenate([(t[1:] + t[:-1]) / 2, t - SPLIT, t + SPLIT]))
+    fresh = np.union1d(continuous.measure.points, between)
     swaps = [moved(i, points[j]) for i, j in permutations(range(count), 2) if abs(i - j) <= 2]
-    splits = [moved(source, target) for source in range(count) for target in np.unique(fresh)]
+    splits = [moved(source, target) for source in range(count) for target in fresh]
     # With many atoms each trial is slow, and the optimum so flat that little is at stake.
     most = 16 if count <= 5 else 2
-    return [
-        trial
-        for trials in (swaps, splits)
-        for trial in sorted(set(trials) - {measure}, key=promise, reverse=True)[:most]
-    ]
+    ranked = (sorted(set(each) - {measure}, key=promise, reverse=True) for each in (swaps, splits))
+    return [trial for trials in ranked for trial in trials[:most]]

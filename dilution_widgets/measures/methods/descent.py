@@ -194,9 +194,8 @@ def descend(
             if step.number == max_steps:
                 break
         if not step.certificate.optimal:
-            warnings.warn(
-                _why_it_stopped(step, method, max_steps), ConvergenceWarning, stacklevel=2
-            )
+            message = _why_it_stopped(step, method, max_steps)
+            warnings.warn(message, ConvergenceWarning, stacklevel=2)
 
     return until_done()
 
@@ -224,9 +223,8 @@ def prepare(
             f"method {method!r} takes only linear constraints, and {curved[0]} is not one. "
             "Use 'steepest' or 'frank_wolfe'."
         )
-    most = (
-        problem.typical_mass / 4 if step_mass is None else checks.positive("step_mass", step_mass)
-    )
+    step_mass = problem.typical_mass / 4 if step_mass is None else step_mass
+    most = checks.positive("step_mass", step_mass)
     points = problem.default_grid() if grid is None else problem.as_grid(grid)
     if start is not None:
         start = require_feasible(problem, "start", start)

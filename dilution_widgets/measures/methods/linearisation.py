@@ -45,7 +45,7 @@ class Linearisation:
         """What may be taken from each point: all, but for a trace that holds g down."""
         self.g, self.h = g[usable].clip(-HUGE, HUGE), h[:, usable].clip(-HUGE, HUGE)
         self.mean_height = float(np.abs(self.g) @ self.masses) / problem.mass or np.inf
-        self.room = np.maximum(problem.bounds - problem.levels(measure), 0) * ~self.equal
+        self.room = np.where(self.equal, 0, np.maximum(problem.bounds - problem.levels(measure), 0))
 
     def gradient(self, x: Array) -> Array:
         if np.isin(x, self.x).all():
@@ -125,9 +125,8 @@ class Linearisation:
             h_slopes = h_slopes[binding]
             push += h_slopes * masses @ slopes
         prices = np.zeros(len(h))
-        prices[binding] = newton_step(
-            push, h[binding], masses, h_slopes, prices[binding], self.equal[binding]
-        )
+        equal = self.equal[binding]
+        prices[binding] = newton_step(push, h[binding], masses, h_slopes, prices[binding], equal)
         return prices
 
     def off_level(self, g: Array, h: Array, prices: Array | None = None) -> Array:

@@ -27,9 +27,8 @@ def step(here: Linearisation, size: float) -> Proposal | None:
     weight = MOBILITY**0.5 * X.margins(points).all(axis=0)
     pulls, h_pulls = weight * g_slope, weight * h_slope
     prices = here.prices(g, h, pulls, h_pulls)
-    imbalance = (
-        masses @ (np.abs(here.off_level(g, h, prices)) + np.abs(pulls - prices @ h_pulls)) / 2
-    )
+    forces = np.abs(here.off_level(g, h, prices)) + np.abs(pulls - prices @ h_pulls)
+    imbalance = masses @ forces / 2
     t = size / (imbalance or masses @ np.abs(g_slope - prices @ h_slope) or np.inf)
     if not t:
         return None
@@ -38,6 +37,5 @@ def step(here: Linearisation, size: float) -> Proposal | None:
         shift = t * MOBILITY * (g_slope - prices @ h_slope)
         return X.shifted(points, shift), reweighed(masses, t * (g - prices @ h))
 
-    return here.within_reach(
-        kl_projection(here.problem, update, prices, t, MOBILITY**0.5 * h_slope), sliding=True
-    )
+    projected = kl_projection(here.problem, update, prices, t, MOBILITY**0.5 * h_slope)
+    return here.within_reach(projected, sliding=True)

@@ -63,10 +63,8 @@ def kl_projection(
         points, masses, h, excess = outcome(prices)
         for _ in range(PROJECTION_STEPS):
             wrong = np.where(problem.equalities | (prices > 0), np.abs(excess), excess)
-            if (
-                not np.isfinite(h).all()
-                or (wrong <= SURE * np.abs(problem.bounds) + ROUNDING * np.abs(h) @ masses).all()
-            ):
+            forgiven = SURE * np.abs(problem.bounds) + ROUNDING * np.abs(h) @ masses
+            if not np.isfinite(h).all() or (wrong <= forgiven).all():
                 break
             free = problem.X.margins(points).all(axis=0)
             slopes = None if h_slopes is None else h_slopes * free
@@ -79,9 +77,8 @@ def kl_projection(
                 break
             prices, (points, masses, h, excess) = prices + step, trial
             prices = np.where(problem.equalities, prices, np.maximum(prices, 0))
-    return (
-        None if breaches(problem, Measure.unchecked(points, masses), STRICT) else (points, masses)
-    )
+    is_feasible = not breaches(problem, Measure.unchecked(points, masses), STRICT)
+    return (points, masses) if is_feasible else None
 
 
 def widely_spread(problem: Problem, grid: Array, count: int) -> Measure | None:
@@ -90,9 +87,8 @@ def widely_spread(problem: Problem, grid: Array, count: int) -> Measure | None:
     Of all the feasible measures there, it has the most entropy.
     """
     if problem.is_free:
-        full = widely_spread(
-            SlackProblem(problem, problem.typical_mass), np.append(grid, SPARE), count
-        )
+        slack = SlackProblem(problem, problem.typical_mass)
+        full = widely_spread(slack, np.append(grid, SPARE), count)
         return full and in_use(full)
     some = problem.uniform(grid)
     with np.errstate(all="ignore"):

@@ -97,9 +97,8 @@ def partial_derivatives(function: Callable[[Array], float], z: Array, sizes: Arr
             steps = 2.0 ** np.round(np.log2(steps))  # so that z + step is exact
             noise = ROUNDING * abs(centre) / steps
             if len(ks := np.flatnonzero((steps > 0) & (steps < longest) & (noise < result[1]))):
-                table = np.array([list(quotients(k, steps[k])) for k in ks.tolist()]).T.reshape(
-                    2, 3, -1
-                )
+                found = [list(quotients(k, steps[k])) for k in ks.tolist()]
+                table = np.array(found).T.reshape(2, 3, -1)
                 slope, error, bend = _richardson(table, noise[ks])
                 second = np.where(np.abs(bend) > NOISE * noise[ks], 2 * bend / steps[ks], 0)
                 better = error < result[1, ks]

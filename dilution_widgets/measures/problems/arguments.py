@@ -44,9 +44,8 @@ def into_domain(problem: Problem, measure: Measure) -> Measure:
     """Put on the domain's end any atom that misses it only as a typed number would."""
     low, high = problem.ends
     inside = measure.points.clip(low, high)
-    near = np.abs(inside - measure.points) <= LENIENT * np.minimum(
-        np.abs(inside), high - low or high
-    )
+    scale = np.minimum(np.abs(inside), high - low or high)
+    near = np.abs(inside - measure.points) <= LENIENT * scale
     return Measure.unchecked(np.where(near, inside, measure.points), measure.masses)
 
 

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ..domains.grid import Grid
 from ..domains.interval import Interval
 from ..domains.searched import COUNTS, SearchedDomain, evenly_chosen
+from ..domains.unbounded import Unbounded
 from ..functionals.guarded import Guarded
 from ..inputs import checks
 from ..inputs.calls import FunctionalError
@@ -259,9 +260,7 @@ class Problem(StandardForm):
         if len(masses := masses[linear & (masses > 0) & (masses < np.inf)]):
             return float(np.median(masses))
         scaled = [Measure.unchecked(unit.points, mass * unit.masses) for mass in MASSES]
-        values = [
-            -np.inf if self.broken_limits(each) else self.trial_value(each) for each in scaled
-        ]
+        values = [-np.inf if self.broken_limits(mu) else self.trial_value(mu) for mu in scaled]
         best = int(np.argmax(values))
         gains = not math.isclose(values[best], values[0], rel_tol=STRICT)  # and not by rounding
         return float(MASSES[best]) if gains and best < len(MASSES) - 1 else 1.0
@@ -280,9 +279,10 @@ class Problem(StandardForm):
     @property
     def core_ends(self) -> tuple[float, float]:
         """The ends of the domain, or those of its core if it is infinite."""
-        if self.original.X.is_bounded:
-            return self.ends
-        return self.interval.core.low, self.interval.core.high
+        X = self.original.X
+        if isinstance(X, Unbounded) and not X.is_bounded:
+            return X.core.low, X.core.high
+        return self.ends
 
     def contains(self, x: Array) -> Array:
         return self.X.contains(x)

@@ -7,6 +7,7 @@ holds their features. The horizons lie far beyond it, or where the arithmetic br
 
 from collections.abc import Callable
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -106,9 +107,8 @@ class Survey:
                 return probe
         for points in (x, self._ladder(FINER_RUNGS[0])):
             values = _sampled(lambda some: self.problem.f.value(self._spread(some)), points)
-            if len(points := points[~np.isnan(values)]) and self.problem.has_gradient(
-                self._spread(points)
-            ):
+            points = points[~np.isnan(values)]
+            if len(points) and self.problem.has_gradient(self._spread(points)):
                 return self._spread(points)
         if (rare := rare_points(self.problem, map(self._ladder, FINER_RUNGS))) is not None:
             self.landmarks = np.union1d(self.landmarks, rare)
@@ -173,9 +173,7 @@ class Survey:
             sound = np.abs(rows) < HUGE if np.isinf(self.ends[side]) else ~np.isnan(rows)
             last = np.flatnonzero(sound.all(axis=0)).max(initial=0)
             if 0 < last < len(x) - 1:
-                broken = (
-                    f for f, ok in zip(functionals, sound[:, last + 1], strict=True) if not ok
-                )
+                broken = compress(functionals, ~sound[:, last + 1])
                 if any(_overflows(f, points[[last + 1]], probe) for f in broken):
                     horizons[side] = points[last]
         return horizons
@@ -192,14 +190,13 @@ class Survey:
         least = np.abs(marks - np.clip(0, low, high))
         least = least[(least > 0) & (least < MINOR * (high - low))].min(initial=np.inf)
         landmarks = self.landmarks
-        if len(marks) > CROWD and np.median(abs(marks - np.median(marks))) < CROWD_WIDTH * (
-            high - low
-        ):
+        close = CROWD_WIDTH * (high - low)
+        if len(marks) > CROWD and np.median(abs(marks - np.median(marks))) < close:
             landmarks = np.union1d(landmarks, self._towards(marks, RUNGS // 5, decades=5))
         core = Interval(low, high, False, landmarks.clip(low, high), least)
         far = ([low, high] + HORIZON * (high - low) * outward).clip(*horizons)
         low, high = np.where(np.isinf(self.ends), far, horizons).tolist()
-        return Unbounded(low, high, False, landmarks, ends=self.problem.ends, inner=core)
+        return Unbounded(low, high, False, landmarks, ends=self.problem.ends, core=core)
 
 
 def _sampled(function: Callable[[Array], Array | float], x: Array) -> Array:

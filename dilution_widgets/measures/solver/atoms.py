@@ -54,7 +54,7 @@ class Atoms:
     def of(cls, problem: Problem, measure: Measure, sliding: bool, trading: bool) -> Self:
         """The points may change if `sliding`, and the masses if `trading`."""
         x = measure.points
-        steps = np.where(problem.X.margins(x).any(axis=0), STENCIL * sliding, 0.0)
+        steps = np.where(sliding & problem.X.margins(x).any(axis=0), STENCIL, 0.0)
         return cls(problem, trading, x, measure.masses, x, steps, np.zeros(len(x), bool))
 
     @cached_property
@@ -152,7 +152,7 @@ class Expansion:
     def split(self, change: Array) -> tuple[Array, Array]:
         """The inverse of `join`."""
         gained, shift = np.zeros((2, len(self.steps)))
-        count = len(self.steps) * self.atoms.trading
+        count = len(self.steps) if self.atoms.trading else 0
         gained[:count], shift[self.steps > 0] = change[:count], change[count:]
         return gained, shift
 

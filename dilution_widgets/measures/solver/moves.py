@@ -95,11 +95,8 @@ def add_atoms(problem: Problem, certificate: Certificate) -> Measure:
     targets = [details.vertex] if details.vertex and not details.obstacle else []
     if certificate.relative_gap > 1 and len(peaks):  # far from the optimum, every peak wants mass
         targets.append(equal_masses(peaks, problem.mass))
-    measure = max(
-        (_line_search(problem, measure, target) for target in targets),
-        key=problem.trial_value,
-        default=measure,
-    )
+    blends = (_line_search(problem, measure, target) for target in targets)
+    measure = max(blends, key=problem.trial_value, default=measure)
     # Each other peak gets a trace of mass, and Newton's method decides how much it deserves.
     new = np.setdiff1d(np.concatenate([peaks, *(each.points for each in targets)]), measure.points)
     traces = np.full(len(new), TRACE * problem.mass)

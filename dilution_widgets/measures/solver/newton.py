@@ -166,9 +166,8 @@ class Model:
         self.prices = _fitted_prices(local, self.equal, slack) if prices is None else prices
         weights = np.append(-self.prices, 1)
         self.size = float(np.abs(local.heights[-1]) @ masses)
-        self.noise = ROUNDING * (
-            abs(atoms.value) + np.abs(weights) @ np.abs(local.heights) @ masses
-        )
+        terms = np.abs(weights) @ np.abs(local.heights) @ masses
+        self.noise = ROUNDING * (abs(atoms.value) + terms)
         self.noise += local.errors @ masses / NOISE  # it is multiplied by NOISE again later
 
         # The capacity c = ∫|g| dμ / |L(x)| is the scale of the mass that an atom at x could have.
@@ -178,9 +177,8 @@ class Model:
         self.steps = local.steps
         self.local = local = replace(local, steps=local.steps * (masses > PINNED * self.capacity))
         self.gradient = weights @ local.jacobian
-        self.metric = local.join(
-            self.capacity**-2, masses / self.capacity / (STRIDE * local.reach) ** 2
-        )
+        of_positions = masses / self.capacity / (STRIDE * local.reach) ** 2
+        self.metric = local.join(self.capacity**-2, of_positions)
         priced = [(u, h) for u, h in zip(self.prices[1:], problem.hs, strict=True) if u]
         self.response = hessian(problem.f, atoms, local.steps)
         self.curvature = self._positive(

@@ -45,7 +45,7 @@ class Run:
         return self._stopped_short(diagnosis(self.problem, self.last, self.reason, self.count))
 
     def _stopped_short(self, cause: str) -> str:
-        count = f"{self.count} round{'s' * (self.count > 1)}"
+        count = f"{self.count} rounds" if self.count > 1 else f"{self.count} round"
         return Reason.STOPPED_SHORT.says(rounds=count, verdict=self.last.message, cause=cause)
 
     def __iter__(self) -> Iterator[Round]:
@@ -64,9 +64,8 @@ class Run:
                 self.reason = Reason.CERTIFIED
                 yield Round(measure, measure, measure.points, first)
                 return
-        remaining = islice(
-            rounds(problem, thinned(problem, measure), self.tolerance), self.max_rounds
-        )
+        measure = thinned(problem, measure)
+        remaining = islice(rounds(problem, measure, self.tolerance), self.max_rounds)
         history = []
         for each in remaining:
             yield each

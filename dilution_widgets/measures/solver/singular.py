@@ -12,6 +12,7 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 
 from ..functionals.algebra import Sum
+from ..functionals.guarded import Guarded
 from ..inputs import checks
 from ..numerics import Array
 from ..numerics.tolerances import TOLERANCE
@@ -44,14 +45,10 @@ class _WithSupergradient(Sum):
 def with_supergradients(problem: Problem, optimum: Measure) -> Problem:
     """The same problem, in which a singular design has a value and a gradient function."""
     stated, regular = copy(problem.original), problem.first_guess()
-    f, *hs = (
-        replace(
-            each,
-            functional=_WithSupergradient(
-                ((1.0, each.functional),), optimum=optimum, regular=regular
-            ),
-        )
-        for each in (problem.f, *problem.hs)
-    )
-    checks.store(stated, f=f, hs=tuple(hs))
+
+    def extended(f: Guarded) -> Guarded:
+        terms = ((1.0, f.functional),)
+        return replace(f, functional=_WithSupergradient(terms, optimum=optimum, regular=regular))
+
+    checks.store(stated, f=extended(problem.f), hs=tuple(map(extended, problem.hs)))
     return stated.within(problem.X)

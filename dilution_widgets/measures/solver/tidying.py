@@ -51,7 +51,9 @@ def _with_fewer_atoms(problem: Problem, certificate: Certificate) -> Iterator[Me
     indices, distances = np.arange(len(measure.points)), problem.X.distances(measure.points)
 
     def without(atoms: list[int]) -> Measure:
-        return Measure.unchecked(measure.points, measure.masses * ~np.isin(indices, atoms))
+        return Measure.unchecked(
+            measure.points, np.where(np.isin(indices, atoms), 0, measure.masses)
+        )
 
     def are_duplicates(pair: tuple[int, int]) -> bool:
         others = np.delete(distances[list(pair)], pair, axis=1).min(initial=1)
@@ -64,7 +66,8 @@ def _with_fewer_atoms(problem: Problem, certificate: Certificate) -> Iterator[Me
 
 
 def _all_and_each(items: list) -> list[list]:
-    return [items] * (len(items) > 1) + [[each] for each in items]
+    singly = [[each] for each in items]
+    return [items, *singly] if len(items) > 1 else singly
 
 
 def without_idle_mass(problem: Problem, measure: Measure) -> Measure:
@@ -72,7 +75,8 @@ def without_idle_mass(problem: Problem, measure: Measure) -> Measure:
     least = problem.f.value(measure)
     least -= STRICT * problem.size(problem.f, measure)
     for point in measure.points:
-        fewer = Measure.unchecked(measure.points, measure.masses * (measure.points != point))
+        others = measure.points != point
+        fewer = Measure.unchecked(measure.points[others], measure.masses[others])
         if problem.trial_value(fewer) >= least and not breaches(problem, fewer, STRICT):
             measure = fewer
     return measure

@@ -61,9 +61,8 @@ def wrong_gradient(problem: Problem, f: Guarded, measure: Measure) -> Doubt | No
         return None
     x = _tried_points(problem)
     beside = uneven(blend(measure, equal_masses(x, problem.mass_of(measure)), 1 / 2))
-    check = compare(
-        replace(f, sign=1.0), beside, x, ROUGHLY, up_to_constant=not problem.original.is_free
-    )
+    is_fixed = not problem.original.is_free
+    check = compare(replace(f, sign=1.0), beside, x, ROUGHLY, up_to_constant=is_fixed)
     if check.wrong:
         return Reason.WRONG_GRADIENT.doubt(name=f.name, check=check.message)
     f.confirmed.add("gradient")

@@ -184,15 +184,11 @@ class Certificate(Result):
             notes = [f"Relative gap at most {details.tolerance:g}."]
         if not (X := details.X).is_bounded:
             notes.append(Reason.HORIZON.says(low=X.scan[0], high=X.scan[-1]))
-        return Table(
-            self.message,
-            ("constraint", "level", "bound", "price"),
-            tuple(
-                (name, figure(level), bound, _price(price))
-                for (name, level, bound), price in zip(rows, prices, strict=True)
-            ),
-            tuple(notes),
+        cells = tuple(
+            (name, figure(level), bound, _price(price))
+            for (name, level, bound), price in zip(rows, prices, strict=True)
         )
+        return Table(self.message, ("constraint", "level", "bound", "price"), cells, tuple(notes))
 
 
 def sense(problem: Problem) -> dict[str, str]:

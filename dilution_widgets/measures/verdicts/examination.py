@@ -71,16 +71,8 @@ def _with_line(
     unit = min(max(size / problem.mass, abs(scan.top)) or np.inf, OFFSET * spread / problem.mass)
     line = best_line(scan, unit, details.tolerance)
     multipliers, cost = line.multipliers, line.breach_cost
-    details = replace(
-        details,
-        size=size,
-        gap=line.gap,
-        shortfall=line.shortfall,
-        unused=line.unused,
-        breach_cost=cost,
-        vertex=line.vertex,
-        peaks=line.peaks,
-    )
+    details = replace(details, size=size, vertex=line.vertex, peaks=line.peaks, gap=line.gap)
+    details = replace(details, shortfall=line.shortfall, unused=line.unused, breach_cost=cost)
 
     if details.breaches:  # a plain breach keeps its sign, so that the gap is f(μ*) − f(μ) at most
         return multipliers, replace(details, gap=line.shortfall + float(line.unused.sum()) + cost)
@@ -140,9 +132,8 @@ def _with_free_mass(problem: Problem, measure: Measure, tolerance: float) -> Cer
             mass_bound=slack.mass if binds else np.inf,
             breakthrough=problem.mass_of(measure) * abs(found.multipliers[0]),
         )
-        multipliers = np.append(
-            found.multipliers[0] if details.obstacle else 0, found.multipliers[1:]
-        )
+        of_mass = found.multipliers[0] if details.obstacle else 0
+        multipliers = np.append(of_mass, found.multipliers[1:])
         return Certificate(problem.original, measure, multipliers, found.levels, details)
 
     is_linear = all(each.curvature == 0 for each in (problem.f, *problem.hs))

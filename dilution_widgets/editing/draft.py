@@ -1,8 +1,8 @@
 """A design under a student's hands. Its atoms keep their names as they move."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from string import ascii_uppercase
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -21,10 +21,6 @@ class Draft:
     points: Array
     masses: Array
     is_free: bool = False
-
-    def __post_init__(self) -> None:
-        if len(self.points) > MAX_ATOMS:
-            raise ValueError(f"The sandbox holds at most {MAX_ATOMS} atoms. Remove one first.")
 
     @classmethod
     def of(cls, measure: Measure, problem: Problem) -> Self:
@@ -62,6 +58,8 @@ class Draft:
 
     def added(self, point: float) -> "Draft":
         """A new atom, with a fifth of the mass."""
+        if len(self.points) >= MAX_ATOMS:
+            raise ValueError(f"The sandbox holds at most {MAX_ATOMS} atoms. Remove one first.")
         masses = np.append(0.8 * self.masses, 0.2 * self.masses.sum())
         return Draft(np.append(self.points, point), masses, self.is_free)
 
@@ -70,3 +68,14 @@ class Draft:
         if len(masses) == 1:
             return replace(self, masses=masses)
         return Draft(np.delete(self.points, atom), np.delete(masses, atom), self.is_free)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What has come of an edit."""
+
+    draft: Draft
+    kind: Literal["as asked", "projected", "stopped"] = "as asked"
+    shifts: Array = field(default_factory=lambda: np.zeros((4, 0)))
+    """A column for each other atom that was changed: its old point and mass, and its new ones."""
+    remark: str = ""

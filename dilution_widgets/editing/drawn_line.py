@@ -25,8 +25,12 @@ class Attempt:
     """Whether an inequality has a price of the wrong sign."""
 
 
-def try_line(certificate: Certificate, multipliers: Array, grid: Array | None = None) -> Attempt:
-    """Compare the line with g on the problem's scan, or only on `grid`."""
+def try_line(
+    certificate: Certificate, multipliers: Array, grid: Array | None = None
+) -> Attempt | None:
+    """Compare the line with g on the problem's scan, or only on `grid`. None if no line can fit."""
+    if not certificate.feasible or certificate.details.obstacle:
+        return None
     problem, measure = certificate.problem, certificate.measure
     drawn = replace(certificate, multipliers=multipliers)
     x = problem.X.scan if grid is None else grid
@@ -85,4 +89,6 @@ def pulled(certificate: Certificate, points: Array, index: int, height: float) -
         return certificate.multipliers + rise[index]
     rows, sizes = _basis(certificate, points)
     change = np.linalg.lstsq(rows.T, rise, rcond=1e-13)[0] / sizes
-    return certificate.multipliers + np.append([0] * certificate.problem.is_free, change)
+    return certificate.multipliers + (
+        np.append(0, change) if certificate.problem.is_free else change
+    )

@@ -1,7 +1,7 @@
 """Keep a design feasible while one of its atoms is moved by hand.
 
-The rest of the design gives way by as little as it can: the least sum of squares of the changes,
-with masses as shares of the total, and points as shares of the axis. It does so in two stages.
+The design that is asked for is projected on the constraints: the changes have the least weighted
+sum of squares, with masses as shares of the total and points as shares of the axis. In two stages:
 
 1. Only masses change, so that every atom stays where the student has put it.
 2. From where that fails, the atoms that still have mass slide too, unless there is a grid.
@@ -16,7 +16,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import reduce
-from typing import Literal, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,13 +25,13 @@ from ..measures.numerics import Array
 from ..measures.numerics.quadratic import maximise
 from ..measures.problems.feasibility import breaches
 from ..measures.problems.problem import Problem
-from .draft import Draft
+from .draft import Draft, Outcome
 
 MASS, POINT = 0, 1
 """The rows of an array that has an entry for each coordinate of each atom."""
 _KEPT = 1e-10
 """The relative error that is left in a constraint. It adds nothing to a gap of 10⁻⁶."""
-_RELUCTANT, _HELD = 1e4, 1e8
+_OWN_WEIGHT, _HELD_WEIGHT = 1e4, 1e8
 """The weights in the sum of squares of the held atom's other coordinate, and of the one that is
 held. The others have 1, so each kind moves only when the lighter kinds can do no more."""
 _NEWTON_STEPS = 12
@@ -60,6 +60,8 @@ class Axis(Protocol):
 
     def value(self, shares: ArrayLike) -> Array: ...
 
+    def rounded(self, value: float | Array, steps: int) -> float: ...
+
 
 @dataclass(frozen=True)
 class Pull:
@@ -81,16 +83,6 @@ class Pull:
         return draft.weighed(self.atom, value, self.partner)
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """What has come of an edit."""
-
-    draft: Draft
-    kind: Literal["as asked", "gave way", "stopped"] = "as asked"
-    shifts: Array = field(default_factory=lambda: np.zeros((4, 0)))
-    """A column for each other atom that gave way: its old point and mass, and its new ones."""
-
-
 def as_asked(start: Draft, *pulls: Pull) -> Outcome:
     """With no regard for the limits."""
     for pull in pulls:
@@ -99,7 +91,7 @@ def as_asked(start: Draft, *pulls: Pull) -> Outcome:
 
 
 @dataclass(frozen=True, eq=False)
-class GivingWay:
+class Projection:
     """`axis` measures how far an atom slides, and `ends` bound it. `grid` is as in the sandbox."""
 
     problem: Problem
@@ -128,12 +120,12 @@ class GivingWay:
         shifts = np.array([start.points, start.masses, draft.points, draft.masses])
         others = (shifts[:2] != shifts[2:]).any(axis=0)
         others[[each.atom for each in pulls]] = False
-        return Outcome(draft, "gave way" if is_met else "stopped", shifts[:, others])
+        return Outcome(draft, "projected" if is_met else "stopped", shifts[:, others])
 
     def _pulled(self, draft: Draft, pull: Pull) -> Draft:
         pull = replace(pull, goal=pull.of(pull.applied(draft)))  # no more mass than there is
         for slides in (False, True):
-            if slides and not self._weights(draft, (pull,), True, _RELUCTANT)[POINT].any():
+            if slides and not self._weights(draft, (pull,), True, _OWN_WEIGHT)[POINT].any():
                 break
             if found := self._met(pull.applied(draft), (pull,), slides):
                 return found
@@ -152,18 +144,20 @@ class GivingWay:
     def _weights(self, draft: Draft, pulls: tuple[Pull, ...], slides: bool, own: float) -> Array:
         """Each coordinate's weight in the sum of squares, or 0 if it may not change."""
         has_mass = draft.masses > _EMPTY * draft.masses.sum()
-        weights = np.array([np.ones(len(has_mass)), has_mass * (slides and self.grid is None)])
+        weights = np.ones((2, len(has_mass)))
+        weights[POINT] = has_mass if slides and self.grid is None else 0
         for pull in pulls[:1]:
             others = np.delete(has_mass, pull.atom).sum()
             are_too_few = 2 * others < self._equalities  # each has a mass and a point
-            weights[:, pull.atom] *= own * np.array([True, are_too_few])
+            weights[MASS, pull.atom] *= own
+            weights[POINT, pull.atom] *= own if are_too_few else 0
         for pull in pulls:
             weights[pull.coordinate, pull.atom] = 0
         return weights
 
     def _met(self, asked: Draft, pulls: tuple[Pull, ...], slides: bool) -> Draft | None:
         """A feasible draft near to the one asked for, with the pulled coordinates as they are."""
-        without, with_own = (self._weights(asked, pulls, slides, own) for own in (0, _RELUCTANT))
+        without, with_own = (self._weights(asked, pulls, slides, own) for own in (0, _OWN_WEIGHT))
         needed = self._equalities + (not self.problem.equalities.any())  # or an inequality binds
         has_enough = np.count_nonzero(without) >= needed and (without != with_own).any()
         found = self._restored(asked, without) if has_enough else None
@@ -171,7 +165,7 @@ class GivingWay:
 
     def _furthest(self, start: Draft, pull: Pull, slides: bool) -> Draft:
         """The draft that is furthest along the pull, by Newton's method or else bisection."""
-        origin, weights = pull.of(start), self._weights(start, (pull,), slides, _RELUCTANT)
+        origin, weights = pull.of(start), self._weights(start, (pull,), slides, _OWN_WEIGHT)
         way = self._way(origin, pull)
 
         def attempt(share: float) -> Draft | None:
@@ -182,7 +176,7 @@ class GivingWay:
             return start
         if pull.coordinate == MASS or self.grid is None:
             yielding = weights.copy()
-            yielding[pull.coordinate, pull.atom] = _HELD
+            yielding[pull.coordinate, pull.atom] = _HELD_WEIGHT
             found = self._restored(start, yielding, pull)
             if found and 0 < (pull.of(found) - origin) / (pull.goal - origin) <= 1 + _SETTLED:
                 return found
@@ -235,7 +229,7 @@ class GivingWay:
                 step = self._step(draft, total, weights, rows, room, toward)
                 is_short = self._breach(room - rows @ step[weights > 0]) > _KEPT
                 draft, last = self._moved(draft, total, step), breach if is_short else np.inf
-                if toward and np.abs(step[weights == _HELD]).max() < _SETTLED:
+                if toward and np.abs(step[weights == _HELD_WEIGHT]).max() < _SETTLED:
                     toward, last = None, np.inf
         except ValueError:  # a user's constraint is undefined there
             pass
@@ -265,7 +259,7 @@ class GivingWay:
                 beside = self.axis.value(shares + inward * _DIFFERENCE)
                 slopes = (problem.rates(beside, measure) - rates) * inward / _DIFFERENCE
             limits = np.hstack([total * rates, draft.masses * slopes])
-        mass = np.append(np.full(len(x), total * (not problem.is_free)), np.zeros(len(x)))
+        mass = np.append(np.full(len(x), 0 if problem.is_free else total), np.zeros(len(x)))
         return np.vstack([mass, limits])[:, weights.ravel() > 0]
 
     def _step(
@@ -286,7 +280,7 @@ class GivingWay:
         if toward:
             goal = (toward.goal / total, float(self.axis.share(toward.goal)))[toward.coordinate]
             held = toward.coordinate, toward.atom
-            gradient[held] = _HELD * (goal - shares[held])
+            gradient[held] = _HELD_WEIGHT * (goal - shares[held])
         gains = np.append(gradient[free], np.zeros((~self._equal).sum()))
         step[free] = maximise(gains, np.diag(weights[free]), rows, room, self._equal, bounds)[0]
         return step

@@ -1,6 +1,5 @@
 """What the figures on a finite set draw, and what the dashboards do there."""
 
-import inspect
 import warnings
 
 import numpy as np
@@ -175,9 +174,7 @@ def plan_of(d):
 
 def test_in_the_sandbox_a_load_goes_round_the_cycle_as_far_as_it_can(drive):
     d = drive(TangentSandbox(GRAIN, START))
-    assert isinstance(d.board, TangentSandbox)
     assert repr(d.board).startswith("TangentSandbox: Not optimal")
-    assert "puzzle" in inspect.signature(TangentSandbox).parameters
     d.ask("add", x=1.2, y=0.3)  # the bottom row's second cell
     assert "At (<i>c, x): mass = 0, g = 9, g − L = 0." in d.verdict
     d.set("Mass", 4)
@@ -188,7 +185,7 @@ def test_in_the_sandbox_a_load_goes_round_the_cycle_as_far_as_it_can(drive):
     assert (plan_of(d)[2, 1], d.control("Mass").value) == (20, 20)
     d.set("Mass", -1)
     assert "Not done. A mass must be 0 or more" in d.verdict
-    while len(d.board._entries) > 1:
+    while len(d.board._history) > 1:
         d.click("Undo")
     assert (plan_of(d) == NORTH_WEST).all()
     d.click("Hint")
@@ -197,6 +194,13 @@ def test_in_the_sandbox_a_load_goes_round_the_cycle_as_far_as_it_can(drive):
     d.click("Descend")
     d.go(-1)
     assert "Condition met" in d.verdict
+
+
+def test_a_subclass_of_the_sandbox_works_on_labels(drive):
+    class Mine(TangentSandbox):
+        pass
+
+    assert repr(drive(Mine(GRAIN, START)).board).startswith("Mine: Not optimal")
 
 
 def test_a_puzzle_hides_the_prices_and_a_line_of_ones_own_is_judged(drive):

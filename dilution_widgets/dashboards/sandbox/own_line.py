@@ -6,12 +6,17 @@ from dataclasses import dataclass
 import ipywidgets as widgets
 import numpy as np
 
+from ...editing.drawn_line import pulled
 from ...measures.inputs.checks import vector
 from ...measures.numerics import Array
 from ...measures.verdicts.certificate import Certificate
 from ...measures.words.numbers import multiplier
+from ...scenes.primitives.scene import Scene
 from ...scenes.text import wording
 from ..parts import NumberSlider, classed, even_stops, reveal, row
+
+_MOST_SLIDERS = 16
+"""With more multipliers than this, the line cannot be set by hand."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +31,8 @@ class Range:
 def ranges_for(optimum: Certificate) -> list[Range]:
     """For each multiplier, a range that holds the optimum's. They begin as a level line."""
     problem, measure, ranges = optimum.problem, optimum.measure, list[Range]()
+    if len(optimum.multipliers) > _MOST_SLIDERS:
+        return []
     mass = problem.mass_of(measure)
     height = optimum.details.size / mass or 1.0
     rates = [1.0, *(problem.size(h, measure) / mass or 1.0 for h in problem.hs)]
@@ -34,12 +41,21 @@ def ranges_for(optimum: Certificate) -> list[Range]:
         unit, price = height / rate, price if np.isfinite(price) else 0.0
         unit = unit if 0 < unit < np.inf else 1.0
         stops = even_stops(min(-0.3 * unit, 1.5 * price), max(1.5 * unit, 1.5 * price), 150)
-        ranges.append(
-            Range(name, stops, stops[np.abs(stops - 0.9 * height * (not ranges)).argmin()])
-        )
+        first = 0.0 if ranges else 0.9 * height
+        ranges.append(Range(name, stops, stops[np.abs(stops - first).argmin()]))
     if problem.is_free:
         ranges[0] = Range(names[0], np.zeros(1), 0.0)
     return ranges
+
+
+def line_through(drawn: Certificate, scene: Scene, ring: str, height: float) -> Array | None:
+    """The multipliers of the line on show, with one ring pulled. None if that ring has gone."""
+    panel = scene.panel("gradient")
+    if ring not in (keys := [each.key for each in panel.handles]):
+        return None
+    line = pulled(drawn, np.array([each.x for each in panel.handles]), keys.index(ring), height)
+    digits = 12 if len(line) > 2 else panel.x.digits + panel.y.digits
+    return np.array([float(f"{u:.{digits}g}") for u in line])
 
 
 class OwnLine:
@@ -55,7 +71,8 @@ class OwnLine:
     def frame(self, ranges: list[Range], is_new: bool) -> None:
         """A slider for each multiplier. The student's line stays, unless `is_new`."""
         is_new |= len(ranges) != self._count
-        self._count, self._first = len(ranges), int(len(ranges[0].stops) == 1)
+        self._count, self._first = len(ranges), sum(len(each.stops) == 1 for each in ranges[:1])
+        reveal(self.switch, bool(ranges))
         self.switch.value &= not is_new
         while len(self._sliders) < self._count:
             slider = NumberSlider(multiplier(len(self._sliders)), "", [0, 1], 0)

@@ -5,6 +5,8 @@ from collections.abc import Callable
 import ipywidgets as widgets
 import numpy as np
 
+from ...measures.verdicts.certificate import Certificate
+from ...scenes.text.advice import value_of
 from ..parts import reveal
 
 _SHOW, _HIDE = "Show the line", "Hide the line"
@@ -23,6 +25,14 @@ class Puzzle:
         self.button.on_click(lambda _: pressed())
         reveal(self.button, is_set)
         self.show_line(not is_set)
+
+    def record_after(self, certificate: Certificate) -> float | None:
+        """The record, once this design has been seen. None unless a puzzle is set."""
+        if not self.is_set:
+            return None
+        better = np.fmax if certificate.problem.sign > 0 else np.fmin
+        value = value_of(certificate) if certificate.feasible else np.nan
+        return float(better(self.record, value))
 
     def show_line(self, shown: bool) -> None:
         self.has_line = shown

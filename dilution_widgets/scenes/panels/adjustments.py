@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...editing.projection import Outcome
+from ...editing.draft import Outcome
 from ..primitives.marks import arcs, bars
 from ..primitives.scene import Panel
 

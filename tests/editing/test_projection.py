@@ -86,7 +86,7 @@ def test_the_switch_and_a_typed_number_leave_the_others_alone_and_a_slider_does_
     assert design(d) == near([-2, 1], [0.5, 0.5]) and "Not feasible" in d.verdict
     d.drag("atom 0", {"x": -0.5})  # a drag mends what is broken
     assert design(d) == near([-0.5, 2], [0.8, 0.2])
-    d.board._point.slider.value -= 10
+    d.board._editor._point.slider.value -= 10
     assert design(d)[0].prod() == pytest.approx(-1) and design(d)[0, 0] < -0.5
     d.set("Drags keep the constraints", False)
     d.drag("atom 1", {"x": 3})

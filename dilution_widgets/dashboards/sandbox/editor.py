@@ -1,0 +1,81 @@
+"""All that the sandbox does differently on an interval and on a finite set."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import ipywidgets as widgets
+
+from ...editing.draft import Draft, Outcome
+from ...measures.numerics import Array
+from ...measures.problems.problem import Problem
+from ...measures.theory.measure import Measure
+from ...scenes.figures.sandbox import Showing
+from ...scenes.primitives.scales import Scale
+from ...scenes.primitives.scene import Scene
+from ..parts import NumberSlider
+from ..stage import Request
+
+Edit = Callable[[Draft], Outcome]
+"""It touches no widget, and raises ValueError with the reason if it cannot be done."""
+_BAR = 130
+"""A pointer is good to one part in this many of the scale of mass."""
+
+
+def pulled_mass(request: Request, scale: Scale) -> float | None:
+    """The mass that a drag asks for, if any."""
+    if request["away"]:
+        return 0.0
+    return None if request.get("y") is None else max(scale.rounded(request["y"], _BAR), 0.0)
+
+
+class Editor(ABC):
+    """The controls that change a design, what each gesture means, and the figure."""
+
+    most_atoms: float
+    has_examples: bool
+    """Whether the menu of examples may replace its problem."""
+    choice: widgets.ValueWidget
+    """Its value is the number of the chosen atom or label."""
+    buttons: dict[widgets.Button, Callable[[], Edit]]
+    sliders: dict[NumberSlider, Callable[[], Edit]]
+    """Each control, with what reads off the edit that it asks for."""
+    boxes: list[widgets.Widget]
+    switches: list[widgets.Widget]
+    """The controls that stand above the figure, and those under it."""
+    scene: Scene | None = None
+    """The one on show. It is None if the next is to choose its scales afresh."""
+
+    @abstractmethod
+    def __init__(self, problem: Problem) -> None: ...
+
+    @abstractmethod
+    def how(self, has_line: bool) -> str:
+        """How to play."""
+
+    @staticmethod
+    @abstractmethod
+    def check_start(problem: Problem, start: Measure) -> None:
+        """Raise ValueError unless it can begin from there."""
+
+    @abstractmethod
+    def first_design(self, problem: Problem, grid: Array | None, wanted: Measure | None) -> Measure:
+        """The design that is `wanted`, fitted to the problem. Or one that leaves room to gain."""
+
+    @abstractmethod
+    def begin(self, problem: Problem, grid: Array | None, first: Measure, optimum: Measure) -> None:
+        """Suit the controls and the figure to a problem, whose rough optimum is given."""
+
+    @abstractmethod
+    def draft_of(self, measure: Measure) -> Draft: ...
+
+    @abstractmethod
+    def gesture(self, request: Request, start: Draft, now: Draft) -> Edit | None:
+        """Choose what is clicked or dragged. A drag set out from `start`, and has got to `now`."""
+
+    @abstractmethod
+    def follow(self, draft: Draft, boxes: bool) -> None:
+        """Set the menus to the design, and if `boxes`, the numbers too."""
+
+    @abstractmethod
+    def painter(self) -> Callable[[Showing], Scene]:
+        """What draws the next scene. It touches no widget."""

@@ -1,0 +1,3 @@
+from tests.dashboards.conftest import drive
+
+__all__ = ["drive"]

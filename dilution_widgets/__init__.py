@@ -18,6 +18,7 @@ from .measures.integer.whole import WholeSolution, whole_design
 from .measures.methods.descent import Step, descend
 from .measures.problems.feasibility import InfeasibleError
 from .measures.problems.measure_problem import MeasureProblem
+from .measures.problems.transport import TransportProblem
 from .measures.solver.solution import ConvergenceWarning, Solution, certify, solve
 from .measures.theory.functional import AtLeast, AtMost, EqualTo, Functional
 from .measures.theory.measure import Measure, SignedMeasure
@@ -55,6 +56,7 @@ __all__ = [
     "Simulation",
     "Solution",
     "Step",
+    "TransportProblem",
     "Uniform",
     "WholeSolution",
     "best_equal_dose",

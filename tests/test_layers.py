@@ -89,7 +89,10 @@ def test_every_part_of_the_solver_has_its_layer_and_the_theory_stays_short():
 def test_scenes_has_few_entries_and_neither_optimises_nor_starts_threads():
     modules = [each for each in TREES if each.startswith("scenes.")]
     assert len({each.split(".")[1] for each in modules}) <= 12
-    solvers = {f"measures.numerics.{name}" for name in ("programmes", "quadratic", "simplex")}
+    solvers = {
+        f"measures.numerics.{name}"
+        for name in ("highs", "linear", "programmes", "quadratic", "simplex")
+    }
     assert solvers <= TREES.keys()
     for module in modules:
         assert not GRAPH[module] & solvers, module

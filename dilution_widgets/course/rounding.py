@@ -10,7 +10,7 @@ import numpy as np
 
 from ..measures.inputs.calls import FunctionalError
 from ..measures.numerics import Array
-from ..measures.numerics.programmes import linear_programme
+from ..measures.numerics.highs import linear_programme
 from ..measures.numerics.tolerances import ROUNDING
 from ..measures.problems.problem import Problem
 from ..measures.theory.measure import Measure

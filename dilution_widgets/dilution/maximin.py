@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..measures.numerics import Array
-from ..measures.numerics.programmes import linear_programme
+from ..measures.numerics.highs import linear_programme
 from ..measures.numerics.tolerances import TOLERANCE
 from ..measures.solver.solution import ConvergenceWarning, Solution
 from ..measures.solver.start import feasible_start

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import OptimizeResult, linprog
 
 import dilution_widgets as dw
-from dilution_widgets.measures.numerics import programmes
+from dilution_widgets.measures.numerics import highs
 from tests.oracle import maximin_bounds
 from tests.random_problems import random_maximin_problem
 
@@ -168,7 +168,7 @@ def test_when_highs_fails_the_design_is_uncertified_and_its_bound_still_holds(
     def failing(*arguments, **options):
         return linprog(*arguments, **options) if next(calls) < answered else BROKEN_DOWN
 
-    monkeypatch.setattr(programmes, "linprog", failing)
+    monkeypatch.setattr(highs, "linprog", failing)
     problem = P(dw.Uniform(10, 1000))
     with pytest.warns(dw.ConvergenceWarning, match="stopped short"):
         solution = dw.maximin_design(problem)

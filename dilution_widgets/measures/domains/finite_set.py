@@ -6,6 +6,7 @@ import reprlib
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,20 @@ from ..numerics import Array
 from ..theory.measure import Measure, SignedMeasure
 from .grid import Grid
 from .searched import COUNTS, evenly_chosen
+
+MOST_LABELS, MOST_ENTRIES = 1_000_000, 20_000_000
+"""The limits on labels, and on labels × constraints. At either, a solve takes seconds."""
+USE_POT = "For transport on this scale, use the package POT (pip install pot), and its ot.emd."
+
+
+def require_size(labels: int, constraints: int = 0) -> None:
+    if labels > MOST_LABELS:
+        raise ValueError(f"A FiniteSet may have at most {MOST_LABELS:,} labels. {USE_POT}")
+    if labels * constraints > MOST_ENTRIES:
+        raise ValueError(
+            f"{labels:,} labels times {constraints:,} constraints is {labels * constraints:,}, and "
+            f"the limit is {MOST_ENTRIES:,}. {USE_POT}"
+        )
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -57,7 +72,9 @@ class FiniteSet(Grid):
     def __init__(self, labels: Any) -> None:
         rows = labels.itertuples(index=False) if hasattr(labels, "columns") else labels
         is_list = np.iterable(rows) and not isinstance(rows, str | set | frozenset)
-        if not (is_list and (found := tuple(map(_plain, checks.listed("labels", rows))))):
+        given = list(islice(rows, MOST_LABELS + 1)) if is_list else []
+        require_size(len(given))
+        if not (found := tuple(map(_plain, given))):
             raise ValueError(f"labels must be a list of one or more, not {reprlib.repr(labels)}.")
         if (commonest := Counter(found).most_common(1)[0])[1] > 1:
             raise ValueError("labels must differ, but {!r} occurs {} times.".format(*commonest))

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..inputs import checks
 from ..inputs.calls import PointwiseTest, on_array
-from ..inputs.listed import as_integrand
+from ..inputs.listed import Listed, as_integrand
 from ..numerics import Array
 from ..theory.functional import Functional, LinearFunctional, absolute_integral
 from ..theory.measure import Measure
@@ -146,7 +146,7 @@ class Integral(LinearFunctional, Builtin):
     def h(self, x: Array) -> Array:
         x = np.asarray(x, float)
         result = self._at(x)
-        if not isinstance(self.integrand, np.ufunc):
+        if not isinstance(self.integrand, np.ufunc | Listed):
             self._test(self._at, x)
         return result
 

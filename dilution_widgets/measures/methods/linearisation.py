@@ -82,7 +82,8 @@ class Linearisation:
         """The breach that a step may have: that of the start, if it was typed with few digits, or
         else only STRICT."""
         problem, measure = self.problem, self.measure
-        return np.maximum(np.abs(problem.overshoot(measure)), STRICT * problem.units(measure))
+        least = STRICT * problem.units(measure) + problem.resolution
+        return np.maximum(np.abs(problem.overshoot(measure)), least)
 
     def _guards(self, measure: Measure) -> list[int]:
         """The outermost atoms that `measure` has emptied, if that makes g all but infinite."""

@@ -3,33 +3,30 @@
 Each works on a table of gradients: g has an entry for each point, and h a row for each constraint.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.optimize import linprog
+from scipy import sparse
 
 from . import Array
+from .highs import HIGHS_TOLERANCE, by_column_generation
+from .linear import Optimum, Programme
 from .tolerances import ROUNDING
 
-HIGHS_TOLERANCE = 1e-10
-"""The least tolerance that HiGHS accepts. An amount a hundred times smaller is its rounding."""
-LARGEST = 1e11
-"""HiGHS refuses entries much larger than this beside entries of 1."""
-COLUMNS = 400
-"""Columns that HiGHS solves in about the time that it takes to start."""
-MOST_GENERATIONS = 20
-"""A few are usual. After this many, solve the whole programme."""
-_TIGHT = {
-    "primal_feasibility_tolerance": HIGHS_TOLERANCE,
-    "dual_feasibility_tolerance": HIGHS_TOLERANCE,
-}
-ATTEMPTS: tuple[tuple[str, dict[str, Any]], ...] = (
-    ("highs-ds", _TIGHT | {"presolve": False}),
-    ("highs-ipm", _TIGHT | {"presolve": False, "maxiter": 1000}),
-    ("highs-ds", {}),
-)
-"""HiGHS's dual simplex can break down on a badly scaled table. Another method then takes over."""
+LEAST_MARGINALS = 4
+"""Those of a table with two rows and two columns."""
+
+
+def are_marginals(h: Array, equal: np.ndarray) -> bool:
+    """Whether there are many equalities on the masses of sets, as in transport."""
+    return equal.sum() >= LEAST_MARGINALS and bool(((h == 0) | (h == 1))[equal].all())
+
+
+def over_marginals(
+    g: Array, h: Array, bounds: Array, equal: np.ndarray, mass: float, most: Array | float = np.inf
+) -> Optimum | None:
+    """Maximise g·z for 0 ≤ z ≤ most, Σ z = mass and h·z ≤ or = bounds. The rows are kept sparse."""
+    rows = sparse.vstack([np.ones((1, len(g))), sparse.csr_array(h)], format="csr")
+    bounds, equal = np.append(mass, bounds), np.append(True, equal)
+    return Programme(g, rows, bounds, equal, most, resolution=equal * ROUNDING * mass).optimum()
 
 
 def steepest_move(
@@ -56,9 +53,21 @@ def _transfer(
     """The unknowns are the mass added at each point, then the mass taken from each atom."""
     count, atoms = len(g), np.flatnonzero(masses)
     added = np.append(np.ones(count), np.zeros(len(atoms)))
+    if are_marginals(h, equal):  # solve for the mass kept, and not taken, so that none is lost
+        best = over_marginals(
+            np.append(g - unit_cost, g[atoms]),
+            np.vstack([added, np.hstack([h, h[:, atoms]])]),
+            np.append(most, h @ masses + room),
+            np.append(False, equal),
+            masses.sum(),
+            np.append(np.full(count, np.inf), masses[atoms]),
+        )
+        if best is None:
+            return None
+        return best.masses[:count] + np.bincount(atoms, best.masses[count:], count) - masses
     h, room = _conditioned(h, room, equal, masses)
     rows = np.vstack([2 * added - 1, added, np.hstack([h, -h[:, atoms]])])
-    result = _maximise(
+    result = by_column_generation(
         np.append(g - unit_cost, -g[atoms]),
         rows,
         np.append([0, 1], room / most),
@@ -97,56 +106,3 @@ def _conditioned(h: Array, room: Array, equal: np.ndarray, masses: Array) -> tup
         else:  # the atoms are too few to show this row's shape
             row /= max(size, abs(room[index]) / masses.sum()) or 1.0
     return rows[:, :-1], rows[:, -1]
-
-
-def _maximise(
-    gains: Array, rows: Array, bounds: Array, equal: np.ndarray, most: Any = np.inf
-) -> tuple[Array, Array] | None:
-    """`linear_programme`, by column generation if it is long.
-
-    It is solved on a sample of its columns. Any others that would make a profit at the resulting
-    prices are then let in, until there are none.
-    """
-    count, most = len(gains), np.broadcast_to(most, len(gains))
-    used = np.isfinite(most) | (np.arange(count) % (count // COLUMNS + 1) == 0)
-    used[rows.argmin(axis=1)] = used[rows.argmax(axis=1)] = True
-    for _ in range(MOST_GENERATIONS if count > 2 * COLUMNS else 0):
-        result = linear_programme(gains[used], rows[:, used], bounds, equal, most[used])
-        if result is None:
-            break
-        profits = np.where(used, 0, gains - result[1] @ rows)
-        wanted = np.flatnonzero(profits > HIGHS_TOLERANCE)
-        if not len(wanted):
-            z = np.zeros(count)
-            z[used] = result[0]
-            return z, result[1]
-        used[wanted[:: 2 * len(wanted) // COLUMNS + 1]] = used[profits.argmax()] = True
-    return linear_programme(gains, rows, bounds, equal, most)
-
-
-def linear_programme(
-    gains: Array, rows: Array, bounds: Array, equal: Array, most: ArrayLike = np.inf
-) -> tuple[Array, Array] | None:
-    """Maximise gains·z for 0 ≤ z ≤ most and rows·z ≤ or = bounds, by HiGHS: z, and the prices.
-
-    None says only that HiGHS has no answer. It is no proof that the programme is infeasible.
-    """
-    rows, bounds = np.clip(rows, -LARGEST, LARGEST), np.clip(bounds, -LARGEST, LARGEST)
-    for method, options in ATTEMPTS:
-        result = linprog(
-            -np.maximum(gains, -LARGEST),
-            A_ub=rows[~equal],
-            b_ub=bounds[~equal],
-            A_eq=rows[equal],
-            b_eq=bounds[equal],
-            bounds=np.column_stack([np.zeros(len(gains)), np.broadcast_to(most, len(gains))]),
-            method=method,
-            options=options,
-        )
-        if result.status in (0, 2):  # solved, or infeasible to its own tolerance
-            break
-    if result.status != 0:
-        return None
-    prices = np.zeros(len(rows))
-    prices[equal], prices[~equal] = -result.eqlin.marginals, -result.ineqlin.marginals
-    return np.maximum(result.x, 0), prices

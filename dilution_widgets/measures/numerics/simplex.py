@@ -10,8 +10,8 @@ import contextlib
 import numpy as np
 
 from . import Array
-from .programmes import linear_programme
-from .tolerances import HUGE, ROUNDING, STRICT
+from .programmes import are_marginals, over_marginals
+from .tolerances import HUGE, ROUNDING
 
 MOST_EXCHANGES = 200
 """For each constraint. Ten is usual, so this only ends a cycle that rounding has caused."""
@@ -44,16 +44,10 @@ def linear_oracle(g: Array, h: Array, allowance: Array, equal: Array) -> tuple[A
         if (np.delete(others, row) <= 0).all():
             prices[row] = sign * slope
             return prices, masses
-    found = _simplex(g, excess, equal)
-    has_no_gap = found and np.isclose((g - found[0] @ excess).max(), g @ found[1], STRICT, 0)
-    if not has_no_gap and equal.sum() > 1 and np.isin(h[equal], (0, 1)).all():
-        # Marginals are redundant and full of ties, so a pivot may have been only a rounding error.
-        # Their rows are well scaled, which is all that HiGHS needs.
-        rows, unit = np.vstack([np.ones(len(g)), h]), np.abs(g).max() or 1.0
-        bounds, is_equal = np.append(1, allowance), np.append(True, equal)
-        if best := linear_programme(g / unit, rows, bounds, is_equal):
-            return unit * np.where(equal, best[1][1:], np.maximum(best[1][1:], 0)), best[0]
-    return found
+    if are_marginals(h, equal):  # redundant and full of ties, they make pivots of rounding errors
+        best = over_marginals(g, h, allowance, equal, mass=1.0)
+        return None if best is None else (best.prices[1:], best.masses)
+    return _simplex(g, excess, equal)
 
 
 def _best_chord(g: Array, excess: Array, right: int) -> tuple[float, Array] | None:

@@ -7,6 +7,8 @@ from ..theory.measure import Measure
 from .problem import Problem
 
 RELATIONS = {"=": "not", "≤": "above its limit of", "≥": "below its limit of"}
+MOST_NAMED = 6
+"""Transport can break hundreds of constraints at once."""
 
 
 class InfeasibleError(ValueError):
@@ -24,4 +26,6 @@ def breaches(problem: Problem, measure: Measure, tolerance: float = LENIENT) -> 
         limit = problem.limits[index]
         level = limit.bound + limit.sign * excess
         found.append(f"{limit.name} is {level:.7g}, {RELATIONS[limit.symbol]} {limit.bound:.7g}")
+    if len(found) > MOST_NAMED + 1:
+        return (*found[:MOST_NAMED], f"and {len(found) - MOST_NAMED} more constraints are broken")
     return tuple(found)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..domains.finite_set import FiniteSet
+from ..domains.finite_set import FiniteSet, require_size
 from ..domains.interval import Interval, as_landmarks
 from ..domains.searched import SearchedDomain
 from ..inputs import checks
@@ -68,7 +68,9 @@ class MeasureProblem(Problem):
 
     def __post_init__(self) -> None:
         checks.functional("objective", self.objective)
+        stated = as_constraints(self.constraints)
         if isinstance(given := self.domain, FiniteSet):
+            require_size(len(given), len(stated))
             checks.store(self, ends=(0.0, len(given) - 1.0), words=Words("label"))
         else:
             ends = _as_ends(given)
@@ -77,7 +79,7 @@ class MeasureProblem(Problem):
             if not isinstance(flag := getattr(self, name), bool | np.bool_):
                 raise TypeError(f"{name} must be True or False, not {flag!r}.")
             checks.store(self, **{name: bool(flag)})
-        constraints = tuple(on_domain(c, self.domain) for c in as_constraints(self.constraints))
+        constraints = tuple(on_domain(c, self.domain) for c in stated)
         checks.store(
             self,
             objective=on_domain(self.objective, self.domain),

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..domains.finite_set import FiniteSet
 from ..domains.grid import Grid
 from ..domains.interval import Interval
 from ..domains.searched import COUNTS, SearchedDomain, evenly_chosen
@@ -25,6 +26,7 @@ from ..theory.measure import Measure, as_measure, blend, equal_masses
 from ..theory.problem import StandardForm
 from ..values import cached_property
 from ..words.tables import Table, exact
+from .linear import LinearPart
 
 DISTURBANCE, FLOOR = 0.01, 1e-3
 """If g vanishes on μ's atoms, ∫|g| dμ is 0 and cannot judge a gap. So the size is at least
@@ -184,10 +186,6 @@ class Problem(StandardForm):
             size = max(size, CANCELLING * functional.terms_size(measure))
         if functional.known.never_vanishes:
             return size
-        if functional.curvature == 0 and self.original.X.is_finite:
-            # No atom can be nudged, and a transport plan may cost 0. So take the least other |g|.
-            g = np.abs(functional.gradient(np.setdiff1d(self.X.scan, measure.points), measure))
-            return max(size, FLOOR * measure.total_mass * min(g[(g > 0) & (g < np.inf)], default=0))
         x, growth = measure.points, 1 + DISTURBANCE * np.linspace(1, 2, len(measure.points))
         points = self.X.nudged(x, DISTURBANCE)
         with suppress(FunctionalError):
@@ -216,9 +214,6 @@ class Problem(StandardForm):
         pairs = zip(self.hs, self.bounds, strict=True)
         sizes = [absolute_integral(h, measure) if b else self.size(h, measure) for h, b in pairs]
         unit = np.maximum(np.abs(self.bounds), ABOUT_ZERO * np.nan_to_num(sizes, posinf=0))
-        if self.original.X.is_finite:  # a tail of 10⁻²⁰ is judged beside the sum of the marginals
-            on_set = np.isin(self.rates(self.X.scan, measure), (0, 1)).all(axis=1)
-            unit[on_set & self.equalities] = np.abs(self.bounds) @ (on_set & self.equalities)
         return np.where(unit > 0, unit, 1.0)
 
     def overshoot(self, measure: Measure) -> Array:
@@ -229,10 +224,45 @@ class Problem(StandardForm):
     def broken_limits(self, measure: Measure, tolerance: float = LENIENT) -> dict[int, float]:
         """The index and the overshoot of each limit that is broken by more than the tolerance."""
         excess = self.overshoot(measure)
-        if not (np.abs(excess) > tolerance * np.abs(self.bounds)).any():  # no unit is less than |b|
+        from_stated = excess + self.easing  # within the tolerance of either bound will do
+        from_stated = np.where(self.equalities, np.abs(from_stated), from_stated)
+        missed = np.minimum(np.abs(excess), from_stated) - self.resolution
+        if not (missed > tolerance * np.abs(self.bounds)).any():  # no unit is less than |b|
             return {}
-        broken = np.flatnonzero(np.abs(excess) > tolerance * self.units(measure))
-        return {int(index): excess[index] for index in broken}
+        broken = np.flatnonzero(missed > tolerance * self.units(measure))
+        return {int(index): (excess + self.easing)[index] for index in broken}
+
+    # On a finite set.
+
+    @cached_property
+    def linear_part(self) -> LinearPart | None:
+        """None unless the points are labels: those of a `FiniteSet`, or some of them."""
+        if not (isinstance(self.original.domain, FiniteSet) and isinstance(self.X, Grid)):
+            return None
+        if self.parent and self.X is self.parent.X and self.f is self.parent.f:
+            return self.parent.linear_part
+        return LinearPart.of(self.X.scan, self.mass, self.f, self.hs, self.limits)
+
+    @property
+    def programme(self) -> LinearPart | None:
+        """The problem as a linear programme, if it is one and HiGHS has settled it."""
+        return self.linear_part if self.linear_part and self.linear_part.is_decided else None
+
+    @property
+    def easing(self) -> Array | float:
+        """How far each bound is moved from the stated one, because rounding made them clash."""
+        part = self.original.linear_part if self.limits else None
+        return part.easing if part else 0.0
+
+    @property
+    def resolution(self) -> Array | float:
+        """For each limit, a breach that is too small to be told from rounding in other bounds."""
+        part = self.original.linear_part if self.limits else None
+        return np.asarray(part.programme.resolution)[1:] if part else 0.0
+
+    @cached_property
+    def bounds(self) -> Array:
+        return self.signs * [limit.bound for limit in self.limits] + self.easing
 
     # A free mass.
 
@@ -248,11 +278,14 @@ class Problem(StandardForm):
     def typical_mass(self) -> float:
         """The mass, or a guess at its order of magnitude if it is free.
 
-        Let ν be the even probability measure on the grid. The guess is the median of bᵢ / ∫|hᵢ| dν
-        over the linear limits. If there are none, it is the m among MASSES with the best f(m·ν).
+        A linear programme has that of its optimum. Otherwise let ν be the even probability measure
+        on the grid. The guess is the median of bᵢ / ∫|hᵢ| dν over the linear limits. If there are
+        none, it is the m among MASSES with the best f(m·ν).
         """
         if not self.is_free:
             return self.mass
+        if self.programme and (found := self.programme.optimum) and found.masses.any():
+            return float(found.masses.sum())
         unit = self.uniform(self.default_grid(), mass=1.0)
         linear = np.array([limit.is_linear for limit in self.limits], bool)
         with np.errstate(all="ignore"):

@@ -13,11 +13,11 @@ from ..numerics import Array
 from ..numerics.programmes import shortest_move
 from ..numerics.tolerances import LENIENT, LIGHT, STRICT
 from ..problems.arguments import require_feasible
-from ..problems.feasibility import InfeasibleError, breaches
+from ..problems.feasibility import MOST_NAMED, InfeasibleError, breaches
 from ..problems.free_mass import SlackProblem
 from ..problems.problem import Problem
 from ..theory.measure import Measure, blend, on_points
-from ..verdicts.examination import AMPLE, examine
+from ..verdicts.examination import AMPLE
 from ..words.messages import Reason
 from .atoms import MOST_TANGENTS, made_feasible
 from .moves import rounds
@@ -39,12 +39,13 @@ MOST_MASS = 1e7
 
 
 def feasible_start(problem: Problem) -> Measure:
-    """The problem's first guess, repaired if need be."""
-    if problem.original.X.is_finite and problem.f.curvature == 0:
-        # A linear programme's own vertex keeps even tiny marginals, which a repair would miss.
-        vertex = examine(problem, problem.first_guess()).details.vertex
-        if vertex and not breaches(problem, vertex, STRICT):
-            return vertex
+    """The problem's first guess, repaired if need be. A linear programme has its own vertex."""
+    if part := problem.programme:
+        best = part.optimum or part.closest
+        assert best is not None
+        if part.is_infeasible:
+            raise _infeasible(problem, part.measure(best.masses), is_proved=True)
+        return part.measure(best.masses)
     if problem.is_free:
         return in_use(feasible_start(SlackProblem(problem, MOST_MASS * problem.typical_mass)))
     guess = problem.first_guess()
@@ -64,20 +65,24 @@ def phase_one(problem: Problem, guess: Measure) -> Measure:
         if not breaches(problem, closest) or each.certificate.relative_gap <= CLOSEST:
             break
     closest = made_feasible(problem, closest, sliding=True) or closest
-    if not (broken := breaches(problem, closest)):
+    if not breaches(problem, closest):
         return closest
+    # The gap bounds what is left to gain. But a scan can miss a narrow feature of a user's h.
+    is_proved = violation.value(closest) + 2 * each.certificate.gap < -(STRICT**2)
+    raise _infeasible(problem, closest, is_proved and not problem.users_functionals)
+
+
+def _infeasible(problem: Problem, closest: Measure, is_proved: bool) -> InfeasibleError:
     stated = problem.original
     names = [stated.argument(problem.limits[index]) for index in problem.broken_limits(closest)]
+    names = names[:MOST_NAMED]
     if stated.X.is_finite and not stated.is_free:  # the default of 1 is easily overlooked there
         names.append(f"mass={problem.mass:g}")
-    # The gap bounds what is left to gain. But a scan can miss a narrow feature of a user's h.
-    proved = violation.value(closest) + 2 * each.certificate.gap < -(STRICT**2)
-    proved &= not problem.users_functionals
-    raise InfeasibleError(
+    return InfeasibleError(
         (Reason.INFEASIBLE_ON_GRID if problem.X.is_grid else Reason.INFEASIBLE).says(
-            breaches="; ".join(broken),
+            breaches="; ".join(breaches(problem, closest)),
             names=" or ".join(reversed(names)),
-            unproved="" if proved else Reason.UNPROVED.says(),
+            unproved="" if is_proved else Reason.UNPROVED.says(),
         )
     )
 

@@ -15,6 +15,7 @@ from ..verdicts.certificate import sense
 from ..verdicts.examination import examine
 from ..words.messages import Reason
 from .divergence import grows_with_distance, grows_with_mass, recession_direction
+from .linear import LinearRun
 from .moves import Round
 from .run import Run
 from .start import feasible_start
@@ -32,6 +33,8 @@ nonlinear problem that may be only twice the mass in hand."""
 
 
 def run_for(problem: Problem, start: Measure | None, tolerance: float, max_rounds: int) -> Run:
+    if problem.programme:
+        return LinearRun(problem, start, tolerance, max_rounds)
     is_compact = not problem.is_free and problem.X.is_bounded
     return (Run if is_compact else WideningRun)(problem, start, tolerance, max_rounds)
 

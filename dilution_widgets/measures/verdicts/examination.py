@@ -19,6 +19,7 @@ from ..words.messages import Doubt, Reason
 from .assumptions import refuted_assumption
 from .certificate import Certificate, Details, sense
 from .doubts import OFFSET, doubt_about, gradient_spread, runaway_prices
+from .linear import with_prices
 
 AMPLE = 1000
 """A free mass is first allowed AMPLE·μ(X). If the linearised optimum uses all that, the constraints
@@ -27,7 +28,8 @@ are taken not to bound the mass."""
 
 def examine(problem: Problem, measure: Measure, tolerance: float = TOLERANCE) -> Certificate:
     """The certificate of a measure, for arguments that have been checked."""
-    found = (_with_free_mass if problem.is_free else _with_fixed_mass)(problem, measure, tolerance)
+    needs_slack = problem.is_free and not problem.programme
+    found = (_with_free_mass if needs_slack else _judged)(problem, measure, tolerance)
     is_near = found.feasible and found.relative_gap <= tolerance
     if (
         is_near
@@ -38,7 +40,7 @@ def examine(problem: Problem, measure: Measure, tolerance: float = TOLERANCE) ->
     return found
 
 
-def _with_fixed_mass(problem: Problem, measure: Measure, tolerance: float) -> Certificate:
+def _judged(problem: Problem, measure: Measure, tolerance: float) -> Certificate:
     none = np.zeros(len(problem.limits))
     curved = any(h.curvature != 0 for h in compress(problem.hs, problem.equalities))
     sufficient, broken = problem.is_concave and not curved, breaches(problem, measure)
@@ -50,6 +52,8 @@ def _with_fixed_mass(problem: Problem, measure: Measure, tolerance: float) -> Ce
     if not np.isfinite([details.value, *levels]).all():
         doubt = Reason.SINGULAR.doubt() if problem.is_singular(in_use(measure)) else None
         details = replace(details, obstacle=obstacle.says(), doubt=doubt)
+    elif problem.programme:
+        multipliers, details = with_prices(problem.programme, measure, details)
     else:
         try:
             multipliers, details = _with_line(problem, measure, problem.bounds - levels, details)
@@ -119,7 +123,7 @@ def _with_free_mass(problem: Problem, measure: Measure, tolerance: float) -> Cer
 
     def up_to(factor: float) -> Certificate:
         slack = SlackProblem.around(problem, measure, factor)
-        found = _with_fixed_mass(slack, slack.filled(measure), tolerance)
+        found = _judged(slack, slack.filled(measure), tolerance)
         vertex, peaks = found.details.vertex, found.details.peaks
         binds = vertex is not None and SPARE not in vertex.points and found.multipliers[0] != 0
         # At an optimum max(g − L) is 0 ± rounding, whose sign must not decide whether M is stated.

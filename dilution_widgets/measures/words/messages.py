@@ -29,8 +29,15 @@ class Reason(Enum):
     INFINITE_VALUE = "the objective or a constraint is infinite at this measure"
     INFINITE_AT_ATOM = "a gradient function is infinite at an atom"
     INFINITE_GRADIENT = "the gradient is infinite at points up to {x}, so no line lies {side} it"
+    NO_MEASURE = "no measure keeps all the constraints"
+    NO_BOUND = "the value is unbounded, so no line clears g"
 
     # Why a small gap proves nothing.
+    WRONG_PRICES = "g breaks through the line of HiGHS's prices. Put the numbers in similar units."
+    HUGE_PRICES = (
+        "The prices are huge beside the value, so rounding leaves the gap in doubt by {error}. To "
+        "rule out a label, such as a closed route, give it the cost np.inf and not a large number."
+    )
     SINGULAR = (
         "M is singular at this measure, so the criterion has no gradient. certify judges it by the "
         "line at the optimum, if solve can find that."
@@ -126,6 +133,10 @@ class Reason(Enum):
     UNBOUNDED = (
         "No {best} was found: the value is unbounded. It improves without slowing for as far as "
         "floating point can follow it. Add a constraint, or bound the {what}."
+    )
+    RAY = (
+        "No {best} was found: the value is unbounded. Mass can be added without end that improves "
+        "it and breaks no constraint. Add a constraint, or bound the mass."
     )
     STILL_GAINING = (
         "No {best} was found: the search went as far as {reach}, and was still gaining. There may "

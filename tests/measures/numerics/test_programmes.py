@@ -5,12 +5,12 @@ import pytest
 from scipy.optimize import OptimizeResult, linprog
 
 import dilution_widgets as dw
-from dilution_widgets.measures.numerics import programmes
+from dilution_widgets.measures.numerics import highs
 from tests.measures.cases import MEAN
 
 
 def test_a_failure_of_highs_does_not_make_a_grid_infeasible(monkeypatch):
-    monkeypatch.setattr(programmes, "linprog", lambda *_, **__: OptimizeResult(status=4))
+    monkeypatch.setattr(highs, "linprog", lambda *_, **__: OptimizeResult(status=4))
     mean = dw.EqualTo(dw.Integral(lambda x: x), 0.3)
     problem = dw.MeasureProblem(dw.Integral(np.square), (0, 1), constraints=[mean])
     start = next(dw.descend(problem, grid=[0, 0.5, 1])).measure
@@ -30,7 +30,7 @@ def test_another_method_takes_over_where_highs_breaks_down(breaks_down, monkeypa
             return OptimizeResult(status=4)
         return linprog(*arguments, method=method, options=options, **table)
 
-    monkeypatch.setattr(programmes, "linprog", fragile)
+    monkeypatch.setattr(highs, "linprog", fragile)
     problem = dw.MeasureProblem(dw.Integral(np.square), (0, 1), constraints=[dw.EqualTo(MEAN, 0.3)])
     *_, last = dw.descend(problem, dw.Measure([0.3], [1]), [0, 1])
     assert last.measure.points.tolist() == [0, 1]

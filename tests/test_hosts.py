@@ -11,6 +11,9 @@ from pathlib import Path
 import pytest
 from traitlets.config import Config
 
+from dilution_widgets.website.binder import answers_beside
+from tests.course.folders import write
+
 ROOT = Path(__file__).parents[1]
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="both hosts have a POSIX shell")
 BIND_A_KERNELS_SOCKET = """
@@ -52,23 +55,42 @@ def test_on_a_hub_a_kernel_gets_its_sockets_however_long_the_home_folder(tmp_pat
     shutil.rmtree(sockets)
 
 
-@pytest.mark.parametrize(
-    ("holds", "private", "has_button"),
-    [
-        ("notebooks", "false", True),
-        ("notebooks", "true", False),
-        ("solutions", "false", False),
-        ("tests/course/claims", "false", False),
-    ],
-)
-def test_the_workflow_sends_no_reader_to_the_answers(tmp_path, holds, private, has_button):
+def shell(script, folder, **variables):
+    """With a git that knows who commits, and has none of the user's settings."""
+    who = {f"GIT_{a}_{b}": "test" for a in ("AUTHOR", "COMMITTER") for b in ("NAME", "EMAIL")}
+    environment = {"PATH": os.environ["PATH"], **who, **variables}
+    return subprocess.check_output(["bash", "-ec", script], cwd=folder, env=environment, text=True)
+
+
+def has_binder_button(clone, private="false"):
     workflow = (ROOT / ".github/workflows/site.yml").read_text("utf-8")
+    assert "fetch-depth: 0" in workflow
     script = textwrap.dedent(re.search(r"run: \|\n((?: {10}.*\n)+)", workflow)[1])
-    (tmp_path / holds).mkdir(parents=True)
-    environment = with_commands(tmp_path, {"dilution-widgets": '#!/bin/sh\necho "$@"\n'})
-    environment |= {"PRIVATE": private, "GITHUB_SERVER_URL": "URL", "GITHUB_REPOSITORY": "a/b"}
-    said = subprocess.check_output(
-        ["bash", "-ec", script], cwd=tmp_path, env=environment, text=True
+    path = with_commands(clone.parent, {"dilution-widgets": '#!/bin/sh\necho "$@"\n'})
+    said = shell(
+        script, clone, **path, PRIVATE=private, GITHUB_SERVER_URL="URL", GITHUB_REPOSITORY="a/b"
     )
     assert "site _site --lessons notebooks" in said
-    assert ("--repository URL/a/b" in said) == has_button
+    return "--repository URL/a/b" in said
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+@pytest.mark.parametrize("answers", ["solutions", "tests/course/claims"])
+def test_only_a_fresh_repository_sends_no_reader_to_the_answers(tmp_path, answers):
+    clone = write(tmp_path / "clone", {"notebooks/a.ipynb": [], f"{answers}/a.txt": "42"})
+    shell("git init -q && git add . && git commit -m Begin", clone)
+    assert not has_binder_button(clone)
+
+    recipe = re.search(
+        r"```sh\n([^`]*git archive[^`]*)```", (ROOT / "docs/teaching.md").read_text("utf-8")
+    )
+    shell(recipe[1], clone)
+    public = tmp_path / "public"
+    assert shell("git log --all --name-only --format=", public).split() == ["notebooks/a.ipynb"]
+    assert has_binder_button(public)
+    assert not has_binder_button(public, private="true")
+    assert not answers_beside(public / "notebooks")
+
+    shell(f"git rm -r {answers} && git commit -m Delete", clone)
+    assert not has_binder_button(clone)
+    assert answers_beside(clone / "notebooks") == [f"git's history of {answers}"]

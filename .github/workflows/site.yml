@@ -16,21 +16,26 @@ concurrency:
 jobs:
   build:
     runs-on: ubuntu-latest
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v6
+        with:
+          fetch-depth: 0  # every commit of every branch
       - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
       - run: pip install ".[site]"
-      # A Binder button hands the whole repository to every reader. So there is none while the
-      # repository holds the homework's answers, or is private, which Binder cannot open.
+      # A Binder button hands every reader the whole repository, with its history. So there is none if
+      # any commit holds the homework's answers, or if it is private, which Binder cannot open.
       - name: Build the site
         env:
           PRIVATE: ${{ github.event.repository.private }}
         run: |
           binder=(--repository "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY")
-          if [ -e solutions ] || [ -e tests/course/claims ] || [ "$PRIVATE" = true ]; then
-            echo "No Binder button: the repository is private, or holds solutions or tests/course/claims."
+          answers=$(git rev-list --all --full-history -1 -- solutions tests/course/claims)
+          if [ -n "$answers" ] || [ "$PRIVATE" = true ]; then
+            echo "No Binder button: the repository is private, or its history holds solutions or"
+            echo "tests/course/claims. docs/teaching.md says how to start a fresh one."
             binder=()
           fi
           dilution-widgets site _site --lessons notebooks "${binder[@]}"

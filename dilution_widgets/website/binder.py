@@ -1,6 +1,7 @@
 """The address that opens a lesson on Binder."""
 
 import re
+import subprocess
 from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 
@@ -14,9 +15,20 @@ def _clone_of(lessons: Path | None) -> Path | None:
 
 
 def answers_beside(lessons: Path | None) -> list[str]:
-    """Binder opens the whole repository, and so these too."""
-    clone = _clone_of(lessons)
-    return [name for name in _ANSWERS if clone and (clone / name).exists()]
+    """Binder clones the whole repository, and so these too, even if they have been deleted."""
+    if (clone := _clone_of(lessons)) is None:
+        return []
+    present = [name for name in _ANSWERS if (clone / name).exists()]
+    deleted = (name for name in _ANSWERS if name not in present and _was_committed(clone, name))
+    return [*present, *(f"git's history of {name}" for name in deleted)]
+
+
+def _was_committed(clone: Path, name: str) -> bool:
+    command = ["git", "rev-list", "--all", "--full-history", "-1", "--", name]
+    try:
+        return bool(subprocess.run(command, cwd=clone, capture_output=True, check=False).stdout)
+    except OSError:  # git is not installed
+        return False
 
 
 def _branch_and_folder(tail: str, lessons: Path | None) -> tuple[str, str]:

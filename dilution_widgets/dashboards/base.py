@@ -25,7 +25,7 @@ from ..plots.files import STILL_FORMATS, as_path, poster, still
 from ..scenes.panels.own_view import VIEW_FAILED, ViewFunction
 from ..scenes.primitives.notice import notice
 from ..scenes.primitives.scene import Animation, Scene
-from .fallback import fallback_html, hiding_css
+from .fallback import fallback_html, hiding_css, waiting_html
 from .jobs import MAX_JOBS, Job, Work
 from .parts import classed, descendants, menu, reveal, row, watch
 from .recording import Recording, recorded
@@ -140,6 +140,7 @@ class Dashboard(widgets.VBox):
             self._measure, self._closed = self.measure, True
             for part in list(descendants(self))[1:]:
                 part.close()
+            self._stage.close()
             super().close()
 
     def __repr__(self) -> str:
@@ -200,13 +201,13 @@ class Dashboard(widgets.VBox):
         self, above: list[widgets.Widget], below: list[widgets.Widget], folds: dict[str, Any]
     ) -> None:
         css = files(__package__).joinpath("style.css").read_text(encoding="utf-8")
-        css += hiding_css(self.model_id)
+        self._stage.style_once_drawn = hiding_css(self.model_id)
         folds = folds | {"Save": self._save_row()}
         below = [*below, widgets.Accordion(list(folds.values()), titles=list(folds))]
         self.children = [
-            classed(widgets.HTML(f"<style>{css}</style>"), "dw-style"),
+            classed(widgets.HTML(f"<style>{css}</style>{waiting_html(self.model_id)}"), "dw-wait"),
             *(classed(each, "dw-controls") for each in above),
-            self._stage,
+            self._stage.view,
             *(classed(each, "dw-controls", "dw-settings") for each in below),
         ]
 

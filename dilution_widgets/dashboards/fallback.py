@@ -1,7 +1,7 @@
-"""The picture that stands in for a dashboard whose kernel is gone.
+"""The picture that stands in for a dashboard until it is drawn, or when its kernel is gone.
 
 In a notebook that it trusts, JupyterLab prefers a dead widget to any picture in the same output.
-So the picture is an output of its own, which the live dashboard's style sheet hides.
+So the picture is an output of its own, which the stage hides once it has drawn.
 """
 
 from html import escape
@@ -21,6 +21,15 @@ def fallback_html(name: str, png: str, alt: str) -> str:
         f'<div class="dw-fallback dw-fallback-{name}">{AT_A_DASHBOARD}'
         f'<img src="data:image/png;base64,{png}" alt="{escape(alt)}">'
         f"<style>{_DEAD_WIDGET} {{ display: none; }}</style></div>"
+    )
+
+
+def waiting_html(name: str) -> str:
+    """What a live dashboard shows until its stage has drawn. It needs no script of ours."""
+    return (
+        "Loading the live figure… <b>If it does not appear, save the notebook and reload the page. "
+        "If that fails, restart Jupyter, which must have anywidget installed.</b>"
+        f"<style>.dw-fallback-{name} > .dw-offline {{ display: none; }}</style>"
     )
 
 

@@ -40,7 +40,7 @@ for each in (board, *others):
 slider, stage = w.IntSlider().add_class("dragged"), Stage(print)
 stage.animation = stills[0]
 slider.observe(lambda change: setattr(stage, "animation", stills[change.new]), "value")
-board = w.VBox([slider, stage])
+board = w.VBox([slider, stage.view])
 """
 BUSY = "import time\nuntil = time.time() + 14\nwhile time.time() < until:\n    pass"
 # A frame is a painting of the stage, which writes a new verdict just after it has painted a curve.

@@ -98,6 +98,10 @@ def test_a_newcomer_is_led_through_the_tour_to_the_condition(lab):
     expect(tour).to_contain_text("About 19 mice get 1.9% of the tube each, and 11 mice get 5.8%")
     board.next.click()
     expect(tour).to_have_count(0)
+    page.keyboard.press("PageUp")
+    expect(tour).to_contain_text("About 19 mice")
+    page.keyboard.press("PageDown")
+    expect(tour).to_have_count(0)
     board.says("Condition met")
     expect(board.mark("difference/difference")).to_have_count(0)
     board.click("Reset")
@@ -111,7 +115,12 @@ def test_a_newcomer_is_led_through_the_tour_to_the_condition(lab):
     board = notebook.dashboard()
     board.choose("Example", "Many cells")
     expect(board.control("λ")).to_have_value("100")
-    expect(page.locator(".dw-offline:visible")).to_have_count(0)
+    expect(page.locator(".jp-CodeCell").first.locator(".dw-offline:visible")).to_have_count(0)
+    board.click("Back to the tour")
+    expect(board.root.locator(".dw-tour")).to_contain_text("One tube and 30 mice")
+    board.click("Skip the tour")
+    board.says("The start")
+    expect(board.control("λ")).to_have_value("100")
 
 
 def test_any_other_problem_has_a_guess_and_a_curve_to_tilt(lab):

@@ -6,7 +6,7 @@ import threading
 
 import ipywidgets as widgets
 
-from dilution_widgets.dashboards.stage import Stage
+from dilution_widgets.dashboards.stage import StageView
 
 _NAMES = map(str, itertools.count())
 
@@ -36,7 +36,7 @@ class Driver:
 
     @property
     def stage(self):
-        return next(each for each in walk(self.board) if isinstance(each, Stage))
+        return next(each.stage for each in walk(self.board) if isinstance(each, StageView))
 
     @property
     def animation(self):

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import anywidget
+import ipywidgets as widgets
 import traitlets
 
 from ...scenes.primitives.scene import Animation, Scene
@@ -17,11 +18,23 @@ Request = dict[str, Any]
 """What the reader has done in the figure: its "kind", and the details that go with that kind."""
 
 
-class Stage(anywidget.AnyWidget):
-    """Shows an animation. `respond` hears each request, and the browser then hears that it has."""
+class StageView(anywidget.AnyWidget):
+    """Brings the script to the page. It never changes, and the script reads the `Stage` itself.
+
+    If a busy page takes two seconds to load the script, anywidget drops every later message to this
+    widget. So all that changes is in the `Stage`, which is a plain ipywidget.
+    """
 
     _esm = script("widget.js")
     _css = style()
+    stage = traitlets.Instance(widgets.Widget).tag(sync=True, **widgets.widget_serialization)
+
+
+class Stage(widgets.Widget):
+    """Shows an animation. `respond` hears each request, and the browser then hears that it has."""
+
+    style_once_drawn = traitlets.Unicode().tag(sync=True)
+    """A style sheet that comes into force with the first live picture."""
     transport = traitlets.Bool().tag(sync=True)
     prompts = traitlets.List(traitlets.Unicode()).tag(sync=True)
     tour = traitlets.Unicode().tag(sync=True)
@@ -49,6 +62,7 @@ class Stage(anywidget.AnyWidget):
         self._revision, self._asked = 0, ""
         self._respond: Callable[[Request], None] | None = respond
         self.on_msg(self._receive)
+        self.view = StageView(stage=self)
 
     @property
     def index(self) -> int:

@@ -1,30 +1,41 @@
 // Notice when the kernel behind a widget is gone, or out of reach.
 
 /** @import {Model} from "./types.js" */
+import { html } from "./dom.js";
 
 const ENDED = ["dead", "restarting", "autorestarting", "terminating"];
-const GONE =
-  "This dashboard is cut off, because its kernel has stopped or restarted. " +
-  "Run its cell again to bring it back.";
 const UNREACHABLE = "This dashboard is cut off: the kernel cannot be reached. Trying again…";
+
+/** With the button of course/resuming.py. */
+function goneNotice() {
+  const command = { "data-commandlinker-command": "notebook:restart-and-run-to-selected" };
+  return html(
+    "span",
+    {},
+    "This dashboard is cut off from its kernel. To bring it back, press ",
+    html("button", command, "Run up to here"),
+    " (Kernel → Restart Kernel and Run up to Selected Cell).",
+  );
+}
 
 /**
  * ipywidgets itself marks a view only on a restart. A shutdown and a lost network show only in
  * JupyterLab's kernel connection, which other hosts do not offer.
  * @param {Model} model
  * @param {HTMLElement} view
- * @param {(notice: string) => void} changed The notice is empty while all is well.
+ * @param {(notice: string | Node) => void} changed The notice is empty while all is well.
  * @returns {() => void} Stops watching.
  */
 export function watchConnection(model, view, changed) {
   const kernel = model.widget_manager?.kernel;
-  let [hasEnded, told] = [false, ""];
+  const gone = goneNotice();
+  let [hasEnded, told] = [false, /** @type {string | Node} */ ("")];
 
   function look() {
     hasEnded ||= Boolean(kernel?.isDisposed) || ENDED.includes(kernel?.status);
     const isDead = hasEnded || view.classList.contains("jupyter-widgets-disconnected");
     const isAway = (kernel?.connectionStatus ?? "connected") !== "connected";
-    const notice = isDead ? GONE : isAway ? UNREACHABLE : "";
+    const notice = isDead ? gone : isAway ? UNREACHABLE : "";
     if (notice !== told) changed((told = notice));
   }
 

@@ -2,7 +2,7 @@
 
 /** @import {Animation, Playhead, Request, Scene} from "./types.js" */
 import { Details } from "./details.js";
-import { assign, html, svg, write } from "./dom.js";
+import { assign, button, html, svg, write } from "./dom.js";
 import { listen } from "./gestures.js";
 import { Handles } from "./handles.js";
 import { arranged, layoutFor } from "./layout.js";
@@ -44,6 +44,11 @@ export class Stage {
   #film;
   /** @type {Animation | undefined} That, or a chapter of the tour. */
   #shown;
+  /** @type {Tour | undefined} The tour, on show or not. */
+  #offered;
+  /** @type {{position: number, revision?: number} | undefined} Where the film took over from it. */
+  #afterTour;
+  #tourButton = button("Back to the tour", "Return to where you left it", () => this.#resumeTour());
   #kernel;
   #pendingFrame = 0;
   /** The frame's size, and the page's pixels for each of a scene's. A height of 0 is free. */
@@ -75,7 +80,8 @@ export class Stage {
     this.zoom.focus = () => this.#focus();
     root.classList.add("dw-stage", "mathjax_ignore", "tex2jax_ignore");
     root.dataset.lmSuppressShortcuts = "true";
-    const switches = html("div", {}, this.details.button, this.presenter.button);
+    this.#tourButton.hidden = true;
+    const switches = html("div", {}, this.#tourButton, this.details.button, this.presenter.button);
     const tools = html("div", { class: "dw-tools" }, this.zoom.element, switches);
     const words = html("div", { class: "dw-under" }, this.#verdict.element, tools);
     this.#body.append(hasTransport ? this.player.element : "", this.frame, words);
@@ -119,28 +125,38 @@ export class Stage {
    * @param {() => void} [ended]
    */
   beginTour(whole, ended) {
+    this.#enter(this.offerTour(whole, ended)).begin();
+  }
+
+  /**
+   * Let the reader go back to a tour, as often as she likes.
+   * @param {Animation} whole
+   * @param {() => void} [ended]
+   */
+  offerTour(whole, ended) {
     const end = (/** @type {number} */ step) => {
       this.tour?.element.replaceWith(this.prompts?.element ?? "");
       this.tour = undefined;
+      this.#tourButton.hidden = false;
       this.root.removeAttribute("data-touring");
-      if (this.#film) this.#show(this.#film, step);
+      if (this.#film) this.#show(this.#film, this.#afterTour?.position ?? step);
+      this.#afterTour = { position: this.player.position, revision: this.#film?.revision };
       this.#moved();
       ended?.();
     };
-    this.tour = new Tour(whole, this.player, (chapter) => this.#show(chapter, 0), end);
-    this.prompts?.element.remove();
-    this.root.setAttribute("data-touring", "");
-    this.#body.prepend(this.tour.element);
-    this.tour.begin();
+    this.#tourButton.hidden = false;
+    return (this.#offered = new Tour(whole, this.player, (part) => this.#show(part, 0), end));
   }
 
   /**
    * One step on or back: in the tour, or else in the film, or else in the prompts.
+   * Back from where the tour has left the film is the tour again.
    * @param {boolean} forwards
    */
   turn(forwards) {
     if (this.tour || !this.hasTransport) (this.tour ?? this.prompts)?.turn(forwards);
     else if (forwards) this.player.step();
+    else if (this.#isJustAfterTour) this.#resumeTour();
     else this.player.back();
     return Boolean(this.tour || this.hasTransport || this.prompts);
   }
@@ -163,9 +179,9 @@ export class Stage {
     assign(this.root, { "aria-busy": (words && stale) || undefined });
   }
 
-  /** @param {string} notice That the kernel is gone. Or nothing, if it is back. */
+  /** @param {string | Node} notice That the kernel is gone. Or nothing, if it is back. */
   cutOff(notice) {
-    write(this.#offline, notice);
+    this.#offline.replaceChildren(notice);
     if (notice) this.root.prepend(this.#offline);
     else this.#offline.remove();
     this.handles.release(true);
@@ -191,6 +207,27 @@ export class Stage {
     this.#film = this.#shown = undefined;
   }
 
+  get #isJustAfterTour() {
+    const { position, revision } = this.#afterTour ?? {};
+    return position === this.player.position && revision === this.#film?.revision;
+  }
+
+  /** @param {Tour} tour */
+  #enter(tour) {
+    this.prompts?.element.remove();
+    this.#tourButton.hidden = true;
+    this.root.setAttribute("data-touring", "");
+    this.#body.prepend(tour.element);
+    return (this.tour = tour);
+  }
+
+  /** The film, which may be another by this time, keeps its place meanwhile. */
+  #resumeTour() {
+    this.player.stop();
+    this.#afterTour = { position: Math.floor(this.player.position) };
+    if (this.#offered) this.#enter(this.#offered).resume();
+  }
+
   /**
    * @param {Animation} animation
    * @param {number} [position] Without one, it goes on from where the last one stands.
@@ -207,7 +244,9 @@ export class Stage {
 
   #moved() {
     this.#draw();
-    const position = this.tour?.step ?? this.player.position;
+    const position = this.tour
+      ? (this.#afterTour?.position ?? this.tour.step)
+      : this.player.position;
     if (!this.#film || !this.live) return;
     const playhead = { revision: this.#film.revision, position, play: false };
     this.#kernel?.report(playhead, !this.player.running);

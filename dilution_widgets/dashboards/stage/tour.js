@@ -51,6 +51,12 @@ export class Tour {
     this.#open(0, true);
   }
 
+  /** Come back to the chapter at which she left. */
+  resume() {
+    this.#open(this.#index, false);
+    this.#next.focus({ preventScroll: true });
+  }
+
   /** A film first goes to its end, and what she has not found by hand is first shown to her. */
   next() {
     if (this.#chapter.waits && !this.player.atEnd) this.player.go(Infinity);

@@ -164,7 +164,7 @@
  */
 
 /**
- * The part of anywidget's model that the stage uses.
+ * The part of a widget's model that the stage uses.
  * @typedef {object} Model
  * @property {any} [widget_manager]
  * @property {(name: string) => any} get

@@ -15,14 +15,20 @@ function download(message, buffers) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+/** The model of Python's `Stage`, given its `StageView`'s. @type {(view: Model) => Promise<Model>} */
+const stageModel = (view) =>
+  view.widget_manager.get_model(view.get("stage").replace("IPY_MODEL_", ""));
+
 /** A file is downloaded once, however many views the widget has. @param {{model: Model}} context */
-function initialize({ model }) {
+async function initialize(context) {
+  const model = await stageModel(context.model);
   model.on("msg:custom", download);
   return () => model.off("msg:custom", download);
 }
 
 /** @param {{model: Model, el: HTMLElement}} context */
-async function render({ model, el }) {
+async function render({ model: view, el }) {
+  const model = await stageModel(view);
   const requests = new RequestQueue(model, showWork);
   const stage = new Stage(el, model.get("transport"), requests);
   const controls = new Controls(el);
@@ -50,13 +56,19 @@ async function render({ model, el }) {
     );
     const animation = packed && packed !== loaded ? await unpack(packed) : undefined;
     loaded = packed;
-    if (model.get("touring") && model.get("tour") !== loadedTour) {
-      stage.beginTour(await unpack((loadedTour = model.get("tour"))), endTour);
+    if (model.get("tour") !== loadedTour) {
+      const tour = await unpack((loadedTour = model.get("tour")));
+      if (model.get("touring")) stage.beginTour(tour, endTour);
+      else stage.offerTour(tour);
     }
     requests.answered(request_id);
     if (requests.idle && !model.get("stale")) stage.catchUp();
     if (animation) stage.load(animation, playhead);
     showWork();
+    if (stage.scene && !el.hasAttribute("data-drawn")) {
+      el.append(html("style", {}, model.get("style_once_drawn")));
+      el.setAttribute("data-drawn", "");
+    }
   }
 
   const queue = () => (updates = updates.then(update).catch(console.error));

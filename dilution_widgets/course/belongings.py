@@ -17,6 +17,8 @@ from .contents import LISTING, Course, read_notebook
 ADDRESSES = {"href": "a, area, link", "src": "*", "poster": "video", "data": "object"}
 """The attributes that hold an address, and the elements that have them."""
 _UNSEEN = re.compile(r"display:\s*none|visibility:\s*hidden")
+_TOO_WIDE = re.compile(r"[./]*$|/|(\./)?\*(?!/[^*]+$)")
+"""The whole folder, an absolute path, or a pattern such as *.csv, which marks.csv would match."""
 _TAKES_A_FOLDER = re.compile(r"\b(Path|path\.join|listdir|scandir|walk|path\.(append|insert))$")
 
 
@@ -82,7 +84,9 @@ def parsed(code: str) -> ast.AST:
 def _named_in_code(course: Course, folder: str, code: str) -> Iterator[str]:
     """Modules and data. A notebook is never among them: that may well hold the answers."""
     for pattern in (each for node in ast.walk(parsed(code)) for each in _patterns(node)):
-        for start in ("", folder) if pattern.strip("./") and pattern[0] not in "*/" else ():
+        if _TOO_WIDE.match(pattern):
+            continue
+        for start in ("", folder):
             with suppress(ValueError, OSError, NotImplementedError):  # most strings name no file
                 found = course.matching(posixpath.join(start, pattern))
                 yield from (name for name in found if not name.endswith((".ipynb", ".pyc")))
@@ -100,6 +104,8 @@ def _patterns(node: ast.AST) -> Iterator[str]:
                 dotted = ".".join(filter(None, [module, alias.name.strip("*")]))
                 yield from (above + name for name in _module_files(dotted))
         case ast.Constant(str(text)) if re.search(r"\.\w+$|/$", text):
+            yield text
+        case ast.BinOp(op=ast.Div(), right=ast.Constant(str(text))):
             yield text
         case ast.JoinedStr(parts):  # f"prices/{year}.csv"
             text = "".join(str(p.value) if isinstance(p, ast.Constant) else "*" for p in parts)

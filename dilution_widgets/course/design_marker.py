@@ -116,6 +116,8 @@ def _advice(certificate: Certificate) -> str:
     if len(measure.points) < 2:
         return ""
     distances = np.abs(certificate.line(measure.points) - problem.gradient(measure.points, measure))
+    if measure.masses @ distances < certificate.gap / 2:  # with a free mass, g may cross the line
+        return " Mass added somewhere else would do better."
     if distances.max() <= 2 * distances.min():
         return " The line touches g at none of your atoms."
     place = problem.point_words(measure.points[distances.argmax()], "{:.3g}".format)

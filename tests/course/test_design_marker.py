@@ -132,3 +132,10 @@ def test_a_problem_with_no_answer_is_refused_when_the_marker_is_made():
     problem = dw.MeasureProblem(dw.Integral(np.sin), (0, 1), constraints=[moment(dw.EqualTo, 1, 2)])
     with pytest.raises(dw.InfeasibleError, match="marker's problem"):
         Design(problem)
+
+
+def test_with_a_free_mass_a_missing_atom_is_not_blamed_on_the_others():
+    """The least ‖m − 1‖² puts mass 1 on each label. She has two of the three exactly right."""
+    misfit = dw.Composite(lambda m: np.sum((m - 1) ** 2), np.eye(3))
+    problem = dw.MeasureProblem(misfit, dw.FiniteSet(["a", "b", "c"]), None, minimize=True)
+    assert Design(problem)([1, 1, 0]).message.endswith("somewhere else would do better.")

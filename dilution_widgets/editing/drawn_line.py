@@ -8,10 +8,13 @@ from scipy.linalg import qr
 from ..measures.numerics import Array
 from ..measures.verdicts.certificate import Certificate
 
+BY_EYE = 0.01
+"""A smaller share counts as 0 in a line that is set by hand: of g's height, or of a limit."""
+
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """The ways in which a line can fail, each relative to the mean height of g at the atoms."""
+    """The ways in which a line can fail. Distances are shares of g's mean height at the atoms."""
 
     drawn: Certificate
     """The certificate with this line in place of the best."""
@@ -20,7 +23,7 @@ class Attempt:
     miss: float
     """The largest distance between the line and g at an atom."""
     unused: float
-    """Σ |price| × slack."""
+    """The largest share that is left unused, of any limit to which the line gives a price."""
     wrong_sign: bool
     """Whether an inequality has a price of the wrong sign."""
 
@@ -39,13 +42,15 @@ def try_line(
         above = problem.f.gradient(x, measure) - problem.sign * drawn.line(x)
     above = np.nan_to_num(above, posinf=np.inf)
     prices, inequality = problem.sign * problem.signs * multipliers[1:], ~problem.equalities
-    slack = np.maximum(problem.bounds - problem.signs * certificate.levels, 0) * inequality
+    slack = np.maximum(problem.bounds - problem.signs * certificate.levels, 0)
+    sizes = np.maximum(np.abs(problem.bounds), np.abs(certificate.levels))
+    is_priced = inequality & (np.abs(prices) * sizes > BY_EYE * certificate.details.size)
     at_atoms = above[np.searchsorted(x, measure.points)]
     return Attempt(
         drawn,
         certificate.details.relative(mass * max(float(above.max()), 0)),
         certificate.details.relative(mass * float(np.abs(at_atoms).max(initial=0))),
-        certificate.details.relative(float(np.abs(prices) @ slack)),
+        float((slack[is_priced] / sizes[is_priced]).max(initial=0)),
         bool((prices[inequality] < 0).any()),
     )
 

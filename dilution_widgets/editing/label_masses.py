@@ -12,6 +12,8 @@ from ..measures.solver.start import nearest_feasible
 from ..measures.theory.functional import EqualTo
 from ..measures.theory.measure import Measure
 
+NOT_FOUND = "No way was found to keep the constraints."
+
 
 def with_masses(problem: Any, measure: Measure, wanted: dict[int, float]) -> Measure | None:
     """The measure with these masses at these positions. None if the limits allow no such measure.
@@ -40,4 +42,6 @@ def furthest(problem: Any, position: int, least: bool) -> float:
     """The greatest mass that the limits allow at a position, or the least."""
     mass = Integral(problem.X.scan == position)
     aim = replace(problem, objective=mass, minimize=least, concave=False, convex=False)
-    return search(aim).value + 0.0
+    if not (solution := search(aim)).converged:
+        raise ValueError(NOT_FOUND)
+    return solution.value + 0.0

@@ -9,7 +9,7 @@ sum of squares, with masses as shares of the total and points as shares of the a
 An atom that is dragged sideways keeps its mass if the others can do without it. One whose bar is
 pulled keeps its point, unless the others have fewer coordinates than there are equalities.
 Where the last stage fails, the held atom stops. The search is local: no atom is added, and none
-leaps to a far place where it would help.
+leaps to a far place where it would help. A stop is therefore no proof that the constraints bind.
 """
 
 import math
@@ -43,8 +43,11 @@ _LONGEST_SLIDE = 0.25
 """The share of the axis for which one step trusts a tangent."""
 _DIFFERENCE = 1e-6
 """The share of the axis over which the slope of hᵢ is taken."""
-_HALVINGS = 10
-"""Of the way to the pointer, where Newton's method cannot find the stop: to within a pixel."""
+_FIRST_STEP, _LAST_STEP = 1e-3, 1e-8
+"""Shares of the way to the pointer. An atom that cannot go the first, a pixel or less, stays put.
+One that can is followed to within the second, so that the value at its stop has all its digits."""
+_MOST_STEPS = 80
+"""Of a continuation: a step for each halving down to _LAST_STEP, and twice as many that succeed."""
 _SETTLED = 1e-7
 """A step that is this small a share leaves an error of about its square."""
 _REMEMBERED = 8
@@ -75,6 +78,9 @@ class Pull:
     def of(self, draft: Draft) -> float:
         return float((draft.masses, draft.points)[self.coordinate][self.atom])
 
+    def distance(self, draft: Draft) -> float:
+        return abs(self.of(draft) - self.goal)
+
     def applied(self, draft: Draft, value: float | None = None) -> Draft:
         """The edit with no regard for the limits, as far as `value` or else the goal."""
         value = self.goal if value is None else value
@@ -101,9 +107,10 @@ class Projection:
     _stops: dict[tuple[object, ...], Draft] = field(default_factory=dict)
     """Those of the gesture under way, so that each is found once, and holds still."""
 
-    def outcome(self, start: Draft, *pulls: Pull) -> Outcome:
+    def outcome(self, start: Draft, *pulls: Pull, now: Draft | None = None) -> Outcome:
         """Pulls of one atom. If they cannot all be met, the last has its way.
 
+        A drag that has got to `now` ends no further from its goal than that.
         From a start that is not feasible, an edit that cannot be made feasible is left as it is.
         """
         asked = as_asked(start, *pulls).draft
@@ -115,6 +122,9 @@ class Projection:
                 return Outcome(asked)
         elif len(pulls) == 1 or not (draft := self._met(asked, pulls, False)):
             draft = reduce(self._pulled, pulls, start)
+            last = replace(pulls[-1], goal=pulls[-1].of(asked))
+            if now and last.distance(now) < last.distance(draft):
+                draft = self._continued(now, last, slides=True)
         assert draft is not None
         is_met = all(math.isclose(each.of(draft), each.of(asked)) for each in pulls)
         shifts = np.array([start.points, start.masses, draft.points, draft.masses])
@@ -164,28 +174,31 @@ class Projection:
         return found or self._restored(asked, with_own)
 
     def _furthest(self, start: Draft, pull: Pull, slides: bool) -> Draft:
-        """The draft that is furthest along the pull, by Newton's method or else bisection."""
+        """The draft that is furthest along the pull, by Newton's method or else by continuation."""
         origin, weights = pull.of(start), self._weights(start, (pull,), slides, _OWN_WEIGHT)
-        way = self._way(origin, pull)
-
-        def attempt(share: float) -> Draft | None:
-            return self._restored(pull.applied(start, way(share)), weights)
-
-        low, high = 0.5**_HALVINGS, 1.0
-        if not (furthest := attempt(low)):
+        nudged = pull.applied(start, self._way(origin, pull)(_FIRST_STEP))
+        if not self._restored(nudged, weights):
             return start
         if pull.coordinate == MASS or self.grid is None:
-            yielding = weights.copy()
-            yielding[pull.coordinate, pull.atom] = _HELD_WEIGHT
-            found = self._restored(start, yielding, pull)
+            weights[pull.coordinate, pull.atom] = _HELD_WEIGHT
+            found = self._restored(start, weights, pull)
             if found and 0 < (pull.of(found) - origin) / (pull.goal - origin) <= 1 + _SETTLED:
                 return found
-        for _ in range(_HALVINGS):
-            if found := attempt(middle := (low + high) / 2):
-                low, furthest = middle, found
+        return self._continued(start, pull, slides)
+
+    def _continued(self, draft: Draft, pull: Pull, slides: bool) -> Draft:
+        """Go towards the goal in steps, each from the last. A step that fails is halved."""
+        way, reached, step = self._way(pull.of(draft), pull), 0.0, 1.0
+        for _ in range(_MOST_STEPS):
+            share = min(reached + step, 1)
+            asked = pull.applied(draft, pull.goal if share == 1 else way(share))
+            if found := self._restored(asked, self._weights(draft, (pull,), slides, _OWN_WEIGHT)):
+                draft, reached = found, share
             else:
-                high = middle
-        return furthest
+                step /= 2
+            if reached == 1 or step < (_LAST_STEP if reached else _FIRST_STEP):
+                break
+        return draft
 
     def _way(self, origin: float, pull: Pull) -> Callable[[float], float]:
         """From a share of the way to the goal, to the coordinate's value there."""

@@ -14,6 +14,10 @@ from .projection import MASS, POINT, Axis, Projection, Pull, as_asked
 
 _POINTER = 250
 """A pointer is good to one part in this many of the main axis. A round number so near is meant."""
+_OPEN_END = 1.01 / _POINTER
+"""An end that is not in the domain stands for the first place that does not count as that end."""
+_REACH = 3
+"""Towards an infinite end, an atom slides at most this many widths of the window."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +34,10 @@ class Workspace:
         low, high = self.problem.domain
         if not self.problem.contains(np.array(low)) and np.isfinite(low):
             low = self.pointed_at(max(low, float(self.window.value(0))), self.window)
+        far_left, far_right = self.window.value([-_REACH, 1 + _REACH])
+        ends = low if np.isfinite(low) else far_left, high if np.isfinite(high) else far_right
         grid = self.problem.X.scan if self.grid is None and self.problem.X.is_finite else self.grid
-        return Projection(self.problem, self.window, (low, high), grid)
+        return Projection(self.problem, self.window, ends, grid)
 
     def allows(self, draft: Draft) -> bool:
         return not breaches(self.problem, draft.measure)
@@ -57,7 +63,7 @@ class Workspace:
         point = special[distances.argmin()] if is_near else window.rounded(point, _POINTER)
         point = self.allowed(point)
         if not self.problem.contains(np.array(point)):  # a dose of 0
-            return window.rounded(window.value(window.share(point) + 2 / _POINTER), _POINTER)
+            return window.rounded(window.value(window.share(point) + _OPEN_END), _POINTER)
         return point
 
 
@@ -72,9 +78,13 @@ class AtomEdits:
     projected: bool
     atom: int
     partner: int | None = None
+    now: Draft | None = None
+    """Where the gesture has got to, if one is under way."""
 
     def _outcome(self, draft: Draft, *pulls: Pull) -> Outcome:
-        return (self.workspace.projection.outcome if self.projected else as_asked)(draft, *pulls)
+        if not self.projected:
+            return as_asked(draft, *pulls)
+        return self.workspace.projection.outcome(draft, *pulls, now=self.now)
 
     def _to_mass(self, mass: float) -> Pull:
         return Pull(self.atom, MASS, mass, self.partner)
@@ -90,7 +100,9 @@ class AtomEdits:
     def removed(self, draft: Draft) -> Outcome:
         outcome = self.weighed(0, draft)
         if outcome.kind == "stopped":
-            raise ValueError("The constraints cannot be kept without this atom. Add another first.")
+            raise ValueError(
+                "No way was found to keep the constraints without it. Add another atom."
+            )
         return replace(outcome, draft=outcome.draft.removed(self.atom, self.partner))
 
     def added(self, window: Axis, point: float | None, draft: Draft) -> Outcome:
@@ -113,7 +125,7 @@ class AtomEdits:
         points = draft.points * workspace.problem.volume / (draft.points @ draft.masses)
         outcome = self._outcome(Draft(np.array([*map(workspace.allowed, points)]), draft.masses))
         if self.projected and workspace.allows(draft) and not workspace.allows(outcome.draft):
-            raise ValueError("With all the volume used, the other limits cannot be kept.")
+            raise ValueError("No way was found to use all the volume and keep the other limits.")
         return outcome
 
     def dragged(self, point: float | None, mass: float | None, draft: Draft) -> Outcome:

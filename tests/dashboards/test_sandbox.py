@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -113,11 +115,52 @@ def test_no_line_fits_a_poor_design_and_the_tangent_fits_the_best(d):
     assert "✗ No negative price" in d.verdict
 
 
+def test_a_priced_limit_that_is_visibly_slack_gets_no_tick(drive):
+    humps = dw.DilutionProblem(dw.Discrete([20, 200], [0.018, 0.982]))
+    d = drive(TangentSandbox(humps, dw.Measure([0.011, 0.065], [19, 11])))
+    d.set("Set the line myself", True)
+    d.set("u₁", 0.0000227)
+    d.set("u₂", 0.0000897)
+    assert "✗ No priced volume left unused (off by 7.6%)" in d.verdict  # it uses 0.924
+    d.set("u₂", 0)
+    assert "✓ No priced volume" in d.verdict
+
+
+@pytest.mark.parametrize(("pixels", "tick"), [(1, "✓"), (-1, "✓"), (5, "✗")])
+def test_a_line_that_is_laid_through_both_dots_to_the_pixel_gets_its_tick(drive, pixels, tick):
+    doses = np.array([0.01, 0.05])
+    d = drive(TangentSandbox(example("Few cells"), dw.Measure(doses, [15, 15]), details=False))
+    panel = next(each for each in d.scene.arranged() if each.key == "gradient")
+    pixel = (panel.y.high - panel.y.low) / panel.box[3]
+    slope, level = np.polyfit(doses, doses**2 / np.expm1(20 * doses) + pixels * pixel, 1)
+    for ring in panel.handles:
+        d.drag(ring.key, {"y": level + slope * ring.x})
+    assert f"{tick} Touches g at every atom" in d.verdict
+
+
+def test_under_a_budget_a_hint_goes_by_g_less_the_line(drive):
+    """The line is 4 + cost/3. It is 2 above b, which has the second highest g, and 1/3 above a."""
+    budget, options = dw.AtMost(dw.Integral([1, 9, 6, 0]), 3), dw.FiniteSet(["a", "b", "c", "d"])
+    problem = dw.MeasureProblem(dw.Integral([4, 5, 6, 4]), options, constraints=[budget])
+    d = drive(TangentSandbox(problem, options.measure([0.3, 0.3, 0, 0.4])))
+    d.click("Hint")
+    assert "from a and b, where g − L is lowest, to c, where g is highest" in d.verdict
+
+
+def test_her_design_is_given_as_code_that_makes_it_again(d):
+    code = next(each for each in walk(d.board, hidden=True) if "dw-code" in each._dom_classes)
+    assert code.layout.display == "none"
+    d.drag("atom 1", {"x": 0.07})
+    again = eval(re.search(r"dw\.Measure.*\)", code.value)[0])
+    assert again.masses == pytest.approx([55 / 3, 35 / 3]) and again.points.tolist() == [0.01, 0.07]
+
+
 def test_the_design_is_handed_to_the_descent_and_kept(d):
     d.click("Descend")
     assert d.stage.playhead["play"]
-    assert d.board.children[-1].measure == START
+    assert d.board.measure == START
     d.go(-1)
+    assert d.board.measure.points == pytest.approx([1 / 30])
     assert "Condition met" in d.verdict
     d.click("Back to the sandbox")
     assert d.board.measure == START

@@ -35,7 +35,7 @@ def test_one_drag_finds_the_best_equal_dose_and_stops_there(drive):
     start = d.board.measure
     gesture = d.drag("atom 0", {"x": 0.02}, {"x": 0.03}, {"x": 0.05}, end=False)
     assert design(d) == near([1 / 30], [30])
-    assert "Condition met" in d.verdict and "no further" in d.verdict
+    assert "Condition met" in d.verdict and "take it further" in d.verdict
     assert [each.stopped for each in d.scene.panel("masses").handles] == [True, False]
     d.ask("drag", handle="atom 0", gesture=gesture, x=0.02, away=False, ended=True)
     assert design(d) == near([0.02, start.points[1]], start.masses)
@@ -156,3 +156,19 @@ def test_no_gesture_breaks_a_constraint(drive, problem, grid):
         assert "Not feasible" not in d.verdict
         assert grid is None or np.isin(measure.points, grid).all()
     assert len(seen) > 5  # a sandbox that declined every move would keep them too
+
+
+def test_a_search_that_fails_from_the_start_goes_on_from_where_the_drag_has_got(drive):
+    problem = dw.MeasureProblem(CANTELLI.objective, (-np.inf, np.inf), constraints=MOMENTS)
+    d = drive(TangentSandbox(problem, dw.Measure([-1 / 4, 4], [16 / 17, 1 / 17]), puzzle=True))
+    d.drag("atom 1", {"x": 0.1})
+    assert design(d) == near([-10, 0.1], [1 / 101, 100 / 101])
+
+
+def test_chebyshevs_bound_is_reached_though_the_last_step_is_degenerate(drive):
+    tails = dw.Integral(lambda x: abs(x) >= 2)
+    spread = dw.AtMost(dw.Integral(np.square), 1)
+    problem = dw.MeasureProblem(tails, (-np.inf, np.inf), constraints=[spread], landmarks=[-2, 2])
+    d = drive(TangentSandbox(problem, dw.Measure([-2, 0.5, 2], [0.05, 0.9, 0.05]), puzzle=True))
+    d.drag("atom 2", {"y": 0.6})
+    assert problem.value(d.board.measure) == pytest.approx(1 / 4, abs=1e-7)

@@ -35,6 +35,7 @@ from ..parts import NumberSlider, classed, reveal, row
 from ..problem_controls import ProblemControls, within_domain
 from ..recording import Recording, recorded
 from ..stage import Request
+from .as_code import DesignAsCode
 from .editor import Edit, Editor
 from .hand_over import HandOver
 from .history import History, Move
@@ -112,10 +113,31 @@ class TangentSandbox(Dashboard):
             problem, self._changed, self._watch, self._callbacks_off, points
         )
         self._line = OwnLine(self._watch, self._redraw)
+        self._code = DesignAsCode(self.model_id)
         self._build(self._editor, puzzle)
         back = self._button("Back to the sandbox", "", lambda: self._hand_over.come_back())
         self._hand_over: HandOver = HandOver(self, back)
         self._open(lambda: self._changed("example"))
+
+    @property
+    def problem(self) -> Problem:
+        """The problem on show. After Descend it is the descent's."""
+        descent = self._hand_over.descent
+        return self._problem if descent is None else descent.problem
+
+    @property
+    def measure(self) -> Measure | None:
+        """The design on show, or None if the problem has none. After Descend it is the film's."""
+        descent = self._hand_over.descent
+        return self._measure if descent is None else descent.measure
+
+    def _scene_to_save(self) -> Scene:
+        descent = self._hand_over.descent
+        return super()._scene_to_save() if descent is None else descent._scene_to_save()
+
+    def _ipython_display_(self) -> None:
+        super()._ipython_display_()
+        self._code.display()
 
     def _build(self, editor: Editor, puzzle: bool) -> None:
         self._watch(self._redraw, editor.choice)
@@ -134,7 +156,7 @@ class TangentSandbox(Dashboard):
         controls = self._controls
         buttons = row(controls.example, *editor.buttons, self._undo, *helps, self._puzzle.button)
         self._line.panel.layout.flex = "1 1 20em"
-        below = [row(*editor.switches, self._line.panel), controls.panel]
+        below = [self._code.box, row(*editor.switches, self._line.panel), controls.panel]
         folds = {"Costs and limits": controls.fold}
         if puzzle or not editor.has_examples:
             # They are hidden, and not left out, so that they are closed with the rest.
@@ -215,7 +237,7 @@ class TangentSandbox(Dashboard):
             self._history.end_gesture()
         self._slid = time.monotonic()
         gesture = f"{slider.box.description} {self._editor.choice.value}"
-        self._edit(self._editor.sliders[slider], gesture)
+        self._edit(lambda: self._editor.sliders[slider](self._history.last.draft), gesture)
 
     def _take_hint(self) -> None:
         if (hinted := self._hinted) is not None:
@@ -338,6 +360,8 @@ class TangentSandbox(Dashboard):
         if ended:  # in mid-drag, every further message would hold up the picture
             self._introduce(figure_for(best.problem).question(has_line))
             self._follow()
+            if len(self._history) > 1 or self._code.box.value:
+                self._code.show(best.measure)
 
     def _follow(self, boxes: bool = True) -> None:
         with self._callbacks_off():

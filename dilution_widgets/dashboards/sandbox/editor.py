@@ -37,8 +37,8 @@ class Editor(ABC):
     choice: widgets.ValueWidget
     """Its value is the number of the chosen atom or label."""
     buttons: dict[widgets.Button, Callable[[], Edit]]
-    sliders: dict[NumberSlider, Callable[[], Edit]]
-    """Each control, with what reads off the edit that it asks for."""
+    sliders: dict[NumberSlider, Callable[[Draft], Edit]]
+    """Each control, with what makes its edit. A slider's is told where the design has got to."""
     boxes: list[widgets.Widget]
     switches: list[widgets.Widget]
     """The controls that stand above the figure, and those under it."""

@@ -28,7 +28,8 @@ class HandOver:
     def __init__(self, board: widgets.Box, back: widgets.Button) -> None:
         self._board, self._return = board, row(back)
         self._own, self._hidden = [*board.children, self._return], list[widgets.Widget]()
-        self._descent: _EmbeddedDescent | None = None
+        self.descent: _EmbeddedDescent | None = None
+        """While it stands in the sandbox's place."""
         self.come_back()
 
     def descend(
@@ -40,10 +41,10 @@ class HandOver:
         view: ViewFunction | None,
     ) -> None:
         self.come_back()
-        self._descent = _EmbeddedDescent(problem, start, details=details, view=view)
-        self._descent._controls.keep_to(grid)
-        self._descent.begin()
-        self._board.children = [*self._own, self._descent]
+        self.descent = _EmbeddedDescent(problem, start, details=details, view=view)
+        self.descent._controls.keep_to(grid)
+        self.descent.begin()
+        self._board.children = [*self._own, self.descent]
         self._hidden = [child for child in self._own if child.layout.display != "none"]
         for child in self._own:
             reveal(child, child is self._return)
@@ -53,6 +54,6 @@ class HandOver:
         reveal(self._return, False)
         while self._hidden:
             reveal(self._hidden.pop(), True)
-        if self._descent is not None:
-            self._descent.close()
-            self._descent = None
+        if self.descent is not None:
+            self.descent.close()
+            self.descent = None

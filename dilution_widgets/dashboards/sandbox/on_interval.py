@@ -60,8 +60,8 @@ class IntervalEditor(Editor):
         }
         # A design is typed in box by box, so a typed number must not disturb those before it.
         self.sliders = {
-            point: lambda: partial(self._edits(point.is_sliding).moved, point.value),
-            mass: lambda: partial(self._edits(mass.is_sliding).weighed, mass.value),
+            point: lambda now: partial(self._edits(point.is_sliding, now).moved, point.value),
+            mass: lambda now: partial(self._edits(mass.is_sliding, now).weighed, mass.value),
         }
         stretched = classed(point, "dw-stretch"), classed(mass, "dw-stretch")
         self.boxes, self.switches = [self.choice, *stretched, self._partner], [self._keep]
@@ -102,11 +102,11 @@ class IntervalEditor(Editor):
             return self._window, Scale(0, self._workspace.problem.typical_mass)
         return self.scene.panel("masses").x, self.scene.panel("masses").y
 
-    def _edits(self, may_project: bool = True) -> AtomEdits:
+    def _edits(self, may_project: bool = True, now: Draft | None = None) -> AtomEdits:
         atom, partner = self.choice.value, self._partner.value
         projected = may_project and self._keep.value and bool(self._workspace.problem.limits)
         trades_with = None if partner in (_ALL_OTHERS, atom) else partner
-        return AtomEdits(self._workspace, projected, atom, trades_with)
+        return AtomEdits(self._workspace, projected, atom, trades_with, now)
 
     def gesture(self, request: Request, start: Draft, now: Draft) -> Edit | None:
         (window, masses), workspace = self._axes(), self._workspace
@@ -118,7 +118,7 @@ class IntervalEditor(Editor):
         self.choice.value = atom
         if request["kind"] != "drag":
             return None
-        edits, mass, point = self._edits(), pulled_mass(request, masses), None
+        edits, mass, point = self._edits(now=now), pulled_mass(request, masses), None
         if request.get("x") is not None and not request["away"]:
             point = workspace.pointed_at(request["x"], window)
             if request.get("nudge") and point == now.points[atom]:

@@ -7,7 +7,7 @@ import ipywidgets as widgets
 import numpy as np
 
 from ...editing.draft import Draft, Outcome
-from ...editing.label_masses import furthest, with_masses
+from ...editing.label_masses import NOT_FOUND, furthest, with_masses
 from ...measures.domains.finite_set import FiniteSet
 from ...measures.inputs import checks
 from ...measures.methods.descent import prepare
@@ -46,7 +46,7 @@ class LabelEditor(Editor):
         self._mass = NumberSlider("Mass", "The mass at the chosen label", [0, 1], 0)
         self.buttons, self.switches = {}, []
         self.sliders = {
-            self._mass: lambda: partial(self._weighed, {self.choice.value: self._mass.value})
+            self._mass: lambda now: partial(self._weighed, {self.choice.value: self._mass.value})
         }
         self.boxes = [self.choice, classed(self._mass, "dw-stretch")]
 
@@ -81,7 +81,7 @@ class LabelEditor(Editor):
             way = "less" if least else "more"
             remark = f"The constraints allow no {way} than {number(end, 4)} at {place}."
         if after is None:
-            raise ValueError("No way was found to keep the constraints.")
+            raise ValueError(NOT_FOUND)
         return Outcome(self.draft_of(after), remark=remark)
 
     def gesture(self, request: Request, start: Draft, now: Draft) -> Edit | None:
@@ -107,4 +107,4 @@ class LabelEditor(Editor):
     def painter(self) -> Callable[[Showing], Scene]:
         if self.scene is None:
             self._figure = label_figure_for(self._problem)
-        return partial(label_scene, self._figure, self._room)
+        return partial(label_scene, self._figure, self._room, self.scene)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -33,6 +32,8 @@ Held = Literal["", "atom", "line"]
 """What is being dragged."""
 _CLEAR, _ENOUGH_PLACES = 0.07, 12
 """A ring keeps this share of the axis away from the atoms, or as far as leaves so many places."""
+_PIXEL = 0.008
+"""This share of the panel of g is one pixel where it is shortest, and two where it is tallest."""
 _LETTER = np.array([0.045, 0.12])
 """The share of its panel that an atom's name needs, across and up."""
 
@@ -65,22 +66,17 @@ class Showing:
         """The certificate whose line is on show."""
         return self.attempt.drawn if self.attempt else self.best
 
-    @cached_property
-    def verdict(self) -> Verdict:
+    def verdict(self, unseen: float = 0.0) -> Verdict:
+        """`unseen` is a distance in g that is too small to see."""
         best, verdict = self.best, wording.verdict(self.best, self.remark)
         if not self.has_line and best.feasible:
             verdict = Verdict("Feasible", story=self.remark)
         elif self.attempt:
-            parts, story = advice.judgement(self.attempt, best)
+            parts, story = advice.judgement(self.attempt, best, unseen)
             verdict = replace(verdict, aside="", parts=parts, story=self.remark or story)
         return replace(verdict, value=advice.value_words(best, self.record))
 
-    @property
-    def met(self) -> bool:
-        return self.verdict.tone == "met" and all(holds for holds, _ in self.verdict.parts)
-
-    def scene(self, condition: Condition, story: str) -> Scene:
-        verdict = replace(self.verdict, story=story)
+    def scene(self, condition: Condition, verdict: Verdict) -> Scene:
         return main_scene(condition, self._chart(), verdict, self.details, self.view)
 
     def _chart(self) -> Panel:
@@ -92,16 +88,26 @@ class Showing:
         return value_chart(values, np.nan if self.record is None else self.record)
 
 
-def label_scene(figure: LabelFigure, room: float, showing: Showing) -> Scene:
+def _is_met(verdict: Verdict) -> bool:
+    return verdict.tone == "met" and all(holds for holds, _ in verdict.parts)
+
+
+def label_scene(
+    figure: LabelFigure, room: float, previous: Scene | None, showing: Showing
+) -> Scene:
     """On a finite set. `room` is the mass that a bar can be pulled to."""
     heights = Heights.of(showing.drawn, is_own=showing.attempt is not None)
     heights = heights if showing.has_line else heights.without_line()
-    panels = figure.panels(heights, showing.met, room / 1.3)
+    verdict = showing.verdict()
+    met = _is_met(verdict)
+    panels = figure.panels(heights, met, room / 1.3)
     panels = figure.with_choice(panels, heights, showing.chosen)
+    if showing.held and previous:  # or the bar would sink as the hand rises
+        panels = tuple(replace(p, y=previous.panel(p.key).y) if p.handles else p for p in panels)
     if showing.hint is not None:
         panels = figure.with_arrows(panels, showing.best.measure, showing.hint)
-    story = f"{showing.verdict.story} {_reading(heights, showing.chosen)}".strip()
-    return showing.scene(figure.condition(heights, panels, showing.met), story)
+    story = f"{verdict.story} {_reading(heights, showing.chosen)}".strip()
+    return showing.scene(figure.condition(heights, panels, met), replace(verdict, story=story))
 
 
 def _reading(heights: Heights, position: int) -> str:
@@ -123,7 +129,7 @@ def interval_scene(
     best, draft, held = showing.best, showing.outcome.draft, showing.held if previous else ""
     old = {each.key: each for each in previous.panels} if previous else {}
     window = widened(usual, best.problem, best.measure, spare=0)
-    if old and old["masses"].x.holds(best.measure.points).all():
+    if held or (old and old["masses"].x.holds(best.measure.points).all()):
         window = old["masses"].x if held else settled(old["masses"].x, window)
     window = window.between(*showing.zoom) if showing.zoom else window
     curves = Curves.of(showing.drawn, window)
@@ -139,19 +145,27 @@ def interval_scene(
         rings = _rings(curves, heights) if has_rings else np.zeros(0)
     masses = old["masses"].y if held else _mass_scale(best.problem, best.measure)
 
+    verdict = showing.verdict(_unseen(curves, heights) if showing.attempt else 0.0)
+    met = _is_met(verdict)
     placed, keys = np.array([draft.points, draft.masses]), _keys(draft)
-    top = gradient_panel(curves, heights, showing.met, keys, placed)
+    top = gradient_panel(curves, heights, met, keys, placed)
     panels = [replace(top, handles=_ring_handles(showing.drawn, rings))]
     if showing.has_line:
-        panels.append(difference_panel(curves, heights, showing.met, keys, placed))
+        panels.append(difference_panel(curves, heights, met, keys, placed))
     bottom = with_shifts(mass_panel(best, window, masses, grid, keys, placed), showing.outcome)
     if showing.hint is not None:
         bottom = with_step_arrows(bottom, best.measure, showing.hint)
     panels.append(_with_atom_handles(bottom, showing))
     clickable = tuple(replace(each, click="add") for each in panels)
-    condition = curve_condition(best, clickable, showing.drawn, showing.met, showing.has_line)
-    story = showing.verdict.story or advice.design_story(best)
-    return showing.scene(condition, story + outcome_words(showing.outcome))
+    condition = curve_condition(best, clickable, showing.drawn, met, showing.has_line)
+    story = (verdict.story or advice.design_story(best)) + outcome_words(showing.outcome)
+    return showing.scene(condition, replace(verdict, story=story))
+
+
+def _unseen(curves: Curves, heights: Scale) -> float:
+    """The distance in g that a pixel or two stand for, at the atoms."""
+    g = curves.at_atoms(curves.g)
+    return float((heights.value(heights.share(g) + _PIXEL) - g).max(initial=0))
 
 
 def _keys(draft: Draft) -> tuple[str, ...]:

@@ -32,7 +32,7 @@ def with_shifts(panel: Panel, outcome: Outcome) -> Panel:
 def outcome_words(outcome: Outcome) -> str:
     """A sentence to put after another, if the constraints had a say."""
     if outcome.kind == "stopped":
-        return " It can go no further: nothing else can give way and keep the constraints."
+        return " No way was found to take it further and keep the constraints."
     if outcome.kind == "as asked":
         return ""
     who = "The other atoms" if outcome.shifts.size else "The atom itself"

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from ...editing.drawn_line import Attempt
+from ...editing.drawn_line import BY_EYE, Attempt
 from ...editing.hints import Hint
 from ...measures.verdicts.certificate import Certificate
 from ...measures.words.numbers import number, percentage, told_apart
@@ -13,8 +13,6 @@ from ..primitives.scene import Checklist
 from . import narration, wording
 from .subject import subject_of
 
-BY_EYE = 0.01
-"""A line that is set by hand counts as touching within this share of g's height."""
 _DIGITS = 5
 
 
@@ -50,12 +48,16 @@ def design_story(best: Certificate) -> str:
     return f"{words} Move an atom or its mass until it keeps the limits, or Undo."
 
 
-def judgement(attempt: Attempt, best: Certificate) -> tuple[Checklist, str]:
-    """The parts of the condition for the student's line, and what they show."""
-    line = wording.line_word(attempt.drawn)
+def judgement(attempt: Attempt, best: Certificate, unseen: float) -> tuple[Checklist, str]:
+    """The parts of the condition for the student's line, and what they show.
 
-    def part(share: float, words: str) -> tuple[bool, str]:
-        holds = share <= BY_EYE
+    A distance in g that is `unseen` in the picture is forgiven.
+    """
+    line, mass = wording.line_word(attempt.drawn), best.problem.mass_of(best.measure)
+    near = max(BY_EYE, best.details.relative(mass * unseen))
+
+    def part(share: float, words: str, forgiven: float = near) -> tuple[bool, str]:
+        holds = share <= forgiven
         return holds, words if holds else f"{words} (off by {percentage(share)})"
 
     parts = [
@@ -63,14 +65,14 @@ def judgement(attempt: Attempt, best: Certificate) -> tuple[Checklist, str]:
         part(attempt.miss, "Touches g at every atom"),
     ]
     if not best.problem.equalities.all():
-        parts.append(part(attempt.unused, wording.slack_words(best.problem)))
+        parts.append(part(attempt.unused, wording.slack_words(best.problem), BY_EYE))
     if attempt.wrong_sign:
         plain = best.problem.sign > 0 and (best.problem.signs > 0).all()
         parts.append((False, "No negative price" if plain else "No price of the wrong sign"))
     words = f"This design is good enough for a {line} to fit it, or nearly. Can you find it?"
     if all(holds for holds, _ in parts):
-        words = f"Your {line} fits to within 1%, so this design is close to the condition."
-    elif best.relative_gap > 3 * BY_EYE:
+        words = f"Your {line} fits, to the eye. The relative gap says how close the design is."
+    elif best.relative_gap > 3 * near:
         words = f"Keep trying, and see what goes wrong: no {line} fits this design."
     return tuple(parts), words
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ...editing.bounds import is_tilted
+from ...measures.numerics import Array
 from ...measures.numerics.tolerances import NOISE, ROUNDING
 from ...measures.problems.problem import Problem
 from ...measures.theory.measure import SignedMeasure, on_points
@@ -115,13 +117,26 @@ def _step(film: Film, before: Frame, frame: Frame, place: Place | None) -> str:
             f"for this g, which adds mass at {to}."
         )
     g = problem.f.gradient(np.append(targets, film.grid), before.measure)
-    if len(targets) == 1 and g[0] >= g.max():
+    if len(targets) == 1 and g[0] >= g.max() and (name := _lowest_at(sources, before)):
         worst, best = ("lowest", "highest") if problem.sign > 0 else ("highest", "lowest")
-        return f"{start}, where g is {worst}, to {to}, where g is {best}."
+        return f"{start}, where {name} is {worst}, to {to}, where g is {best}."
     limit = "volume allows" if limits_only_volume(problem) else "limits allow"
     gain, good = ("gain", "high") if problem.sign > 0 else ("fall", "low")
     why = f"the largest {gain} in g that the {limit}" if problem.limits else f"g is {good} there"
     return f"{start} to {to}: {why}."
+
+
+def _lowest_at(sources: Array, frame: Frame) -> str:
+    """What is worst at these, of all the atoms: "g", or "g − L" if a limit has a price. Or ""."""
+    certificate, x = frame.certificate, frame.measure.points
+    problem, is_source = certificate.problem, np.isin(x, sources)
+    name, heights = "g", problem.f.gradient(x, frame.measure)
+    noise = NOISE * ROUNDING * np.abs(heights).max()
+    if is_tilted(certificate):
+        name, heights = "g − L", heights - problem.sign * certificate.line(x)
+    return (
+        name if heights[is_source].max() <= heights[~is_source].min(initial=np.inf) + noise else ""
+    )
 
 
 def _changes(problem: Problem, move: SignedMeasure, s: str, place: Place | None = None) -> str:

@@ -35,8 +35,10 @@ def refresh(path: Path) -> None:
     client.execute()
     notebook.metadata = METADATA
     opening = next((cell for cell in notebook.cells if cell.cell_type == "code"), None)
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
+    for cell in (each for each in notebook.cells if each.cell_type == "code"):
+        # A sandbox leaves an empty output, for the design that a student will find.
+        cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
+        for output in cell.outputs:
             # Without its kernel a widget is an error message. The picture after it stays.
             data = output.get("data", {})
             # A lesson's own words say how to run its first cell.

@@ -220,6 +220,12 @@ def test_sandbox_by_keyboard_and_by_touch(lab):
         finger.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
     board.says("Your design: 30 mice at 0.0")
     assert board.knob(board.atoms.first)[0] == pytest.approx(x - 200, abs=3)
+    dose = re.search(r"at (0\.\d+)", board.verdict.inner_text())[1]
+    expect(page.locator("code:visible")).to_have_text(code := f"dw.Measure([{dose}], [30])")
+    page.wait_for_function(  # it is in the notebook too, and so is saved
+        "code => JSON.stringify(jupyterapp.shell.currentWidget.model.toJSON()).includes(code)",
+        arg=code,
+    )
     page.touchscreen.tap(x, y)
     expect(board.atoms).to_have_count(2)
 

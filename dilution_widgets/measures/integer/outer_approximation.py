@@ -11,6 +11,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from ..numerics import Array
+from ..numerics.quiet import without_highs_output
 from ..numerics.tolerances import TOLERANCE
 from ..problems.feasibility import breaches
 from ..problems.problem import Problem
@@ -19,7 +20,7 @@ from ..theory.measure import Measure, blend, on_points
 
 _MAX_POINTS = 60
 """Of a longer grid only about this many points are used, near the atoms of the optimum."""
-_MAX_PROGRAMMES, _MAX_NODES = 60, 3000
+_MAX_PROGRAMMES, _MAX_NODES, _NODES_EACH = 60, 3000, 500
 """These end a search within seconds. Only a flat optimum, with little at stake, gets so far."""
 _BREACH = 1e-9
 """The relative error forgiven in a limit. HiGHS forgives 10⁻⁶, so the rows are scaled to suit."""
@@ -38,23 +39,26 @@ def best_counts(problem: Problem, relaxed: Solution, grid: Array) -> tuple[Measu
     planes = _Planes(problem, relaxed.measure, _promising(relaxed.measure, grid))
     noise = TOLERANCE / 10 * planes.size
     best, top, reach, seen = None, -np.inf, 1.0, set[Measure]()
+    is_complete = len(planes.points) >= len(grid)
+    most_nodes = _MAX_NODES if is_complete else _NODES_EACH  # only a proof is worth the wait
+    is_feasible = False  # whether any design has kept the limits, if only with the value −∞
     for _ in range(_MAX_PROGRAMMES):
-        if best is not None and planes.nodes > _MAX_NODES:
+        if is_feasible and planes.nodes > most_nodes:
             break
         trial, ceiling = planes.highest(reach)
         if trial is not None and ceiling > top + noise and trial not in seen:
             seen.add(trial)
             planes.draw(trial)
-            value = problem.trial_value(trial)
-            if value > top and not breaches(problem, trial, _BREACH):
-                best, top = trial, value
+            if not breaches(problem, trial, _BREACH):
+                is_feasible = True
+                if (value := problem.trial_value(trial)) > top:
+                    best, top = trial, value
         elif reach < problem.mass and top < relaxed.certificate.details.value - noise:
             reach = 2 if reach == 1 else reach**3
         else:
-            complete = len(planes.points) >= len(grid) and relaxed.certificate.details.sufficient
             # With a design in hand, "infeasible" can only be HiGHS's mistake.
             bounded = ceiling <= top + noise and (best is None or trial is not None)
-            return best, complete and bounded
+            return best, is_complete and relaxed.certificate.details.sufficient and bounded
     return best, False
 
 
@@ -109,9 +113,12 @@ class _Planes:
         whole = np.append(np.ones(len(self.points)), 0)
         least = np.append(-np.minimum(self.counts, reach), -np.inf)
         box = Bounds(least, np.where(whole, reach, np.inf))
-        options = {"node_limit": _MAX_NODES // 6}
+        options = {"node_limit": _NODES_EACH}
         cost = whole - 1  # milp minimises, so this is minus the change in f
-        result = milp(cost, integrality=whole, bounds=box, constraints=self.rows, options=options)
+        with without_highs_output():
+            result = milp(
+                cost, integrality=whole, bounds=box, constraints=self.rows, options=options
+            )
         self.nodes += result.mip_node_count or 0
         if result.x is None:
             return None, -np.inf if result.status == _INFEASIBLE else np.inf

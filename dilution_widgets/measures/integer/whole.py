@@ -10,9 +10,9 @@ from itertools import combinations, permutations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numerics.tolerances import STRICT, TOLERANCE
+from ..numerics.tolerances import TOLERANCE
 from ..problems.arguments import as_problem
-from ..problems.feasibility import InfeasibleError, breaches
+from ..problems.feasibility import InfeasibleError
 from ..problems.problem import Problem
 from ..solver.atoms import Atoms
 from ..solver.newton import newton
@@ -61,9 +61,9 @@ def whole_design(problem: Problem, grid: ArrayLike | None = None) -> WholeSoluti
     """The best design found with a whole mass at each point, within every constraint.
 
     It rounds the optimal masses in several ways and re-optimises the points for each. Then it moves
-    single units to other points, old or new, while that helps. On a grid it searches the counts by
-    integer programming, and says if it has proved them best. So it does on a `FiniteSet`, where
-    it then exchanges single units between the labels, unless it has that proof.
+    single units to other points, old or new, while that helps. On a grid or a `FiniteSet` it
+    searches the counts by integer programming, and says if it has proved them best. Without that
+    proof, it goes on by exchanging single units between the points.
 
     Parameters
     ----------
@@ -96,26 +96,25 @@ def whole_design(problem: Problem, grid: ArrayLike | None = None) -> WholeSoluti
         best, proved = _best_nearby(problem, continuous, may_be_singular), False
     else:
         best, proved = best_counts(problem, continuous, problem.X.scan)
-        if not (problem.X.is_grid or proved):  # the programme may have seen only a few of them
+        if best is None or not proved:  # HiGHS can fail, and may have seen only some of the points
             starts = [*filter(None, [best]), *_roundings(problem, continuous.measure)]
             best = best_exchanged(problem, continuous, starts)
-        if best is None:  # HiGHS can fail, and a plain rounding may still do
-            rounded = _roundings(problem, continuous.measure)
-            kept = (each for each in rounded if not breaches(problem, each, STRICT))
-            if best := max(kept, key=problem.trial_value, default=None):
-                proved = False
-            elif not proved:
-                raise ValueError(
-                    "The integer programme ended with no whole design, though one may exist. "
-                    f"Try a shorter grid, relax a limit or raise {mass_argument}."
-                )
+            proved = proved and best is None
+        if best is None and not proved:
+            raise ValueError(
+                "The search ended with no whole design, though one may exist. "
+                f"Try fewer points, relax a limit or raise {mass_argument}."
+            )
     if best is None:
         raise InfeasibleError(
             "The problem looks infeasible for whole numbers: fractions can keep the constraints, "
             f"but no whole design that does was found. Relax a limit or raise {mass_argument}."
         )
     if (value := problem.f.value(best)) == -np.inf:
-        raise InfeasibleError("No whole design with a finite value was found. Raise the mass.")
+        raise InfeasibleError(
+            "No whole design with a finite value was found. "
+            f"Raise {mass_argument}, or relax any limit."
+        )
     details = continuous.certificate.details
     if value > details.value + TOLERANCE * details.size:  # a higher hill
         continuous = search(problem, best)

@@ -104,7 +104,7 @@ def test_a_failure_of_highs_is_neither_a_proof_nor_infeasibility(monkeypatch, st
     whole = dw.whole_design(problem, grid=LIST)
     assert whole.message.startswith("Whole numbers")
     assert Oracle(problem).feasible(whole.measure)
-    exactly = dw.EqualTo(dw.Integral(np.square), 47)
+    exactly = dw.EqualTo(dw.Integral(np.square), 47.5)
     problem = dw.MeasureProblem(dw.Integral(np.sqrt), (0, 7), 5, constraints=[exactly])
     with pytest.raises(ValueError, match="one may exist") as caught:
         dw.whole_design(problem, np.arange(8))

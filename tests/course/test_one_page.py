@@ -139,3 +139,17 @@ def test_the_gap_of_a_poor_design_is_lesson_twos():
 def test_random_dilution_problems(seed):
     problem = bounded_problem(seed)
     assert accepted(problem, solved_for_doses(problem)[0])
+
+
+def test_a_limit_that_pooling_breaks_is_kept_again_before_the_next_step():
+    """∫x² dμ ≥ 0.2516 holds for the twins, but not at their centre of mass, where it is 0.25."""
+    x, m = np.array([0.46, 0.54]), np.array([0.5, 0.5])
+    problem = one_page.Problem(
+        lambda x, m: m.sum(),
+        lambda t, x, m: np.ones_like(t),
+        lambda t: np.array([np.ones_like(t), -(t**2)]),
+        np.array([1, -0.2516]),
+        np.linspace(-1, 1, 3),
+    )
+    (x,), (m,) = next(one_page.iterates(problem, x, m))
+    assert m * x**2 >= 0.2516 - 1e-9

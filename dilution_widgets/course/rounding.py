@@ -11,7 +11,7 @@ import numpy as np
 from ..measures.inputs.calls import FunctionalError
 from ..measures.numerics import Array
 from ..measures.numerics.highs import linear_programme
-from ..measures.numerics.tolerances import ROUNDING
+from ..measures.numerics.tolerances import ROUNDING, TRACE
 from ..measures.problems.problem import Problem
 from ..measures.theory.measure import Measure
 
@@ -63,32 +63,35 @@ def _box(problem: Problem, typed: Measure) -> tuple[Array, Array]:
 def unrounded(problem: Problem, typed: Measure, optimum: Measure) -> Iterator[Measure]:
     """The designs in the box that are most likely to be feasible and optimal.
 
-    Where g jumps, or the design is singular, an atom must be in exactly the right place, which no
-    search would hit. So the atoms of a known optimum are tried first.
+    A singular design, such as a c-optimal one, has a finite value only with its atoms in exactly
+    the right places, which no search would hit. So a known optimum is tried first.
     """
     low, high = _box(problem, typed)
     if not len(typed.points) or (low > high).any():  # an atom is well outside the domain
         return
-    known = np.array([optimum.points, optimum.masses])
-    if known.shape == low.shape and ((low <= known) & (known <= high)).all():
+    if _is_within(optimum, low, high):
         yield optimum
+    with suppress(FunctionalError):  # f may be undefined in part of the box
+        yield _best_within(problem, low, high)
 
-    boxes = [(low, high)]
-    if len(optimum.points) and not problem.has_labels:
-        nearest = optimum.points[np.abs(optimum.points - typed.points[:, None]).argmin(axis=1)]
-        is_inside = (low[0] <= nearest) & (nearest <= high[0])
-        pinned = low.copy(), high.copy()
-        pinned[0][0, is_inside] = pinned[1][0, is_inside] = nearest[is_inside]
-        boxes = [pinned, *boxes] if is_inside.any() else boxes
-    for box in boxes:
-        with suppress(FunctionalError):  # f may be undefined in part of the box
-            yield _best_within(problem, *box)
+
+def _is_within(measure: Measure, low: Array, high: Array) -> bool:
+    """Atoms that round to one point count as one.
+
+    The traces of mass with which the solver keeps a singular design finite are overlooked.
+    """
+    is_near = (low[0, :, None] <= measure.points) & (measure.points <= high[0, :, None])
+    is_near &= is_near.cumsum(axis=0) == 1  # each atom counts towards one point only
+    masses, elsewhere = is_near @ measure.masses, measure.masses[~is_near.any(axis=0)]
+    is_trace = elsewhere <= 2 * TRACE * measure.total_mass
+    return bool(is_trace.all() and ((low[1] <= masses) & (masses <= high[1])).all())
 
 
 def _best_within(problem: Problem, low: Array, high: Array) -> Measure:
     """The best design in a box, or else the least infeasible, by successive linear programmes.
 
-    Each step may go half as far as the one before.
+    Each step may go half as far as the one before. Slopes are taken across the whole step, so an
+    atom beside a jump of g ends on its better side.
     """
     design = (low + high) / 2
     for halving in range(1, HALVINGS + 1):

@@ -29,6 +29,11 @@ THIRDS = np.ones(3) / 3
 OPTIMA = {
     "an atom at a jump": (MARKOV, [0, 1 / 3], [4 / 7, 3 / 7]),
     "an atom rounded out of the domain": (QUADRATIC, [0, 1 / 3, 2 / 3], THIRDS),
+    "a singular design, for the mean response at 1/3": (
+        dw.MeasureProblem(dw.AOptimal(powers, powers([1 / 3]).T @ powers([1 / 3])), (-1, 1)),
+        [1 / 3],
+        [1],
+    ),
     "one optimum of many": (
         dw.MeasureProblem(dw.DOptimal(on_circle), (0, 2 * np.pi)),
         0.7777 + 2 * np.pi * np.arange(3) / 3,
@@ -139,3 +144,11 @@ def test_with_a_free_mass_a_missing_atom_is_not_blamed_on_the_others():
     misfit = dw.Composite(lambda m: np.sum((m - 1) ** 2), np.eye(3))
     problem = dw.MeasureProblem(misfit, dw.FiniteSet(["a", "b", "c"]), None, minimize=True)
     assert Design(problem)([1, 1, 0]).message.endswith("somewhere else would do better.")
+
+
+def test_a_light_atom_that_matters_is_not_overlooked_and_none_counts_twice():
+    tail = dw.Integral(lambda x: x >= 1e5)
+    marker = Design(dw.MeasureProblem(tail, (0, 1e5), constraints=[moment(dw.EqualTo, 1, 1)]))
+    assert marker(dw.Measure([0, 1e5], [1, 1e-5]))
+    assert not marker(dw.Measure([0], [1]))
+    assert not marker(dw.Measure([0, 99_999, 1e5], [1, 1e-5, 1e-5]))

@@ -7,8 +7,9 @@ import traceback
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from ..measures.inputs.calls import WANTS_A_SCALAR
 from ..measures.inputs.checks import as_real
 from ..measures.numerics import Array
 from ..measures.words.tables import Table, Tabulated
+from ..runs.supervised import in_time
+from ..runs.users_code import CodeError, in_a_cell
 from .resuming import AT_AN_EXERCISE
 
 MARKS = {True: "✓ Correct.", False: "✗ Not yet.", None: "Not answered yet."}
@@ -79,6 +82,7 @@ class Fault(Feedback):
 
 
 UNANSWERED = Feedback(None, "Replace the three dots with your answer, and run the cell again.")
+NO_RETURN = Feedback(False, "Your function returns nothing. Is a return missing?")
 NOT_A_MEASURE = Feedback(False, "The answer is a dw.Measure(points, masses).")
 Marker = Callable[[Any], Feedback]
 
@@ -111,8 +115,15 @@ def mark(marker: Marker, answer: Any, is_tested: bool) -> Feedback:
     A marker that `is_tested` raises only because of the answer. With any other, the answer is to
     blame only for an error that arose within its own code.
     """
+    own_code = _code_of(answer)
+
+    def is_own(frame: FrameType) -> bool:
+        return frame.f_code in own_code or (is_tested and in_a_cell(frame))
+
     try:
-        feedback: object = marker(answer)
+        feedback: object = in_time(partial(marker, answer), is_own)
+    except CodeError as hang:
+        return Feedback(False, str(hang))
     except Exception as error:
         raised = f"{type(error).__name__}: {error}"
         if not (is_tested or _arose_in(answer, error)):
@@ -175,7 +186,7 @@ def point_by_point(function: Callable[..., Any]) -> Callable[..., Any]:
     """
 
     def for_each(x: Any, *rest: Any) -> Array:
-        results = [function(point, *_copies(rest)) for point in np.ravel(x).tolist()]
+        results = [function(point, *copies(rest)) for point in np.ravel(x).tolist()]
         return np.array(results, dtype=float).reshape(np.shape(x))
 
     return for_each
@@ -200,7 +211,7 @@ def _written(value: Any, digits: int) -> str:
     return np.array2string(np.asarray(value), separator=", ", formatter={"all": style})
 
 
-def _copies(arguments: Sequence[Any]) -> list[Any]:
+def copies(arguments: Sequence[Any]) -> list[Any]:
     """A student's function may change the arrays that it is given."""
     return [each.copy() if isinstance(each, np.ndarray) else each for each in arguments]
 
@@ -216,6 +227,11 @@ def _plain(result: Any) -> Any:
 
 def is_blank(answer: object) -> bool:
     return answer is None or answer is Ellipsis
+
+
+def unfinished(*results: object) -> Feedback:
+    """What to say of a function's results, of which one `is_blank`."""
+    return UNANSWERED if any(each is Ellipsis for each in results) else NO_RETURN
 
 
 def _close(first: Array, second: Any, tolerance: float) -> bool:
@@ -398,7 +414,7 @@ class Formula:
         except Exception as error:
             return self._marked(name, self._singly(answer, error))
         if all(map(is_blank, given)):
-            return UNANSWERED
+            return unfinished(*given)
         feedback = self._marked(name, given)
         if not feedback and self._is_pointwise():
             # Written for one x, it may have taken the array without complaint, and summed over it.
@@ -410,7 +426,7 @@ class Formula:
 
     def _results(self, function: Callable[..., Any]) -> list[Any]:
         with np.errstate(all="ignore"):
-            return [_plain(function(*_copies(case))) for case in self.cases]
+            return [_plain(function(*copies(case))) for case in self.cases]
 
     def _is_pointwise(self) -> bool:
         x = self.cases[0][0]

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
+from html import escape
 
 import ipywidgets as widgets
 from numpy.typing import ArrayLike
@@ -42,7 +43,7 @@ from ..scenes.text.subject import subject_of
 from ..scenes.tour import invitation, make_tour
 from .base import FIRST_WAIT, Dashboard, as_switch
 from .jobs import Work
-from .parts import NumberSlider, geometric_stops, menu, row, set_options
+from .parts import NumberSlider, classed, geometric_stops, menu, reveal, row, set_options
 from .problem_controls import ProblemControls, within_domain
 from .recording import BOLD, Recording, Setting, controls_of, recorded, settings_named
 from .stage.sources import page
@@ -186,7 +187,9 @@ class DescentDashboard(Dashboard):
             "Costs and limits": self._controls.fold,
         }
         above = [self._intro, row(self._controls.example, self._method, self._race)]
-        self._lay_out(above, [self._controls.panel], folds)
+        self._printed = classed(widgets.HTML(), "dw-printed", "mathjax_ignore", "tex2jax_ignore")
+        reveal(self._printed, False)
+        self._lay_out(above, [self._printed, self._controls.panel], folds)
         self._open(lambda: self._changed("example"), None if tour else FIRST_WAIT)
         if (
             tour
@@ -196,7 +199,6 @@ class DescentDashboard(Dashboard):
         ):
             self._invitation = invitation(guided := make_tour(film))
             self._stage.begin_tour(guided)
-            self.add_class("dw-has-tour")
 
     @property
     def measure(self) -> Measure | None:
@@ -370,3 +372,6 @@ class DescentDashboard(Dashboard):
         )
         self._plays_at_once = False
         self._introduce(self._question)
+        printed = show.descent.printed
+        self._printed.value = f'Your method printed:<pre tabindex="0">{escape(printed)}</pre>'
+        reveal(self._printed, bool(printed))

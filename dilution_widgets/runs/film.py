@@ -111,6 +111,16 @@ class Film:
         self._coming, self._lock = self._all_frames(start), threading.Lock()
         self.advance()
 
+    @property
+    def remark(self) -> str:
+        """What one's own method has asked to be said beside every step."""
+        return ""
+
+    @property
+    def printed(self) -> str:
+        """What one's own method has printed."""
+        return ""
+
     def advance(self) -> None:
         with self._lock:
             try:

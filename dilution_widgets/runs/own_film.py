@@ -17,14 +17,12 @@ from ..measures.verdicts.examination import examine
 from ..measures.words.numbers import shortened
 from .film import METHOD_NAMES, MOST_STEPS, Film, Frame
 from .supervised import Supervised
-from .users_code import error_words, line_words
+from .users_code import CodeError, error_words, written_with
 
 OWN = "own"
 """Stands for it where the four have their names: in `Film.method`, the menu and the race."""
 STEP_SECONDS, ALL_SECONDS = 20.0, 60.0
 """A step that takes longer than the first is taken to hang. A film ends after the second."""
-_POLL = 0.05
-"""Seconds for which `advance` waits for a step, before it lets its caller do something else."""
 _NEAR = 0.1
 """Atoms that all stay within this length of the domain's coordinate pair off, as do
 atoms that all move."""
@@ -56,7 +54,20 @@ class OwnFilm(Film):
         super().__init__(problem, start, grid, step_mass, "steepest", stay, budget)
         self.method, self.name = OWN, name_of(method)
         first = self.frames[0].measure
-        self._iterates = Supervised(yielded(method, self.problem, first, self.grid))
+        self._iterates: Supervised[Measure] = Supervised(
+            yielded(method, self.problem, first, self.grid, self._note)
+        )
+
+    @property
+    def remark(self) -> str:
+        return " ".join(sorted(self._iterates.remarks))
+
+    @property
+    def printed(self) -> str:
+        return str(self._iterates.printed)
+
+    def _note(self, words: str) -> None:
+        self._iterates.remarks.add(words)
 
     def abandon(self) -> None:
         self._iterates.stop()
@@ -69,17 +80,16 @@ class OwnFilm(Film):
                 self.cut_short = True
                 return
             number = last.number + 1
-            while not iterates.is_ready(_POLL):
+            while not (iterates.is_ready() or iterates.stopped):
                 if iterates.waited > STEP_SECONDS:
-                    place = line_words("It was at", iterates.stop(), self._function)
                     self.fault = (
                         f"Step {number} of {self.name} had not come after {STEP_SECONDS:g} "
-                        f"seconds, so it was stopped. Does each loop reach a yield? {place}"
-                    ).strip()
-                if iterates.stopped:
-                    self.cut_short = True
-                    return
+                        f"seconds, {iterates.give_up(written_with(self._function))}"
+                    )
                 yield None
+            if iterates.stopped:
+                self.cut_short = True
+                return
             if (frame := self._next_frame(number)) is None:
                 return
             yield frame
@@ -91,8 +101,10 @@ class OwnFilm(Film):
             measure = self._iterates.take()
         except IterateError as error:
             self.fault = f"{step} gave no measure. {error}"
+        except CodeError as error:
+            self.fault = f"{step} failed. {error}"
         except BaseException as error:
-            self.fault = f"{step} raised {error_words(error, self._function)}"
+            self.fault = f"{step} raised {error_words(error, written_with(self._function))}"
             if not _takes_three_arguments(self._function):
                 self.fault += " A method is called with (problem, start, grid), and yields."
         else:

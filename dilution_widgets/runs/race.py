@@ -52,6 +52,10 @@ class Race:
     def finished(self) -> bool:
         return all(film.finished for film in self.films.values())
 
+    @property
+    def printed(self) -> str:
+        return "".join(film.printed for film in self.films.values())
+
     def advance(self) -> None:
         """Add a frame to the film that is furthest behind."""
         running = [film for film in self.films.values() if not film.finished]

@@ -195,7 +195,9 @@ def in_a_browser(hub, ready, deadline):
         )
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         page.evaluate("jupyterapp.shell.currentWidget.content.scrollToItem(3)")
-        board = Board(page.locator(".dw-dashboard:not(.dw-has-tour)"))
+        board = Board(
+            page.locator(".dw-dashboard:has(> .dw-stage[data-drawn]:not([data-touring]))")
+        )
         board.root.evaluate(WATCH)
         ready()
         while time.monotonic() < deadline():

@@ -12,7 +12,7 @@ import pytest
 import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.dashboards import DescentDashboard
-from tests.dashboards.driver import mark
+from tests.dashboards.driver import mark, walk
 from tests.dashboards.test_descent import unpacked
 
 PEAK = dw.MeasureProblem(dw.Integral(lambda x: 1 - (x - 1 / 3) ** 2), (0, 1))
@@ -181,14 +181,83 @@ def spin(problem, start, grid):
         start = start or grid
 
 
-def test_a_loop_that_never_yields_is_stopped_and_named(drive, monkeypatch):
-    monkeypatch.setattr("dilution_widgets.runs.own_film.STEP_SECONDS", 1.0)
-    d = drive(DescentDashboard(*SETTING, method=spin))
-    assert "Step 2 of spin had not come after 1 second" in d.verdict
-    assert ", in spin: " in d.verdict
+def stubborn(problem, start, grid):
+    yield [0.6], [1]
+    while True:
+        try:
+            while True:
+                try:
+                    problem.value(start)
+                except:  # noqa: E722
+                    print("never mind")
+        except:  # noqa: E722
+            continue
+
+
+@pytest.mark.parametrize("method", [spin, stubborn])
+def test_a_loop_that_never_yields_is_stopped_and_named(drive, monkeypatch, method):
+    monkeypatch.setattr("dilution_widgets.runs.own_film.STEP_SECONDS", 0.5)
+    monkeypatch.setattr("dilution_widgets.runs.supervised._GRACE", 60)
+    d, name = drive(DescentDashboard(*SETTING, method=method)), method.__name__
+    assert f"Step 2 of {name} had not come after 0.5 seconds, so it was stopped." in d.verdict
+    assert "Does each loop reach a yield?" in d.verdict
+    assert f", in {name}: " in d.verdict
     for thread in method_threads():
         thread.join(60)
     assert not method_threads()
+
+
+def test_a_method_that_cannot_be_stopped_is_not_said_to_be(drive, monkeypatch):
+    monkeypatch.setattr("dilution_widgets.runs.own_film.STEP_SECONDS", 0.3)
+    monkeypatch.setattr("dilution_widgets.runs.supervised._GRACE", 0.1)
+    (gate := threading.Lock()).acquire()
+    d = drive(DescentDashboard(*SETTING, method=lambda *_: gate.acquire()))
+    gate.release()
+    assert "it has not stopped when told to. Restart the kernel" in d.verdict
+
+
+def test_what_she_prints_is_shown_after_every_change_and_up_to_a_limit(drive, capsys):
+    def chatty(problem, start, grid):
+        print(f"<b>{len(grid)} points")  # the start's atom is one
+        yield [0.6], [1]
+        print("x" * 10**6, file=sys.stderr)
+
+    def printed():
+        return "".join(each.value for each in walk(d.board) if "dw-printed" in each._dom_classes)
+
+    streams = sys.stdout, sys.stderr
+    d = drive(DescentDashboard(*SETTING, method=chatty))
+    assert "&lt;b&gt;4 points\nxxx" in printed()
+    assert "Only the first 10,000 characters" in printed()
+    assert len(printed()) < 10_200
+    d.set("Method", "Steepest descent")
+    assert not printed()
+    d.set("Only these points", "0.6, 0.9")
+    d.set("Race all five", True)
+    assert "2 points" in printed()
+    assert (sys.stdout, sys.stderr) == streams
+    assert capsys.readouterr() == ("", "")
+
+
+def test_a_return_in_a_generator_is_not_dropped_in_silence(drive):
+    def hoarding(problem, start, grid):
+        yield [0.6], [1]
+        return [1 / 3], [1]
+
+    assert "ends with a return" in drive(DescentDashboard(*SETTING, method=hoarding)).verdict
+    with pytest.warns(UserWarning) as caught:
+        assert len(list(dw.descend(*SETTING, method=hoarding))) == 2
+    assert "ends with a return" in str(caught[0].message)
+
+
+def test_a_mass_that_is_negative_by_rounding_is_0():
+    emptied = 0.3 - 0.1 - 0.2
+    assert emptied < 0
+    *_, last = dw.descend(*SETTING, method=lambda *_: [([1 / 3, 0.9], [1, emptied])])
+    assert last.measure == dw.Measure([1 / 3], [1])
+    for masses in ([1, -1e-10], [1e-17, emptied], [0, emptied]):
+        with pytest.raises(ValueError, match="0 or more"):
+            dw.Measure([0, 1], masses)
 
 
 def test_while_she_hangs_the_controls_work_however_often_she_is_chosen(drive, monkeypatch):

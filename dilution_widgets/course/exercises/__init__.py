@@ -62,6 +62,9 @@ def check(exercise: str, answer: Any, marker: Marker | None = None) -> Feedback:
         )
     checks.instance("exercise", exercise, str, "the exercise's name")
     feedback = UNANSWERED if is_blank(answer) else mark(marker, answer, is_tested)
+    if answer is None:
+        words = "Your answer is None. If a function gave it, is its return missing?"
+        return Blank(None, words, exercise, marker)
     if feedback is UNANSWERED:
         return Blank(None, feedback.message, exercise, marker)
     return feedback

@@ -12,7 +12,6 @@ from ...measures.numerics import Array
 from ...measures.theory.measure import Measure
 from ...measures.verdicts.gradient_check import check_gradient
 from ..marking import (
-    UNANSWERED,
     Feedback,
     Formula,
     Marker,
@@ -20,6 +19,7 @@ from ..marking import (
     is_blank,
     point_by_point,
     told_apart,
+    unfinished,
 )
 
 
@@ -44,7 +44,7 @@ def a_optimality(answer: Any, sign: int = 1) -> Feedback:
             return Feedback(False, f"That is the class. Pass {answer.__name__}(polynomial(2)).")
     mu = Measure([-1, -0.3, 0.4, 0.9], [0.2, 0.3, 0.4, 0.1])
     if is_blank(value := answer.value(mu)):
-        return UNANSWERED
+        return unfinished(value)
     praise = "Now run the next cell, to see the design that it chooses."
     if _is_for_one_x(answer, mu):
         answer = SimpleNamespace(value=answer.value, gradient=point_by_point(answer.gradient))
@@ -52,8 +52,8 @@ def a_optimality(answer: Any, sign: int = 1) -> Feedback:
             "It takes one x at a time, and the solver passes arrays. So before the next cell, run "
             "answer.gradient = np.vectorize(answer.gradient, excluded={1})"
         )
-    if is_blank(answer.gradient(mu.points, mu)):
-        return UNANSWERED
+    if is_blank(gradient := answer.gradient(mu.points, mu)):
+        return unfinished(gradient)
     phi = np.vander(mu.points, 3)
     right = sign * np.trace(np.linalg.inv(phi.T @ (mu.masses[:, None] * phi)))
     if math.isclose(value, -right):

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...measures.numerics import Array
-from ..marking import UNANSWERED, Feedback, Formula, Marker, Number, is_blank
+from ...measures.numerics.tolerances import EMPTIED
+from ..marking import Feedback, Formula, Marker, Number, is_blank, unfinished
 from ..one_page import armijo
 
 
@@ -53,7 +54,7 @@ def _trial(step: Callable[..., Any], grid: Array, power: int, scale: float) -> F
         with np.errstate(all="ignore"):
             after = step(value, gradient, masses.copy())
         if is_blank(after):
-            return UNANSWERED
+            return unfinished(after)
         after = np.asarray(after, dtype=float)
         if fault := _fault(masses, after, lambda each: value(each) / scale):
             return Feedback(False, f"At step {number}, {fault}")
@@ -80,7 +81,7 @@ def _fault(before: Array, after: Array, value: Callable[[Array], float]) -> str:
         return f"the result is not an array of {len(before)} masses, one for each point."
     if not np.isfinite(after).all():
         return "a mass is not finite. An exponential can overflow, or vanish: try a shorter step."
-    if after.min() < -_ROUNDING:
+    if after.min() < -EMPTIED:
         return "a mass is negative. An atom cannot give more than it holds."
     if abs(after.sum() - 1) > _ROUNDING:
         return f"the masses add up to {after.sum():.10g}, and not to 1."

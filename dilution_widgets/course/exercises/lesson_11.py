@@ -12,7 +12,7 @@ from ...measures.numerics import Array
 from ...measures.theory.functional import Functional
 from ...measures.theory.measure import Measure
 from ..applications import READINGS, BinomialChannel, BlurredSpikes
-from ..marking import UNANSWERED, Feedback, Marker, Number, is_blank, told_apart
+from ..marking import Feedback, Marker, Number, is_blank, told_apart, unfinished
 
 _NOT_A_FUNCTIONAL = Feedback(False, "The answer is an object with the methods value and gradient.")
 
@@ -37,7 +37,7 @@ def _functional(
     except (TypeError, ValueError) as error:
         return Feedback(False, f"The gradient is given an array x, and it raised: {error}")
     if is_blank(value) or is_blank(gradient):
-        return UNANSWERED
+        return unfinished(value, gradient)
     if np.ndim(value):
         return Feedback(False, "The value is one number. Is a sum missing?")
     if not math.isclose(value, true := right.value(mu), rel_tol=1e-6):

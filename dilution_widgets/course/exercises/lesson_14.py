@@ -1,7 +1,7 @@
 """Lesson 14: build the solver. Each exercise is a function of `one_page`, under the same name.
 
-A check tries the student's function on a few cases, and raises `_Fault` at the first thing that is
-wrong with it.
+A check tries the student's function on a few cases, and raises `CodeError` at the first thing
+that is wrong with it.
 """
 
 import traceback
@@ -17,8 +17,9 @@ from ...dilution.priors import Discrete
 from ...dilution.problem import DilutionProblem
 from ...measures.solver.solution import certify
 from ...measures.theory.measure import Measure
+from ...runs.users_code import CodeError
 from .. import one_page
-from ..marking import UNANSWERED, Feedback, Marker, is_blank, told_apart
+from ..marking import UNANSWERED, Feedback, Marker, copies, told_apart
 from ..one_page import Array, Atoms, Problem
 
 Function = Callable[..., Any]
@@ -35,13 +36,13 @@ class _Unanswered(Exception):
     """The function still returns the three dots."""
 
 
-class _Fault(Exception):
-    """What is wrong with the function, in words for its author."""
+class _Endless(Exception):
+    """The function has asked for f too often. The message is advice."""
 
 
-def _require(holds: Any, otherwise: str) -> None:
+def require(holds: Any, otherwise: str) -> None:
     if not holds:
-        raise _Fault(otherwise)
+        raise CodeError(otherwise)
 
 
 def _same(first: Any, second: Any) -> bool:
@@ -53,34 +54,35 @@ def _compare(name: str, yours: Any, right: Any, slips: dict[str, Any]) -> None:
     if not _same(yours, right):
         named = (words for words, wrong in slips.items() if _same(yours, wrong))
         shown = "In one case {} is {}, but should be {}.".format(name, *told_apart(yours, right))
-        raise _Fault(next(named, shown))
+        raise CodeError(next(named, shown))
 
 
 def _call(function: Function, *arguments: Any) -> Any:
-    result = function(*(each.copy() if isinstance(each, Array) else each for each in arguments))
+    result = function(*copies(arguments))
     if result is Ellipsis:
         raise _Unanswered
-    _require(result is not None, "It returns nothing. Is a return missing?")
+    require(result is not None, "It returns nothing. Is a return missing?")
     return result
 
 
-def _array(result: Any, name: str) -> Array:
+def as_array(result: Any, name: str) -> Array:
     array = np.asarray(result, dtype=float)
-    _require(np.isfinite(array).all(), f"{name} is not finite. Did linprog or minimize fail?")
+    require(np.isfinite(array).all(), f"{name} is not finite. Did linprog or minimize fail?")
     return array
 
 
-def _pair(result: Any, first: str, second: str) -> tuple[Array, Array]:
+def as_pair(result: Any, first: str, second: str) -> tuple[Array, Array]:
     is_pair = isinstance(result, tuple | list) and len(result) == 2
-    _require(is_pair, f"It must give two things: {first}, and then {second}.")
-    return _array(result[0], first), _array(result[1], second)
+    require(is_pair, f"It must give two things: {first}, and then {second}.")
+    return as_array(result[0], first), as_array(result[1], second)
 
 
 def _counted(function: Function, advice: str) -> Function:
     calls = count(1)
 
     def counted(*arguments: Any) -> Any:
-        _require(next(calls) <= _MOST_CALLS, f"Its loop does not end. {advice}")
+        if next(calls) > _MOST_CALLS:
+            raise _Endless(advice)
         return function(*arguments)
 
     return counted
@@ -100,21 +102,19 @@ def _maximise(answer: Function) -> None:
         (_G - 9, _H, np.array([30.0, 120, 100]), most),
     ):
         result = _call(answer, c, A, b, *bound)
-        _require(not hasattr(result, "status"), "That is linprog's whole result. Give z, and u.")
+        require(not hasattr(result, "status"), "That is linprog's whole result. Give z, and u.")
         no_z = isinstance(result, tuple) and result[0] is None
-        _require(not no_z, "linprog found no z. Only the first row is an equality.")
-        z, u = _pair(result, "z", "u")
-        _require(z.shape == c.shape, "z comes first, and has an entry for each column of A.")
-        _require(
-            not _same(z, one_page.maximise(-c, A, b, *bound)[0]), "linprog minimises. Give −c."
-        )
-        _require(_same(A[0] @ z, b[0]), "The first row must hold as an equality: A_eq and b_eq.")
-        _require((A @ z <= b + _SLACK).all(), "z breaks a limit. Give A_ub all the other rows.")
-        _require(not bound or (z <= most + _SLACK).all(), "z exceeds most. Give linprog bounds.")
+        require(not no_z, "linprog found no z. Only the first row is an equality.")
+        z, u = as_pair(result, "z", "u")
+        require(z.shape == c.shape, "z comes first, and has an entry for each column of A.")
+        require(not _same(z, one_page.maximise(-c, A, b, *bound)[0]), "linprog minimises. Give −c.")
+        require(_same(A[0] @ z, b[0]), "The first row must hold as an equality: A_eq and b_eq.")
+        require((A @ z <= b + _SLACK).all(), "z breaks a limit. Give A_ub all the other rows.")
+        require(not bound or (z <= most + _SLACK).all(), "z exceeds most. Give linprog bounds.")
         right, prices = one_page.maximise(c, A, b, *bound)
-        _require(z.min() >= -_SLACK, "z must not be negative. Each lower bound is 0.")
-        _require(_same(z, right), "A better z exists. The rows after the first may have slack.")
-        _require(u.shape == b.shape, "u has an entry for each row: the equality, then the limits.")
+        require(z.min() >= -_SLACK, "z must not be negative. Each lower bound is 0.")
+        require(_same(z, right), "A better z exists. The rows after the first may have slack.")
+        require(u.shape == b.shape, "u has an entry for each row: the equality, then the limits.")
         slips = {
             "Check the sign of u. The marginals are those of the minimum of −c·z.": -prices,
             "The equality's multiplier comes first, and then the limits'.": np.roll(prices, -1),
@@ -132,8 +132,8 @@ def _first(factor: float, like: Array) -> Array:
 def _best_line(answer: Function) -> None:
     h, m = _H[:2], np.array([24.0, 0, 0, 6, 0])
     for g, b in ((_G, np.array([30.0, 55])), (_G - 9, np.array([30.0, 70]))):
-        u, gap = _pair(_call(answer, g, h, b, m), "u", "the gap")
-        _require(u.shape == b.shape, "u has an entry for each row of h. maximise gives it second.")
+        u, gap = as_pair(_call(answer, g, h, b, m), "u", "the gap")
+        require(u.shape == b.shape, "u has an entry for each row of h. maximise gives it second.")
         prices, right = one_page.best_line(g, h, b, m)
         _compare("u", u, prices, {"The line must lie above g. Check the sign of u.": -prices})
         slips = {
@@ -152,20 +152,20 @@ def _steepest_step(answer: Function) -> None:
         (_H, np.array([30.0, 90, 70]), 3.0),
         (_H[:2] * [[1], [-1]], np.array([30.0, -83]), 5.0),
     ):
-        eta = _array(_call(answer, _G, h, b, _M, epsilon), "η")
-        _require(eta.shape == _M.shape, "η has one entry for each point: arriving less leaving.")
-        _require(not _same(eta.sum(), b[0]), "η must have total mass 0. Give η, and not μ + η.")
-        _require(_same(eta.sum(), 0), "η must have total mass 0. Is it arriving less leaving?")
-        _require((_M + eta).min() >= -_SLACK, "An atom gives more than it holds. Use most.")
+        eta = as_array(_call(answer, _G, h, b, _M, epsilon), "η")
+        require(eta.shape == _M.shape, "η has one entry for each point: arriving less leaving.")
+        require(not _same(eta.sum(), b[0]), "η must have total mass 0. Give η, and not μ + η.")
+        require(_same(eta.sum(), 0), "η must have total mass 0. Is it arriving less leaving?")
+        require((_M + eta).min() >= -_SLACK, "An atom gives more than it holds. Use most.")
         kept = h @ (_M + eta) <= b + _SLACK
-        _require(kept.all(), "μ + η breaks a limit. The room for η is what μ leaves: b − h·m.")
+        require(kept.all(), "μ + η breaks a limit. The room for η is what μ leaves: b − h·m.")
         moved = abs(eta).sum() / 2
-        _require(moved <= epsilon + _SLACK, "It moves more than ε. Σ η⁺ + Σ η⁻ is at most 2ε.")
-        _require(_G @ eta > 0, "The step gains nothing. Mass that leaves counts as −g.")
+        require(moved <= epsilon + _SLACK, "It moves more than ε. Σ η⁺ + Σ η⁻ is at most 2ε.")
+        require(_G @ eta > 0, "The step gains nothing. Mass that leaves counts as −g.")
         if not _same(_G @ eta, best := _G @ one_page.steepest_step(_G, h, b, _M, epsilon)):
-            _require(not _same(moved, epsilon / 2), "It moves only ε/2. The norm may be 2ε.")
+            require(not _same(moved, epsilon / 2), "It moves only ε/2. The norm may be 2ε.")
             as_now = _G @ one_page.steepest_step(_G, h, h @ _M, _M, epsilon)
-            _require(not _same(_G @ eta, as_now), "η may use the room that is left: b − h·m.")
+            require(not _same(_G @ eta, as_now), "η may use the room that is left: b − h·m.")
             _compare("the gain ∫g dη", _G @ eta, best, {})
 
 
@@ -179,14 +179,14 @@ def _armijo(answer: Function) -> None:
             return float(_G @ m - bend * slope * (m[2] / eta[2]) ** 2)
 
         advice = "Halve the step until it passes. Does the predicted gain shrink with it?"
-        step = _array(_call(answer, _counted(f, advice), _G, _M, eta), "The step")
-        _require(step.shape == eta.shape, "Give the shortened step itself, as an array like η.")
-        _require(not _same(step.sum(), _M.sum()), "Give the step, and not μ plus the step.")
+        step = as_array(_call(answer, _counted(f, advice), _G, _M, eta), "The step")
+        require(step.shape == eta.shape, "Give the shortened step itself, as an array like η.")
+        require(not _same(step.sum(), _M.sum()), "Give the step, and not μ plus the step.")
         taken = step[2] / eta[2]
-        _require(_same(step, taken * eta), "The step must keep the direction of η.")
-        _require(taken * bend <= 1, "f falls at that step. Go on halving until a step passes.")
-        _require(taken <= share, "That step gains, but less than 30% of what ∫g dη predicts.")
-        _require(_same(taken, share), "A longer step passes too. Try the whole of η first.")
+        require(_same(step, taken * eta), "The step must keep the direction of η.")
+        require(taken * bend <= 1, "f falls at that step. Go on halving until a step passes.")
+        require(taken <= share, "That step gains, but less than 30% of what ∫g dη predicts.")
+        require(_same(taken, share), "A longer step passes too. Try the whole of η first.")
 
 
 # The moves, on the biologist's problem and on one with no mice.
@@ -201,11 +201,11 @@ def _sum_of_logs(
     """f = weight·Σₖ log ∫partsₖ dμ. Its functions say how they are called, if they are misused."""
 
     def value(x: Array, m: Array | None = None) -> float:
-        _require(m is not None, "problem.value(x, m) takes two arrays: the points, and the masses.")
+        require(m is not None, "problem.value(x, m) takes two arrays: the points, and the masses.")
         return weight * np.log(m @ parts(x)).sum()
 
     def gradient(t: Array, x: Array | None = None, m: Array | None = None) -> Array:
-        _require(m is not None, "problem.gradient(t, x, m) takes where to look, and the measure.")
+        require(m is not None, "problem.gradient(t, x, m) takes where to look, and the measure.")
         return weight * (parts(t) / (m @ parts(x))).sum(axis=1)
 
     return Problem(_counted(value, _ENDLESS), gradient, h, np.array(b), scan)
@@ -233,20 +233,30 @@ def _ends(b: list[float], middle: float = 0) -> Problem:
 
 
 def _atoms(result: Any) -> Atoms:
-    x, m = _pair(result, "the points x", "the masses m")
-    _require(x.ndim == 1 and x.shape == m.shape, "x and m must be arrays of the same length.")
+    x, m = as_pair(result, "the points x", "the masses m")
+    require(x.ndim == 1 and x.shape == m.shape, "x and m must be arrays of the same length.")
     return x, m
 
 
-def _feasible(problem: Problem, result: Any, advice: str = "") -> Atoms:
+def as_design(result: Any) -> Atoms:
+    """The points and masses of a measure, feasible or not. Rounding below 0 is taken for 0."""
+    x, m = _atoms(result)
+    try:
+        Measure(x, m)
+    except ValueError as error:
+        raise CodeError(f"That is no measure: {error}") from None
+    return x, np.maximum(m, 0)
+
+
+def as_feasible(problem: Problem, result: Any, advice: str = "") -> Atoms:
     x, m = _atoms(result)
     inside = problem.scan[0] <= x.min() and x.max() <= problem.scan[-1]
-    _require(inside, "An atom lies beyond the ends of the scan. Give the points x, and then m.")
-    _require(m.min() >= 0, "A mass is negative, if only by rounding. It must not be.")
+    require(inside, "An atom lies beyond the ends of the scan. Give the points x, and then m.")
+    require(m.min() >= 0, "A mass is negative, if only by rounding. It must not be.")
     excess = (problem.h(x) @ m - problem.b) / problem.b
     total = f"The masses add up to {m.sum():.8g}, and not to {problem.b[0]:g}."
-    _require(abs(excess[0]) <= _SLACK, f"{total} {advice}".strip())
-    _require(excess.max() <= _SLACK, f"The new measure breaks a limit. {advice}".strip())
+    require(abs(excess[0]) <= _SLACK, f"{total} {advice}".strip())
+    require(excess.max() <= _SLACK, f"The new measure breaks a limit. {advice}".strip())
     return x, m
 
 
@@ -256,14 +266,14 @@ def _add(answer: Function) -> None:
         (_mice(), np.array([0.005, 0.13]), np.array([23.5, 6.5])),
         (_ends([4.0]), np.array([-0.25, 0.55]), np.array([1.0, 3])),
     ):
-        new = _feasible(problem, _call(answer, problem, x, m))
-        _require(new[1].min() > 0, "Keep only the points that have mass: those with w > 0.")
+        new = as_feasible(problem, _call(answer, problem, x, m))
+        require(new[1].min() > 0, "Keep only the points that have mass: those with w > 0.")
         before = problem.value(x, m)
         gain = problem.value(*new) - before
-        _require(gain >= 0, "The value fell, for the whole step overshoots. Shorten it by armijo.")
-        _require(len(np.setdiff1d(new[0], x)), "There is no new atom. Add the step to w.")
+        require(gain >= 0, "The value fell, for the whole step overshoots. Shorten it by armijo.")
+        require(len(np.setdiff1d(new[0], x)), "There is no new atom. Add the step to w.")
         right = problem.value(*one_page.add(problem, x, m)) - before
-        _require(_same(gain, right), "That is another step. Is ε a quarter of the total mass?")
+        require(_same(gain, right), "That is another step. Is ε a quarter of the total mass?")
 
 
 def _slide(answer: Function) -> None:
@@ -274,64 +284,64 @@ def _slide(answer: Function) -> None:
         (_ends([4.0, 2, 5]), *two),
         (_ends([4.0], middle=3), 3 + two[0], two[1]),
     ):
-        new = _feasible(problem, _call(answer, problem, x, m), constraints)
+        new = as_feasible(problem, _call(answer, problem, x, m), constraints)
         gain = problem.value(*new) - problem.value(x, m)
-        _require(
+        require(
             gain > -_SLACK, "The value fell. Give minimize −f, and each place the bounds (0, 1)."
         )
-        _require(gain > _SLACK, "Nothing has moved. Turn result.x back into points and masses.")
-        _require(not _same(new[0], x), "Only the masses have changed. The points must slide too.")
-        _require(not _same(new[1], m), "Only the points have changed. The masses are unknowns too.")
+        require(gain > _SLACK, "Nothing has moved. Turn result.x back into points and masses.")
+        require(not _same(new[0], x), "Only the masses have changed. The points must slide too.")
+        require(not _same(new[1], m), "Only the points have changed. The masses are unknowns too.")
         gap = one_page.relative_gap(problem, *new)
         advice = "Begin at start, and give each row once. Only the mass is an equality."
         if gap < 0.01:
             advice = 'SLSQP stopped early. Give it tol=1e-12 and jac="3-point", and no row twice.'
         words = f"These atoms can reach the optimum, but the relative gap is still {gap:.2g}."
-        _require(gap <= one_page.TOLERANCE, f"{words} {advice}")
+        require(gap <= one_page.TOLERANCE, f"{words} {advice}")
 
 
 def _merge(answer: Function) -> None:
     def merged(x: list[float], m: list[float]) -> Atoms:
         points, masses = _atoms(_call(answer, _mice(), np.array(x), np.array(m, dtype=float)))
-        _require(_same(masses.sum(), sum(m)), "Mass was lost. A run has the sum of its masses.")
+        require(_same(masses.sum(), sum(m)), "Mass was lost. A run has the sum of its masses.")
         return np.sort(points), masses[np.argsort(points)]
 
     x, m = merged([0.01, 0.01002, 0.2], [20, 5, 5])
-    _require(len(x) <= 2, "The atoms at 0.01 and 0.01002 touch, but were not pooled.")
-    _require(len(x) == 2, "The atoms at 0.01 and 0.2 are far apart, but were pooled.")
-    _require(_same(x, [0.010004, 0.2]), "Pool at the centre of mass, which keeps the volume.")
+    require(len(x) <= 2, "The atoms at 0.01 and 0.01002 touch, but were not pooled.")
+    require(len(x) == 2, "The atoms at 0.01 and 0.2 are far apart, but were pooled.")
+    require(_same(x, [0.010004, 0.2]), "Pool at the centre of mass, which keeps the volume.")
     _compare("m", m, [25, 5], {})
     x, _ = merged([0.2, 0.01, 0.5, 0.01002], [4, 20, 1, 5])
-    _require(_same(x, [0.010004, 0.2, 0.5]), "Atoms can pass each other as they slide. Sort them.")
+    require(_same(x, [0.010004, 0.2, 0.5]), "Atoms can pass each other as they slide. Sort them.")
     x, _ = merged([0.01, 0.05, 0.2], [20, 1e-14, 10])
-    _require(len(x) == 2, "An atom with a mass of 1e-14 is empty. Drop it.")
+    require(len(x) == 2, "An atom with a mass of 1e-14 is empty. Drop it.")
     x, _ = merged([0.001, 0.00102, 0.5, 0.501], [10, 10, 5, 5])
     spacing = (
         "Measure distance in steps of the scan: 0.5 and 0.501 touch, but 0.001 and 0.00102 do not."
     )
-    _require(_same(x, [0.001, 0.00102, 0.5005]), spacing)
+    require(_same(x, [0.001, 0.00102, 0.5005]), spacing)
     x, _ = merged([0.1, 0.1004, 0.1008, 0.1012], [5, 5, 10, 10])
-    _require(len(x) == 1, "A run goes on for as long as each atom touches the one before.")
+    require(len(x) == 1, "A run goes on for as long as each atom touches the one before.")
 
 
 def _iterates(answer: Function) -> None:
     problem = _mice()
     steps = _call(answer, problem, np.array([0.01]), np.array([30.0]))
-    _require(isinstance(steps, Iterator), "Hand over each measure with yield, and not return.")
+    require(isinstance(steps, Iterator), "Hand over each measure with yield, and not return.")
     seen = []
     for step in islice(steps, MOST_ITERATES):
-        if is_blank(step):
+        if step is Ellipsis:
             raise _Unanswered
-        seen.append(Measure(*_feasible(problem, step)))
-    _require(len(seen) == MOST_ITERATES, "It stops by itself. Loop for ever: the caller will stop.")
+        seen.append(Measure(*as_feasible(problem, as_design(step))))
+    require(len(seen) == MOST_ITERATES, "It stops by itself. Loop for ever: the caller will stop.")
     most_atoms = max(len(each.points) for each in seen)
-    _require(most_atoms > 1, "There is never more than one atom. Only add can make another.")
+    require(most_atoms > 1, "There is never more than one atom. Only add can make another.")
     optimal = [each for each in seen[-4:] if certify(_DILUTION, each).optimal]
     repeats = len(set(seen)) <= 4
-    _require(optimal or not repeats, "It repeats itself. Each move begins from the last x and m.")
-    _require(optimal, "The gap does not close. Does it yield after sliding, in every round?")
+    require(optimal or not repeats, "It repeats itself. Each move begins from the last x and m.")
+    require(optimal, "The gap does not close. Does it yield after sliding, in every round?")
     fewest = min(len(each.points) for each in optimal)
-    _require(fewest == 3, f"The gap closes, but {fewest} atoms crowd on three peaks. Merge them.")
+    require(fewest == 3, f"The gap closes, but {fewest} atoms crowd on three peaks. Merge them.")
 
 
 @dataclass(frozen=True)
@@ -351,7 +361,9 @@ class _Part:
                 self.trial(answer)
         except _Unanswered:
             return UNANSWERED
-        except _Fault as fault:
+        except _Endless as advice:
+            words = f"In your {getattr(answer, '__name__', 'code')}, a loop does not end. {advice}"
+        except CodeError as fault:
             words = str(fault)
         except Exception as error:
             words = f"{_raised(error, answer)} {self.if_it_raises}".strip()

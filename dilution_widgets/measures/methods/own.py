@@ -1,6 +1,7 @@
 """A method of one's own: a function that yields measures. They are read, and never repaired."""
 
 import reprlib
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -21,12 +22,25 @@ class IterateError(ValueError):
     """A method gave something that is not a measure."""
 
 
-def yielded(method: OwnMethod, problem: Problem, start: Measure, grid: Array) -> Iterator[Measure]:
+def yielded(
+    method: OwnMethod,
+    problem: Problem,
+    start: Measure,
+    grid: Array,
+    warn: Callable[[str], None] = warnings.warn,
+) -> Iterator[Measure]:
     """The method's iterates, feasible or not. It is first called when the first is asked for."""
     made = method(problem, start, grid.copy())
     if not isinstance(made, Iterator | list):
         raise IterateError(f"{EXPECTED} This one returned {_named(made)}: write yield, not return.")
-    for item in made:
+    items = iter(made)
+    while True:
+        try:
+            item = next(items)
+        except StopIteration as end:
+            if end.value is not None:
+                warn("The method ends with a return, whose value is left out: yield it instead.")
+            return
         yield _as_measure(item, problem)
 
 

@@ -12,6 +12,8 @@ ROUNDING = 4 * float(np.finfo(float).eps)
 """The relative error of a computed value or gradient: a few units in the last place."""
 NOISE = 100
 """An amount within this many rounding errors cannot be told from none."""
+EMPTIED = 1e-12
+"""Subtraction can leave an emptied atom a little below 0, by less than this share of the mass."""
 TRACE = 1e-9
 """The least share of the mass that we give an atom. Hundreds of them cost less than TOLERANCE."""
 LIGHT = 1e-6

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..inputs import checks
 from ..inputs.labels import paired
 from ..numerics import Array
+from ..numerics.tolerances import EMPTIED
 from ..words.tables import Result, Table, precise, rows_of
 
 
@@ -38,8 +39,7 @@ class SignedMeasure(Result):
 
     def __init__(self, points: ArrayLike, masses: ArrayLike) -> None:
         points, masses = paired("points", points, "masses", masses)
-        self._check(masses)
-        self._fill(points, masses)
+        self._fill(points, self._checked(masses))
 
     @classmethod
     def unchecked(cls, points: Array, masses: Array) -> Self:
@@ -48,8 +48,9 @@ class SignedMeasure(Result):
         measure._fill(points, masses)
         return measure
 
-    def _check(self, masses: Array) -> None:
+    def _checked(self, masses: Array) -> Array:
         """Any sign will do."""
+        return masses
 
     def _fill(self, points: Array, masses: Array) -> None:
         if len(points) > 1 and not (points[1:] > points[:-1]).all():
@@ -94,7 +95,8 @@ class SignedMeasure(Result):
 class Measure(SignedMeasure):
     """The measure Σ mⱼ·δ(xⱼ), with mass mⱼ ≥ 0 at the point xⱼ.
 
-    The points are sorted, equal points are joined, and points without mass are left out.
+    The points are sorted, equal points are joined, and points without mass are left out. A mass
+    that is below 0 only by rounding counts as 0.
 
     Parameters
     ----------
@@ -119,11 +121,12 @@ class Measure(SignedMeasure):
        0.05    10
     """
 
-    def _check(self, masses: Array) -> None:
-        if (masses < 0).any():
+    def _checked(self, masses: Array) -> Array:
+        if (masses < -np.sum(EMPTIED * np.abs(masses))).any():
             raise ValueError(f"masses must be 0 or more, but one is {masses.min():g}.")
         if not masses.any():
             raise ValueError("masses are all 0. Give at least one point some mass.")
+        return np.maximum(masses, 0)
 
 
 def as_measure(name: str, value: Any) -> Measure:

@@ -26,6 +26,7 @@ def _gap_chart(film: Film, frames: Sequence[Frame]) -> GapChart:
 
 def _verdict(film: Film, index: int, ends: bool) -> Verdict:
     frame, story = film.frames[index], narration.story(film, index, ends)
+    story = f"{film.remark} {story}".lstrip()
     verdict = wording.verdict(film.judged(frame), story, None if film.stay else frame.on_grid)
     if ends and film.stalled and not film.stay:
         verdict = replace(verdict, headline=f"Stalled. {verdict.headline}")

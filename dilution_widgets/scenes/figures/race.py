@@ -144,7 +144,8 @@ def _rules(race: Race) -> str:
     if race.refusals:
         missing = " and ".join(METHOD_NAMES[method] for method in race.refusals)
         words.append(f"Not in the race: {missing}. {next(iter(race.refusals.values()))}")
-    return " ".join([*words, *(film.fault for film in race.films.values() if film.fault)])
+    words += [each for film in race.films.values() for each in (film.remark, film.fault) if each]
+    return " ".join(words)
 
 
 def _standings(race: Race, runs: dict[str, Array], step: int) -> str:

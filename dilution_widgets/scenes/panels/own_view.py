@@ -9,7 +9,7 @@ import numpy as np
 from ...measures.numerics import Array
 from ...measures.theory.measure import Measure
 from ...measures.words.numbers import number, shortened
-from ...runs.users_code import error_words
+from ...runs.users_code import error_words, written_with
 from ..primitives.legend import Entry, legend
 from ..primitives.marks import Mark, band, bars, curve, dots, text
 from ..primitives.scales import Scale, settled
@@ -65,7 +65,7 @@ class OwnView:
             with np.errstate(all="ignore"):
                 returned = self._view(measure)
         except Exception as error:
-            return _failed(f"It raised {error_words(error, self._view)}")
+            return _failed(f"It raised {error_words(error, written_with(self._view))}")
         try:
             return self._drawn(*_read(returned))
         except ValueError as error:

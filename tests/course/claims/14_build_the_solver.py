@@ -221,7 +221,8 @@ def test_her_picture_is_of_her_own_code_even_if_it_is_wrong(capsys):
     def armijo(f, g, m, eta):
         return eta
 
-    assert yours_or_model("armijo", armijo) is armijo
+    zero, eta = np.zeros(2), np.array([1.0, -1])  # the model would halve this for ever
+    assert yours_or_model("armijo", armijo)(np.sum, eta, zero, eta).tolist() == [1, -1]
     assert "your armijo, which does not pass" in capsys.readouterr().out
 
 

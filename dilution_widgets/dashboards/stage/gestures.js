@@ -2,7 +2,7 @@
 
 /** @import {Stage} from "./stage.js" */
 /** @import {Mark, Panel, Point} from "./types.js" */
-import { nearestItem } from "./readout.js";
+import { cellAt, cellsOf, nearestItem } from "./readout.js";
 import { clamp, fromPixel, isWithin, toPixel } from "./scales.js";
 
 /** A press that strays further than this, in pixels, is no click. */
@@ -40,9 +40,9 @@ export function listen(stage, signal) {
       );
     });
 
-  /** @type {(panel: Panel | undefined, pixel: number) => void} */
-  function probe(panel, pixel) {
-    stage.probe = panel && { panel: panel.key, pixel };
+  /** @type {(panel: Panel | undefined, pixel: number, height?: number) => void} */
+  function probe(panel, pixel, height) {
+    stage.probe = panel && { panel: panel.key, pixel, height };
     stage.redraw();
   }
 
@@ -72,7 +72,7 @@ export function listen(stage, signal) {
       handles.grab(event.target, from);
     press = grabbed ? undefined : { from, last: from, panel: panelAt(from), pans: axisAt(from) };
     figure.setPointerCapture(event.pointerId);
-    probe(press?.panel, from.x);
+    probe(press?.panel, from.x, from.y);
   });
   // The notebook would take the focus for its cell, and a finger on a handle would scroll the page.
   on("mousedown", (event) => {
@@ -100,7 +100,7 @@ export function listen(stage, signal) {
     figure.dataset.over = axisAt(point) ? "axis" : (panel?.click ?? "");
     if (stage.tour?.steering.panelAt(stage.scene, point)) figure.dataset.over = "steer";
     if (!stage.live && /^(add|cursor)$/.test(figure.dataset.over)) figure.dataset.over = "";
-    probe(panel, handles.find(event.target)?.at.x ?? point.x);
+    probe(panel, handles.find(event.target)?.at.x ?? point.x, point.y);
   });
   on("pointerup", (event) => {
     const { x, y } = pointOf(event);
@@ -137,7 +137,7 @@ export function listen(stage, signal) {
   stage.frame.addEventListener("focusout", () => probe(undefined, 0), { signal });
 
   /**
-   * The arrows move the readout, but where there is a film they need Shift for that.
+   * The arrows move the readout, but where there is a film left and right need Shift for that.
    * @type {(event: KeyboardEvent) => boolean}
    */
   function pressOnFigure({ key, shiftKey }) {
@@ -152,10 +152,14 @@ export function listen(stage, signal) {
     if (!panel) return false;
     const [left, , width] = panel.box;
     const pixel = stage.probe?.pixel ?? left + width / 2;
-    if (key === "Enter") click(panel, pixel);
-    else if (key === "ArrowLeft" || key === "ArrowRight") {
-      probe(panel, clamp(pixel + (key === "ArrowLeft" ? -width : width) / 60, left, left + width));
-    } else return false;
+    const right = { ArrowRight: 1, ArrowLeft: -1 }[key] ?? 0;
+    const up = { ArrowUp: 1, ArrowDown: -1 }[key] ?? 0;
+    const cells = cellsOf(panels, panel);
+    const cell = cells && cellAt(panel, cells, { ...stage.probe, pixel }, [right, up]);
+    if (key === "Enter") click(panel, cell?.pixel ?? pixel, cell?.height);
+    else if (cell && (right || (up && cells.y))) probe(panel, cell.pixel, cell.height);
+    else if (right) probe(panel, clamp(pixel + (right * width) / 60, left, left + width));
+    else return false;
     return true;
   }
 

@@ -1,6 +1,6 @@
 // The stage: a figure, its verdict, its prompts or its tour, and the controls that need no kernel.
 
-/** @import {Animation, Playhead, Request, Scene} from "./types.js" */
+/** @import {Animation, Playhead, Probe, Request, Scene} from "./types.js" */
 import { Details } from "./details.js";
 import { assign, button, html, svg, write } from "./dom.js";
 import { listen } from "./gestures.js";
@@ -33,7 +33,7 @@ const NARROWEST_FIGURE = 240;
 export class Stage {
   /** @type {Scene | undefined} The real scene on show, zoomed and arranged. */
   scene;
-  /** @type {{panel: string, pixel: number} | undefined} Where the readout is. */
+  /** @type {Probe | undefined} Where the readout is. */
   probe;
   /** @type {Tour | undefined} While there is one, its chapters stand in for the film. */
   tour;
@@ -307,7 +307,9 @@ export class Stage {
     this.#painter.paint(place(scene, coming, phase, this.handles.leadIn(scene)));
     this.handles.show(scene, this.live);
     const isMoving = running || this.handles.dragging;
-    this.#readout.show(scene, isMoving || this.tour ? undefined : this.probe);
+    // A table's figures hold still while mass is in flight, so they can be read during play.
+    const isTable = scene.panels.some((panel) => panel.cells?.y);
+    this.#readout.show(scene, (isMoving && !isTable) || this.tour ? undefined : this.probe);
     this.#verdict.show(scene.verdict, coming.verdict?.story, isMoving);
     this.tour?.reflect();
   }

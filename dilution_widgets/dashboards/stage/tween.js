@@ -72,6 +72,9 @@ function inPixels(mark, panel) {
   if (panel.to_scale && mark.kind !== "text") {
     placed.size = mark.size.map((size) => (size * panel.box[2]) / (panel.x.high - panel.x.low));
   }
+  if (mark.scaled) {
+    placed.size = mark.size.map((size) => (size * panel.box[3]) / (panel.y.high - panel.y.low));
+  }
   return clamped(placed, panel);
 }
 

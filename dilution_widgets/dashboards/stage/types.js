@@ -35,6 +35,7 @@
  * @property {boolean} hollow
  * @property {boolean} clipped
  * @property {boolean} clamped
+ * @property {boolean} scaled
  * @property {number[]} [rise]
  * @property {string[]} words
  * @property {string} anchor
@@ -55,6 +56,14 @@
  * @property {boolean} stopped
  */
 
+/** @typedef {{name: string, along: "x" | "y" | "xy", values?: number[], words: string[]}} Reading */
+/** @typedef {{readings: Reading[], x: number[], y?: number[]}} Cells */
+
+/**
+ * Where the readout is: a pixel across, and one down if the panel has rows.
+ * @typedef {{panel: string, pixel: number, height?: number}} Probe
+ */
+
 /**
  * @typedef {object} Panel
  * @property {string} key
@@ -66,6 +75,7 @@
  * @property {{start: Mark, end: Mark, hop?: number[]}[]} moves
  * @property {Handle[]} handles
  * @property {string} reads
+ * @property {Cells} [cells]
  * @property {string} column
  * @property {boolean} zooms
  * @property {boolean} to_scale

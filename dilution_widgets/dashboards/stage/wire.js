@@ -26,13 +26,18 @@ export async function unpack(packed) {
   const arrays = numerals.map((/** @type {number[]} */ each) => each.map((value) => value ?? NaN));
   const marks = sent.map((/** @type {any} */ unusual) => {
     const mark = { ...usual, ...unusual };
-    for (const name of ["x", "y", "x2", "y2", "size", "rise"]) {
+    for (const name of ["x", "y", "x2", "y2", "size", "rise", "values"]) {
       if (typeof mark[name] === "number") mark[name] = arrays[mark[name]];
     }
     return mark;
   });
   for (const panel of animation.scenes.flatMap((/** @type {any} */ scene) => scene.panels)) {
     panel.marks = panel.marks.map((/** @type {number} */ index) => marks[index]);
+    if (panel.cells) {
+      const { readings, x, y } = panel.cells;
+      const found = readings.map((/** @type {number} */ index) => marks[index]);
+      panel.cells = { readings: found, x: arrays[x], y: arrays[y] };
+    }
     for (const move of panel.moves) {
       [move.start, move.end, move.hop] = [marks[move.start], marks[move.end], arrays[move.hop]];
     }

@@ -11,38 +11,40 @@ from typing import Any
 import numpy as np
 
 from ...scenes.primitives.marks import Mark
-from ...scenes.primitives.scene import Animation, Panel
+from ...scenes.primitives.scene import Animation, Cells, Panel, Reading
 
 _LARGEST = "1e300"
 """JSON has no infinity, so this stands in for it. NaN travels as null."""
 _SPARE_DIGITS = 2
 """Beyond those of a scale: for the readout, and for a zoom that the kernel has yet to answer."""
+_READ_DIGITS = 13
+"""A reading has been rounded already, and must lose nothing more."""
 _ARRANGED = ("box", "room")
 """The browser finds these for itself, at the width that it has."""
 _USUAL = {each.name: each.default for each in fields(Mark) if each.default not in (MISSING, None)}
 
 
 def pack(animation: Animation, revision: int = 0, zoomed: bool = False) -> str:
-    """Each mark and each array is sent once, and is referred to by its number in a list.
+    """Each mark, reading and array is sent once, and is referred to by its number in a list.
 
     A mark leaves out whatever is `usual`. An array keeps only the digits that its panel can show.
     """
     marks: list[dict[str, Any]] = []
-    arrays: list[str] = []
+    arrays: dict[str, int] = {}
     numbers: dict[tuple[int, int], int] = {}
     digits = 17
 
-    def numbered(thing: Mark | np.ndarray) -> int:
+    def numbered(thing: Mark | Reading | np.ndarray) -> int:
         if (name := (id(thing), digits)) not in numbers:
-            if isinstance(thing, Mark):
+            if isinstance(thing, Mark | Reading):
                 numbers[name] = len(marks)
                 marks.append(unusual(thing))
             else:
-                numbers[name] = len(arrays)
-                arrays.append((f"%.{digits}g," * len(thing) % tuple(thing.tolist()))[:-1])
+                numerals = (f"%.{digits}g," * len(thing) % tuple(thing.tolist()))[:-1]
+                numbers[name] = arrays.setdefault(numerals, len(arrays))
         return numbers[name]
 
-    def unusual(mark: Mark) -> dict[str, Any]:
+    def unusual(mark: Mark | Reading) -> dict[str, Any]:
         return {
             key: numbered(value) if isinstance(value, np.ndarray) else value
             for key, value in vars(mark).items()
@@ -52,12 +54,14 @@ def pack(animation: Animation, revision: int = 0, zoomed: bool = False) -> str:
     def plain(thing: Any) -> Any:
         """`json` asks about whatever it cannot write, and so about a panel before its marks."""
         nonlocal digits
-        if isinstance(thing, Mark | np.ndarray):
+        if isinstance(thing, Mark | Reading | np.ndarray):
             return numbered(thing)
         if isinstance(thing, np.generic):
             return thing.item()
         if isinstance(thing, Panel):
             digits = max(thing.x.digits, thing.y.digits) + _SPARE_DIGITS
+        if isinstance(thing, Cells):  # they come after all of their panel's marks
+            digits = _READ_DIGITS
         return {k: v for k, v in vars(thing).items() if v is not None and k not in _ARRANGED}
 
     write = partial(json.dumps, default=plain, separators=(",", ":"), check_circular=False)

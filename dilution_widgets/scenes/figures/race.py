@@ -119,8 +119,9 @@ def _design(film: Film, move: tuple[int, int], window: Scale, scale: Scale, loss
         bars("sample", _ROLES[method], 0, 1.3, 1.3, 2.2, x2=0.11, dash=_DASHES[method], **look),
         text("title", "ink", 0.14, 1.3, words, 13, **look),
     )
-    x = subject_of(film.problem).small_axis(window)
-    return replace(panel, key=method, column="", marks=marks, x=x, y=scale)
+    subject = subject_of(film.problem)
+    x, cells = subject.small_axis(window), subject.cells(film.frames[index].measure)
+    return replace(panel, key=method, column="", marks=marks, x=x, y=scale, cells=cells)
 
 
 def _rules(race: Race) -> str:

@@ -11,10 +11,11 @@ from ...measures.numerics import Array
 from ...measures.problems.problem import Problem
 from ...measures.verdicts.certificate import Certificate
 from ...measures.words.numbers import power_of_ten
-from ..primitives.legend import Entry
+from ..primitives.legend import Entry, named
 from ..primitives.marks import Mark, band, bars, curve, dots, level
 from ..primitives.scales import Scale, settled
 from ..primitives.scene import Panel
+from ..text.labels import cut_to, wrapped
 from ..text.notation import gradient_axes
 from ..text.subject import subject_of
 from ..text.wording import depth_words, line_formula, line_word
@@ -26,6 +27,8 @@ _HUGE = 1e150
 """An infinite g is drawn at this height, which is off every scale."""
 _MANY = 40
 """More atoms than this are drawn as a fine comb."""
+_MASS_AXIS = 96
+"""The pixels along the axis of mass that its name may take."""
 _PILED = 0.004
 """Particles closer than this share of the axis are drawn as one pile."""
 _MAGNIFIED = 1e-4
@@ -262,16 +265,17 @@ def difference_panel(
 
 def key_entries(drawn: Certificate, met: bool, has_line: bool, g_width: float = 2.6) -> list[Entry]:
     """What the marks mean."""
+    mass = subject_of(drawn.problem).mass
     entries: list[Entry] = [
         ("gradient g", "stroke", "main", {"width": g_width}),
-        ("atom, sized by its mass", "dot", "ink", {}),
+        (named("atom, sized by its {}", mass), "dot", "ink", {}),
     ]
     if has_line:
         line = line_formula(drawn)
         entries += [
             (line, "stroke", "met", {}) if met else (line, "stroke", "fault", {"dash": DASHES}),
             ("an atom's shortfall", "bar", "fault", {"width": 3.5}),
-            ("mass on the move", "bar", "moving", {}),
+            (named("{} on the move", mass), "bar", "moving", {}),
         ]
     if subject_of(drawn.problem).done is not None:
         entries.append(("doses already done", "bar", "sky", {"width": 14, "opacity": 0.6}))
@@ -280,6 +284,12 @@ def key_entries(drawn: Certificate, met: bool, has_line: bool, g_width: float = 
 
 def mass_scale(tallest: float, previous: Scale | None = None) -> Scale:
     return settled(previous, Scale(0, 1.3 * tallest or 1.0))
+
+
+def mass_axis(problem: Problem, scale: Scale) -> Scale:
+    """A long name takes two lines."""
+    lines = wrapped(cut_to(problem.words.mass, _MASS_AXIS, 2), _MASS_AXIS)
+    return scale.ticked("\n".join(lines), 3)
 
 
 def mass_panel(
@@ -306,7 +316,9 @@ def mass_panel(
         mass_bars("masses", "ink", points, base, base + masses, many, name=word, held_by=held_by)
     )
     marks += beyond_marks(problem, measure, window)
-    return _panel("masses", problem, marks, main_axis(certificate, window), scale.ticked(word, 3))
+    return _panel(
+        "masses", problem, marks, main_axis(certificate, window), mass_axis(problem, scale)
+    )
 
 
 def main_axis(certificate: Certificate, window: Scale, count: int = 8) -> Scale:

@@ -38,7 +38,7 @@ def _room(has_difference: bool, details: bool) -> Room:
         middle if has_difference and details else space(),
         cell("masses", bottom, top=5, bottom=38, **MARGINS),
     )
-    return Room((panels.from_width(1), column(panels, space(14))), stretches=True)
+    return Room((panels,), stretches=True)
 
 
 def curve_condition(

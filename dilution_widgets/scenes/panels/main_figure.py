@@ -104,8 +104,10 @@ def _layouts(
         panel = cell("view", height, left=63, top=4, right=12, bottom=42)
         return column(row(own_key, space(), pixels=(_VIEW_KEY_WIDTH, 0)), panel)
 
+    least_width: float
     least_width, side_width = (780, _VIEW_WIDTH) if view_rows else (720, KEY_WIDTH)
-    condition = room.within(least_width - side_width - _GUTTER)
+    condition = room.layouts[0]
+    least_width = max(least_width, condition.least_width + _GUTTER + side_width)
     spare = condition.height - key.height - _GAUGE * len(beside)
     if not room.stretches:
         side = column(view(), key, chart())
@@ -118,11 +120,15 @@ def _layouts(
         condition = condition.stretched_to(side.height)
     wide = row(condition, space(), side, pixels=(0, _GUTTER, side_width))
     under = row(column(key, *beside), chart(), pixels=(KEY_WIDTH, 0))
-    return (
-        column(wide, grid(below, 3)).from_width(least_width),
-        column(room.within(MEDIUM), view(), under, grid(below, 2)).from_width(MEDIUM),
-        column(room.within(0), view(), *meters, key, chart()),
-    )
+    layouts = [column(wide, grid(below, 3)).from_width(least_width)]
+    rest: tuple[Layout, ...]
+    for width in sorted({MEDIUM, *(each.least_width for each in room.layouts)}, reverse=True):
+        if width >= MEDIUM:
+            rest = view(), under, grid(below, 2)
+        else:
+            rest = space(14), view(), *meters, key, chart()
+        layouts.append(column(room.within(width), *rest).from_width(width))
+    return tuple(layouts)
 
 
 def main_scene(

@@ -57,6 +57,8 @@ class Mark:
     """Words that are not clipped may use the margins, where the stage wraps them to fit."""
     clamped: bool = False
     """Whether items that are off the scale are drawn at its edge."""
+    scaled: bool = False
+    """Whether its size is in the units of the y scale, so that a stroke can fill a table's row."""
     rise: Array | None = None
     """How far the middle of each arc stands above its chord, in panel heights."""
     words: tuple[str, ...] = ()

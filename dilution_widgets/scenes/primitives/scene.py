@@ -50,6 +50,28 @@ class Handle:
 
 
 @dataclass(frozen=True, eq=False)
+class Reading:
+    """A line of the readout, with `values` or `words`. Where it has none, it is left out."""
+
+    name: str
+    along: Literal["x", "y", "xy"]
+    """It has an item for each column, for each row, or for each cell, row after row."""
+    values: Array | None = None
+    """They are shown with all their digits."""
+    words: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """The places at which a panel of labels is read off, in place of its named marks."""
+
+    readings: tuple[Reading, ...]
+    x: Array
+    y: Array | None = None
+    """The middles of the columns, and of any rows."""
+
+
+@dataclass(frozen=True, eq=False)
 class Panel:
     """A rectangle with two scales. Its marks are painted in order."""
 
@@ -61,6 +83,7 @@ class Panel:
     handles: tuple[Handle, ...] = ()
     reads: str = ""
     """What x is called in the readout. Without a name, the panel is not read off."""
+    cells: Cells | None = None
     column: str = ""
     """Panels that name the same column stand one above another, and are read off together."""
     zooms: bool = False

@@ -77,6 +77,8 @@ def _in_pixels(mark: Mark, panel: Panel) -> Mark:
         columns["rise"] = mark.rise * panel.box[3]
     if panel.to_scale and mark.kind != "text":
         columns["size"] = mark.size * panel.box[2] / (panel.x.high - panel.x.low)
+    if mark.scaled:
+        columns["size"] = mark.size * panel.box[3] / (panel.y.high - panel.y.low)
     return _clamped(replace(mark, **columns), panel)
 
 

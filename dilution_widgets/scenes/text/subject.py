@@ -11,15 +11,17 @@ from ...measures.domains.finite_set import FiniteSet
 from ...measures.numerics import Array
 from ...measures.problems.problem import Problem
 from ...measures.theory.measure import Measure, pooled
-from ...measures.words.numbers import number, shortened
+from ...measures.words.numbers import number
 from ..primitives.scales import Scale
-from .labels import name_of
+from ..primitives.scene import Cells, Reading
+from .labels import label_name
+from .numerals import tidied
 
 _CROWDED = 0.01
 """Two atoms closer than this share of the axis cannot be told apart."""
 _CLUSTER_WIDTH = 0.02
 """Atoms within this length of the interval's coordinate are spoken of together."""
-_LONGEST_LABEL = 60
+_MOST_READ = 30
 LISTED = 4
 """A design with more atoms than this is summed up, and not listed."""
 
@@ -52,8 +54,13 @@ class Subject:
     def done(self) -> Measure | None:
         return None
 
+    @property
+    def mass(self) -> str:
+        """What mass is called within a sentence."""
+        return self.problem.words.mass
+
     def amount(self, figure: str) -> str:
-        return f"mass {figure}"
+        return f"{self.mass} {figure}"
 
     def place(self, point: float) -> str:
         """A point, with digits enough for its domain: 2004.58 where that is (1990, 2020)."""
@@ -80,6 +87,10 @@ class Subject:
     def small_axis(self, window: Scale) -> Scale:
         """The main axis of a small panel, which has no label."""
         return window.ticked(count=4)
+
+    def cells(self, measure: Measure) -> Cells | None:
+        """Where a panel of masses is read off, unless its bars can say all."""
+        return None
 
     def question(self) -> str:
         problem = self.problem
@@ -130,6 +141,10 @@ class Assay(Subject):
     def done(self) -> Measure | None:
         return self.problem.done
 
+    @property
+    def mass(self) -> str:
+        return "mass"  # "mice" does not fit a sentence that is made for a singular
+
     def amount(self, figure: str) -> str:
         return f"{figure} {'mouse' if figure == '1' else 'mice'}"
 
@@ -164,7 +179,7 @@ class Labelled(Subject):
     def place(self, point: float) -> str:
         if not self.problem.contains(np.array(point)):
             return super().place(point)
-        return shortened(name_of(self.problem.domain.labels[int(point)]), _LONGEST_LABEL)
+        return label_name(self.problem.domain, int(point))
 
     def many(self, count: int, things: str, first: str, last: str) -> str:
         return f"{count} labels"  # nothing lies between two of them
@@ -173,6 +188,13 @@ class Labelled(Subject):
         mass, point = number(measure.masses.max()), measure.points[measure.masses.argmax()]
         heaviest = f"{self.amount(mass)} at {self.place(point)}"
         return f"{len(measure.points)} atoms, the heaviest of {heaviest}"
+
+    def cells(self, measure: Measure) -> Cells | None:
+        """A small panel is read off at its heaviest atoms."""
+        shown = np.argsort(-measure.masses)[:_MOST_READ]
+        points, words = measure.points[shown], self.problem.words
+        names = Reading(words.point, "x", words=tuple(map(self.place, points)))
+        return Cells((names, Reading(words.mass, "x", tidied(measure.masses[shown])[0])), points)
 
     def small_axis(self, window: Scale) -> Scale:
         ticks = super().small_axis(window).ticks

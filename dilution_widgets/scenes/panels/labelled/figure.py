@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -18,7 +19,7 @@ from ...primitives.scene import Verdict
 from ...text import wording
 from ..condition import heights_at
 from ..gauges import gauges
-from ..main_figure import MEDIUM, Condition, Figure, Panels, Room
+from ..main_figure import Condition, Figure, Panels, Room
 from ..transitions import Transition, transition_to
 
 _MOST_LIMITS = 9
@@ -56,7 +57,7 @@ class Heights:
     def without_line(self) -> Self:
         return replace(self, line=np.full(len(self.g), np.nan), has_line=False)
 
-    @property
+    @cached_property
     def depth(self) -> Array:
         """L − g for a maximum, and g − L for a minimum. It is exactly 0 where they touch."""
         certificate = self.certificate
@@ -68,6 +69,11 @@ class Heights:
     @property
     def depth_words(self) -> str:
         return "L − g" if self.certificate.problem.sign > 0 else "g − L"
+
+    @property
+    def shown(self) -> tuple[Array, str]:
+        """The depth, or g itself where there is no line, and its name."""
+        return (self.depth, self.depth_words) if self.has_line else (self.g, "g")
 
     @property
     def shares(self) -> Array:
@@ -101,8 +107,7 @@ class LabelFigure(Figure):
         certificate = heights.certificate
         others = [k for k in range(len(self.problem.limits)) if k + 1 not in self.prices_on_show]
         meters = [gauges(certificate)[k] for k in others] if len(others) <= _MOST_LIMITS else []
-        layouts = self.layout(narrow=False).from_width(MEDIUM), self.layout(narrow=True)
-        room = Room(layouts, self.own_key())
+        room = Room(self.layouts(), self.own_key())
 
         def described(verdict: Verdict) -> tuple[Verdict, str]:
             if verdict.aside:
@@ -121,8 +126,8 @@ class LabelFigure(Figure):
         """`tallest` is a mass to leave room for."""
 
     @abstractmethod
-    def layout(self, narrow: bool) -> Layout:
-        """Of its own panels."""
+    def layouts(self) -> tuple[Layout, ...]:
+        """Of its own panels, the widest first."""
 
     @abstractmethod
     def entries(self, heights: Heights, met: bool) -> list[Entry]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,34 +11,39 @@ from ....measures.numerics import Array
 from ....measures.problems.problem import Problem
 from ....measures.theory.measure import Measure
 from ...primitives.layout import Layout, cell, column
-from ...primitives.legend import Entry
+from ...primitives.legend import Entry, named
 from ...primitives.marks import Mark, bars, dots, level, upright
 from ...primitives.scales import Scale, holding, settled
-from ...primitives.scene import Handle, Move, Panel
+from ...primitives.scene import Cells, Handle, Move, Panel, Reading
 from ...text import wording
-from ...text.labels import LINE, rows_for, staggered, told_apart
+from ...text.labels import LINE, cut_to, told_apart
 from ...text.notation import gradient_axes
+from ...text.numerals import tidied
+from ...text.subject import subject_of
 from ..condition import (
     DASHES,
     has_many_atoms,
     key_entries,
     least_bars,
+    mass_axis,
     mass_bars,
     mass_scale,
     radii,
 )
-from ..main_figure import MARGINS, Panels
+from ..main_figure import MARGINS, MEDIUM, Panels
 from ..transitions import Transition, with_step_arrows, with_transitions
 from .figure import Heights, LabelFigure
+from .names import names_along
 
 SHORT = 20
 """The most labels that are drawn by name."""
-_WIDTHS = {False: 380, True: 210}
-"""The least pixels across the labels, in a wide figure and in a narrow one."""
-_NAMES = {False: "names", True: "narrow names"}
+_WIDTHS = {"wide names": 660, "names": MEDIUM, "narrow names": 275}
+"""For each strip of names, the least pixels across the figure."""
 _MOST_ROWS = 4
 _STROKES = 200
 """A long list is drawn in at most so many runs of labels, and with so many atoms."""
+_NAMED_RUNS = 30
+"""In so many runs, the heaviest first, the readout names the heaviest atom."""
 
 
 class _List(LabelFigure):
@@ -48,7 +54,7 @@ class _List(LabelFigure):
         self._masses: Scale | None = None
 
     def _panel(self, key: str, marks: list[Mark], x: Scale, y: Scale) -> Panel:
-        return Panel(key, tuple(marks), x, y, reads="position", column="main")
+        return Panel(key, tuple(marks), x, y, reads=self.problem.words.point, column="main")
 
     def _scale_for(self, values: Array) -> Scale:
         self._heights = settled(self._heights, holding(values, margin=0.12))
@@ -58,13 +64,12 @@ class _List(LabelFigure):
         """The measure as its bars show it."""
         return measure
 
-    def _mass_panel(self, measure: Measure, tallest: float, x: Scale, words: str) -> Panel:
+    def _mass_panel(self, measure: Measure, tallest: float, x: Scale) -> Panel:
         measure = self._drawn(measure)
         points, masses, many = measure.points, measure.masses, has_many_atoms(len(measure.points))
         self._masses = mass_scale(max(tallest, masses.max(initial=0)), self._masses)
-        columns = mass_bars("masses", "ink", points, 0, masses, many, name=words)
-        marks = [least_bars(points, many), columns]
-        return self._panel("masses", marks, x, self._masses.ticked("mass", 3))
+        marks = [least_bars(points, many), mass_bars("masses", "ink", points, 0, masses, many)]
+        return self._panel("masses", marks, x, mass_axis(self.problem, self._masses))
 
     def reached(
         self, panels: Panels, old: Panels, before: Measure, after: Measure, how: Transition
@@ -90,17 +95,24 @@ class ShortList(_List):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.names, self._x = told_apart(problem.domain.labels), problem.X.scan
-        self._rows, self._strips = dict[bool, int](), list[Panel]()
-        for narrow, width in _WIDTHS.items():
-            spacing = width / len(self.names)
-            rows = self._rows[narrow] = rows_for(self.names, spacing, _MOST_ROWS)
-            marks = staggered(self.names, self._x.tolist(), spacing, rows)
-            self._strips.append(Panel(_NAMES[narrow], tuple(marks), self.window))
+        self._strips: dict[float, Panel] = {}
+        for key, width in _WIDTHS.items():
+            spacing = (width - sum(MARGINS.values())) / len(self.names)
+            marks = names_along(self.names, self._x.tolist(), spacing, _MOST_ROWS)
+            self._strips[0 if width < MEDIUM else width] = Panel(key, tuple(marks), self.window)
+        (widest, wide), (_, medium), _ = self._strips.items()
+        if [each.words for each in wide.marks] == [each.words for each in medium.marks]:
+            del self._strips[widest]
 
     def panels(self, heights: Heights, met: bool, tallest: float) -> Panels:
         axis = self.window.marked("", tuple((x, "") for x in self._x.tolist()))
-        masses = self._mass_panel(heights.certificate.measure, tallest, axis, "mass")
-        return self.gradient_panel(heights, met, axis), masses, *self._strips
+        masses = self._mass_panel(heights.certificate.measure, tallest, axis)
+        words = self.problem.words
+        numbers = {words.mass: heights.masses, "g": heights.g, "line": heights.line}
+        readings = [Reading(name, "x", tidied(each)[0]) for name, each in numbers.items()]
+        cells = Cells((Reading(words.point, "x", words=tuple(self.names)), *readings), self._x)
+        top = replace(self.gradient_panel(heights, met, axis), cells=cells)
+        return top, masses, *self._strips.values()
 
     def gradient_panel(self, heights: Heights, met: bool, axis: Scale) -> Panel:
         x, has_mass = self._x, heights.masses > 0
@@ -113,27 +125,29 @@ class ShortList(_List):
             bars("line", "met" if met else "fault", x - 0.5, line, line, 2, **look),
             bars("shortfalls", "fault", x, g, np.where(has_mass, line, g), 3.5),
             dots("atoms", "ink", x, g, radii(heights.shares), clamped=True),
-            # These have no size, and are there for the readout.
-            dots("read g", "main", x, heights.g, 0, name="g"),
-            dots("read line", "met", x, heights.line, 0, name="line" if heights.has_line else ""),
         ]
         return self._panel("gradient", marks, axis, *gradient_axes([scale]))
 
-    def layout(self, narrow: bool) -> Layout:
-        below = 10 + LINE * self._rows[narrow]
-        return column(
-            cell("gradient", 216, top=8, bottom=5, **MARGINS),
-            cell("masses", 110, top=5, bottom=2, **MARGINS),
-            cell(_NAMES[narrow], below + 1, bottom=below, **MARGINS),
-        )
+    def layouts(self) -> tuple[Layout, ...]:
+        layouts = []
+        for width, strip in self._strips.items():
+            below = 10 + LINE * len(strip.marks)
+            panels = column(
+                cell("gradient", 216, top=8, bottom=5, **MARGINS),
+                cell("masses", 110, top=5, bottom=2, **MARGINS),
+                cell(strip.key, below + 1, bottom=below, **MARGINS),
+            )
+            layouts.append(panels.from_width(width))
+        return tuple(layouts)
 
     def entries(self, heights: Heights, met: bool) -> list[Entry]:
         return key_entries(heights.certificate, met, heights.has_line, g_width=3.4)
 
     def with_choice(self, panels: Panels, heights: Heights, position: int) -> Panels:
         top, masses, *rest = super().with_choice(panels, heights, position)
+        word = self.problem.words.mass
         handles = tuple(
-            Handle(f"label {x}", "atom", x, mass, f"{name}: mass {mass:.4g}", x == position)
+            Handle(f"label {x}", "atom", x, mass, f"{name}: {word} {mass:.4g}", x == position)
             for x, (name, mass) in enumerate(zip(self.names, heights.masses, strict=True))
         )
         return top, replace(masses, handles=handles), *rest
@@ -156,28 +170,58 @@ class LongList(_List):
         self._starts = np.arange(0, count, self._run)
         self._middles = (self._starts + np.minimum(self._starts + self._run, count) - 1) / 2
         self.window = self.window.padded(0.02)
-        self.axis = self.window.ticked("position in the list of labels", 5)
+        self.axis = self.window.ticked(
+            f"{cut_to(problem.words.point, 90)}, by position in the list", 5
+        )
 
     def _drawn(self, measure: Measure) -> Measure:
         runs = (measure.points // self._run).astype(int).clip(0, len(self._middles) - 1)
         return Measure.unchecked(self._middles[runs], measure.masses)
 
     def panels(self, heights: Heights, met: bool, tallest: float) -> Panels:
-        words = "mass" if self._run == 1 else f"mass of {self._run} labels"
-        masses = self._mass_panel(heights.certificate.measure, tallest, self.axis, words)
-        return self.gradient_panel(heights, met, self.axis.unlabelled()), masses
+        masses = self._mass_panel(heights.certificate.measure, tallest, self.axis)
+        top = self.gradient_panel(heights, met, self.axis.unlabelled())
+        return replace(top, cells=Cells(self._readings(heights), self._middles)), masses
+
+    @cached_property
+    def _runs(self) -> Reading:
+        """The label of each stroke, or the first and the last of its run."""
+        place, count = subject_of(self.problem).place, len(self.problem.domain)
+        ends = zip(self._starts, np.minimum(self._starts + self._run, count) - 1, strict=True)
+        names = (place(a) if a == b else f"{place(a)} to {place(b)}" for a, b in ends)
+        return Reading(self.problem.words.point, "x", words=tuple(names))
+
+    def _readings(self, heights: Heights) -> tuple[Reading, ...]:
+        (y, words), starts = heights.shown, self._starts
+        masses = np.add.reduceat(heights.masses, starts)
+        readings = (
+            self._runs,
+            Reading(self.problem.words.mass, "x", tidied(masses)[0]),
+            Reading(
+                words if self._run == 1 else f"least {words}",
+                "x",
+                tidied(np.fmin.reduceat(y, starts))[0],
+            ),
+        )
+        if self._run == 1:
+            return readings
+        place, heaviest = subject_of(self.problem).place, [""] * len(starts)
+        for run in np.argsort(-masses)[:_NAMED_RUNS]:
+            if masses[run]:
+                own = heights.masses[starts[run] :][: self._run]
+                heaviest[run] = place(int(starts[run] + own.argmax()))
+        return *readings, Reading("heaviest atom", "x", words=tuple(heaviest))
 
     def gradient_panel(self, heights: Heights, met: bool, axis: Scale) -> Panel:
-        y, words = (heights.depth, heights.depth_words) if heights.has_line else (heights.g, "g")
+        y, words = heights.shown
         scale = self._scale_for(np.append(y, 0) if heights.has_line else y)
         y = y.clip(*scale.value([-1, 2]))
         low, high = (each.reduceat(y, self._starts) for each in (np.fmin, np.fmax))
         heaviest = np.argsort(-heights.masses)[:_STROKES]
         atoms = heaviest[heights.masses[heaviest] > 0]
-        read_as = words if self._run == 1 else ""
         marks = [
             bars("spans", "main", self._middles, low, high, 2, opacity=0.45),
-            dots("g", "main", self._middles, low, 2, opacity=0.9, name=read_as),
+            dots("g", "main", self._middles, low, 2, opacity=0.9),
             level("line", "met" if met else "fault", 0 if heights.has_line else np.nan, 2),
             dots("atoms", "ink", atoms, y[atoms], radii(heights.shares[atoms]), opacity=0.85),
         ]
@@ -190,22 +234,28 @@ class LongList(_List):
         atoms = old[0].marks[-1]  # they are in order of mass, and must not seem to slide
         return replace(top, moves=(Move(atoms, atoms),)), *rest
 
-    def layout(self, narrow: bool) -> Layout:
-        return column(
+    def layouts(self) -> tuple[Layout, ...]:
+        panels = column(
             cell("gradient", 216, top=8, bottom=5, **MARGINS),
             cell("masses", 140, top=5, bottom=38, **MARGINS),
         )
+        return (panels,)
 
     def entries(self, heights: Heights, met: bool) -> list[Entry]:
-        words, count = heights.depth_words if heights.has_line else "g", (heights.masses > 0).sum()
+        words, count = heights.shown[1], (heights.masses > 0).sum()
+        mass = self.problem.words.mass
         entries: list[Entry] = [(f"{words} at a label", "dot", "main", {"radius": 2})]
         if self._run > 1:
             entries = [(f"range of {words} in {self._run} labels", "bar", "main", {"width": 2})]
-        atoms = "atom, sized by its mass" if count <= _STROKES else f"the {_STROKES} heaviest atoms"
+        atoms = (
+            named("atom, sized by its {}", mass)
+            if count <= _STROKES
+            else f"the {_STROKES} heaviest atoms"
+        )
         entries.append((atoms, "dot", "ink", {}))
         if heights.has_line:
             entries.append(("0: the line touches g", "stroke", "met" if met else "fault", {}))
-            entries.append(("mass on the move", "bar", "moving", {}))
+            entries.append((named("{} on the move", mass), "bar", "moving", {}))
         return entries
 
     def guide(self, has_line: bool) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any, Self
 
@@ -11,6 +12,7 @@ from ....measures.numerics import Array
 from ....measures.problems.problem import Problem
 from ....measures.theory.measure import Measure
 from ....measures.verdicts.certificate import Certificate, shown_multipliers
+from ...text.labels import told_apart
 
 _MOST_LEVELS = 101
 """On a phone, a cell is then two pixels wide."""
@@ -34,6 +36,17 @@ class Side:
     def is_numeric(self) -> bool:
         return _are_numbers(self.levels)
 
+    @cached_property
+    def is_even(self) -> bool:
+        """Whether the levels are evenly spaced numbers, so that a few names imply the others."""
+        return self.is_numeric and bool(
+            np.allclose(np.diff(self.levels), np.diff(self.levels)[0], 1e-3, 0)
+        )
+
+    @cached_property
+    def names(self) -> list[str]:
+        return told_apart(self.levels)
+
     def totals(self, masses: Array) -> Array:
         """The marginal of a measure that has these masses."""
         return np.bincount(self.places, masses, len(self.levels))
@@ -46,6 +59,8 @@ class Side:
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
+    """Two numbers are x and y. Any other pair, or one with marginals, is a row and a column."""
+
     first: Side
     second: Side
 
@@ -66,6 +81,26 @@ class Pairs:
         names = [each if isinstance(each, str) else "" for each in columns]
         supports = _indicated(problem)
         return cls(*(_side(name, part, supports) for name, part in zip(names, parts, strict=True)))
+
+    @cached_property
+    def is_table(self) -> bool:
+        return bool(self.marginals) or not (self.first.is_numeric and self.second.is_numeric)
+
+    @property
+    def down(self) -> Side:
+        return self.first if self.is_table else self.second
+
+    @property
+    def across(self) -> Side:
+        return self.second if self.is_table else self.first
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.down.levels), len(self.across.levels)
+
+    def row_y(self, levels: np.ndarray) -> np.ndarray:
+        """A table's first row is at the top."""
+        return self.shape[0] - 1 - levels if self.is_table else levels
 
     @property
     def marginals(self) -> set[int]:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from html import escape
+from numbers import Integral
+from pathlib import Path
 
 import ipywidgets as widgets
 from numpy.typing import ArrayLike
@@ -29,7 +32,7 @@ from ..measures.problems.feasibility import breaches
 from ..measures.problems.problem import Problem
 from ..measures.solver.start import nearest_feasible
 from ..measures.theory.measure import Measure
-from ..plots.files import STILL_FORMATS, frames, gif
+from ..plots.files import STILL_FORMATS, as_path, frames, gif, still
 from ..runs.film import METHOD_NAMES, NO_NEW_ATOMS, Film, rough_optimum
 from ..runs.own_film import OWN, film_of, name_of
 from ..runs.race import Race
@@ -175,8 +178,8 @@ class DescentDashboard(Dashboard):
         )
         self._starts = menu("Start", STARTS, "The starting design")
         self._start_is_chosen = False
-        self._grids = menu("Grid", GRIDS.keys(), "Where the descent may put mass")
-        meaning = "The most that one step may move, as a percentage of the total mass"
+        self._grids = menu("Grid", GRIDS.keys(), "Where the descent may put atoms")
+        meaning = "The most that one step may move, as a percentage of the total"
         self._size = NumberSlider(
             "Step size %", meaning, geometric_stops(1, 100), float(f"{100 * share:.12g}")
         )
@@ -208,6 +211,36 @@ class DescentDashboard(Dashboard):
             if self._refusal or self._closed or descent is None:
                 return self._measure
             return descent.measure_in(self._stage.index)
+
+    def save(self, path: str | os.PathLike[str], *, step: int | None = None) -> Path:
+        """Write the figure, or the whole film, to a file, in place of any of that name.
+
+        Parameters
+        ----------
+        path : str or path
+            Its ending chooses the format: .png, .svg or .pdf for a figure, and for the film .gif,
+            or .html for a page that needs nothing else.
+        step : int, optional
+            The scene to save: the one that so many presses of Step lead to from the start, which
+            is 0. A negative one counts from the end. By default it is the scene on show.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
+        if step is None:
+            return super().save(path)
+        if isinstance(step, bool) or not isinstance(step, Integral):
+            raise TypeError(f"step must be a whole number, such as 0 or -1, not {step!r}.")
+        path = as_path(path, self._formats)
+        if (ending := path.suffix.lower()) not in STILL_FORMATS:
+            raise ValueError(f"A {ending} file holds every step. Leave step out, or save a .svg.")
+        film = self._whole_animation()
+        if not -film.last - 1 <= step <= film.last:
+            raise ValueError(f"step is {step}, but this film has the steps 0 to {film.last}.")
+        path.write_bytes(still(self._as_switched(film.scenes[step]), ending))
+        return path
 
     def __repr__(self) -> str:
         if self._stage.touring and not self._refusal:

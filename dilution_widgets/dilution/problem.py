@@ -17,10 +17,11 @@ from ..measures.numerics import Array
 from ..measures.problems.arguments import as_constraints, named
 from ..measures.problems.feasibility import InfeasibleError
 from ..measures.problems.jumps import surveyed
-from ..measures.problems.problem import Problem, Words
+from ..measures.problems.problem import Problem
 from ..measures.theory.functional import AtMost, Constraint, Functional
 from ..measures.theory.measure import Measure, as_measure
 from ..measures.values import cached_property
+from ..measures.words.names import Words
 from ..measures.words.tables import Table, exact, figure, percent
 from .costs import Spoilt, SterileChance
 from .criteria import CRITERIA, Criterion

@@ -52,8 +52,9 @@ def test_a_short_list_has_g_and_the_line_over_each_name(drive):
         x: words
         for m in d.scene.panel("names").marks
         for x, words in zip(m.x, m.words, strict=True)
+        if words
     }
-    assert [names[x].replace("\u00a0", " ") for x in range(5)] == problems.BETS
+    assert [names[x] for x in range(5)] == problems.BETS
     d.go(1)
     assert "from Denman, where g is lowest, to Arkle" in d.verdict
     d.go(-1)
@@ -95,7 +96,9 @@ def test_two_factors_are_x_and_y_and_the_discs_end_where_the_plane_touches(drive
     assert_shades_are(d.scene, (6 - np.sum(rows @ inverse * rows, axis=1)).reshape(5, 7)[::-1])
     discs, panel = mark(d.scene, "map", "atoms"), d.scene.panel("map")
     assert (set(discs.x), set(discs.y)) == ({0, 3, 6}, {0, 2, 4})
-    assert (panel.x.label, dict(panel.x.ticks)[0], dict(panel.y.ticks)[4]) == ("heat", "−1", "1")
+    words = {each.key: each.words for each in panel.marks}
+    assert (words["name of x"], words["names 0"][0]) == (("heat",), "−1")
+    assert words["row names 0"] == ("−1", "−0.5", "0", "0.5", "1")
 
 
 def test_a_long_list_shows_the_whole_range_of_each_run_and_all_the_mass(drive):

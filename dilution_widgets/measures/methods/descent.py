@@ -68,7 +68,7 @@ class Step(Result):
         columns = points, on_points(self.measure, points), on_points(self.move, points)
         problem, rows = self.certificate.problem, zip(*columns, strict=True)
         return Table(
-            f"Step {self.number}: value {self.value:.7g}",
+            f"Step {self.number}: {problem.words.value} {self.value:.7g}",
             (problem.words.point, problem.words.mass, "change"),
             abridged([(problem.point_words(x, precise), *map(precise, rest)) for x, *rest in rows]),
             (self.certificate.message,),

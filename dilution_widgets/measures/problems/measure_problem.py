@@ -1,7 +1,7 @@
 """A user's own problem, and the checks of its arguments."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,11 @@ from ..domains.searched import SearchedDomain
 from ..inputs import checks
 from ..theory.functional import Constraint, Functional
 from ..values import cached_property
+from ..words.names import Words, as_names
 from .arguments import as_constraints, named
 from .by_label import on_domain
 from .jumps import surveyed
-from .problem import Problem, Words
+from .problem import Problem
 from .truncation import Survey
 
 DECADES = 1000
@@ -46,6 +47,9 @@ class MeasureProblem(Problem):
     landmarks : list of float, optional
         Points that the scan and the default grid must include. Give the ends of any step, and a
         point of any other feature, that is narrower than a thousandth of the domain.
+    names : dict, optional
+        Your own words for every table and figure, each a singular noun in plain text:
+        `{"x": "share price", "mass": "probability", "value": "the call's price"}`, or some of them.
 
     Examples
     --------
@@ -65,16 +69,19 @@ class MeasureProblem(Problem):
     landmarks: Sequence[float] = ()
     minimize: bool = False
     convex: bool = False
+    names: Mapping[str, str] | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         checks.functional("objective", self.objective)
         stated = as_constraints(self.constraints)
         if isinstance(given := self.domain, FiniteSet):
             require_size(len(given), len(stated))
-            checks.store(self, ends=(0.0, len(given) - 1.0), words=Words("label"))
+            checks.store(self, ends=(0.0, len(given) - 1.0))
         else:
             ends = _as_ends(given)
             checks.store(self, domain=ends, ends=ends)
+        usual, names = Words("label" if isinstance(given, FiniteSet) else "x"), as_names(self.names)
+        checks.store(self, names=names or None, words=usual.renamed(names))
         for name in ("concave", "convex", "minimize"):
             if not isinstance(flag := getattr(self, name), bool | np.bool_):
                 raise TypeError(f"{name} must be True or False, not {flag!r}.")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ from ..theory.functional import Constraint, Functional, absolute_integral
 from ..theory.measure import Measure, as_measure, blend, equal_masses
 from ..theory.problem import StandardForm
 from ..values import cached_property
+from ..words.names import Words
 from ..words.tables import Table, exact
 from .linear import LinearPart
 
@@ -41,15 +42,6 @@ SINGLE_ATOMS = 500
 """Points to try one at a time, in search of a part of the domain where f is finite."""
 MASSES = np.logspace(-30, 30, 121)
 """Total masses to try, for the scale of a problem whose mass is free."""
-
-
-@dataclass(frozen=True)
-class Words:
-    """What a problem calls things, in tables, verdicts and figures."""
-
-    point: str = "x"
-    mass: str = "mass"
-    total: str = "total mass"
 
 
 class Problem(StandardForm):
@@ -415,5 +407,8 @@ class Problem(StandardForm):
         shown = printed()
         masses = map(exact, shown.masses)
         rows = tuple(zip(map(self.point_words, shown.points), masses, strict=True))
-        total = f"Total mass {measure.total_mass:.7g}." if rows else "This is the zero measure."
-        return Table("", (self.words.point, "mass"), rows, (total,) if self.is_free else ())
+        total = f"Total {self.words.mass} {measure.total_mass:.7g}."
+        total = total if rows else "This is the zero measure."
+        return Table(
+            "", (self.words.point, self.words.mass), rows, (total,) if self.is_free else ()
+        )

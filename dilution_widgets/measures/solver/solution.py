@@ -75,7 +75,8 @@ class Solution(Result):
             table = problem.tabulate_in_ul(self.measure, printed, volume_ul)
         else:
             raise ValueError("volume_ul is for a DilutionProblem. Leave it out here.")
-        return replace(table, title=self.message, notes=(f"Value {self.value:.7g}.", *table.notes))
+        value = problem.words.value_is(f"{self.value:.7g}")
+        return replace(table, title=self.message, notes=(f"{value}.", *table.notes))
 
     def _is_as_good(self, typed: Measure) -> bool:
         """Whether a rounded copy keeps any merit that the problem's objective does not measure."""

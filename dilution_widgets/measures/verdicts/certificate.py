@@ -157,7 +157,7 @@ class Certificate(Result):
         if details.obstacle:
             return Reason.NO_LINE.says(obstacle=details.obstacle)
         most = details.mass_bound
-        bound = Reason.MASS_BOUND.says(mass=most) if most < np.inf else ""
+        bound = Reason.MASS_BOUND.says(most=most, **sense(self.problem)) if most < np.inf else ""
         if not self.optimal:
             remark = bound or (self.problem.remark(self.measure) if gap > 1 else "")
             return Reason.GAP.says(gap=percent(gap), remark=remark)
@@ -183,7 +183,7 @@ class Certificate(Result):
         if self.optimal:
             notes = [f"Relative gap at most {details.tolerance:g}."]
         if not (X := details.X).is_bounded:
-            notes.append(Reason.HORIZON.says(low=X.scan[0], high=X.scan[-1]))
+            notes.append(Reason.HORIZON.says(low=X.scan[0], high=X.scan[-1], **sense(problem)))
         cells = tuple(
             (name, figure(level), bound, _price(price))
             for (name, level, bound), price in zip(rows, prices, strict=True)
@@ -192,10 +192,13 @@ class Certificate(Result):
 
 
 def sense(problem: Problem) -> dict[str, str]:
-    """The words that differ between a maximum and a minimum."""
+    """The words that differ between a maximum and a minimum, and the problem's own names."""
+    words = problem.words
+    names = {"point": words.point, "mass": words.mass, "total": words.total}
+    names |= {"value": words.value_or("the value"), "Value": words.value_or("The value")}
     if problem.sign > 0:
-        return {"best": "maximum", "shape": "concave", "side": "above"}
-    return {"best": "minimum", "shape": "convex", "side": "below"}
+        return names | {"best": "maximum", "shape": "concave", "side": "above"}
+    return names | {"best": "minimum", "shape": "convex", "side": "below"}
 
 
 def _price(price: float) -> str:

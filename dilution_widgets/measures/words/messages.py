@@ -17,8 +17,8 @@ class Reason(Enum):
     NO_LINE = "Not optimal: {obstacle}."
     DOUBTED = "Not certified. {doubt}"
     GAP = "Not optimal: the relative gap is {gap}. {remark}"
-    MASS_BOUND = "The gap is for measures of total mass up to {mass:.4g}."
-    HORIZON = "The line was checked from x = {low:.2g} to {high:.2g}."
+    MASS_BOUND = "The gap is for measures of {total} up to {most:.4g}."
+    HORIZON = "The line was checked from {point} = {low:.2g} to {high:.2g}."
     NARROW_STEP = (
         "But g or a constraint jumps, and a very narrow step could hide from the scan: to rule "
         "that out, give the jumps as landmarks."
@@ -62,11 +62,11 @@ class Reason(Enum):
         "regressors, centre x, as in (x - 2000)**3."
     )
     FAR_AWAY = (
-        "The gap is small, but the value still improves as mass escapes to infinity, so there is "
+        "The gap is small, but {value} still improves as {mass} escapes to infinity, so there is "
         "probably no {best}."
     )
     MORE_MASS = (
-        "The gap is small, but the value still improves as the total mass grows, so there is "
+        "The gap is small, but {value} still improves as the {total} grows, so there is "
         "probably no {best}."
     )
     UNRESOLVED = (
@@ -123,20 +123,20 @@ class Reason(Enum):
 
     # Why the solver stops.
     ESCAPES = (
-        "No {best} was found: mass escapes to infinity. The value approaches a limit that no "
+        "No {best} was found: {mass} escapes to infinity. {Value} approaches a limit that no "
         "measure attains. Bound the domain, or a higher moment."
     )
     GROWS = (
-        "No {best} was found: the total mass escapes to infinity. The value approaches a limit "
-        "that no measure attains. Bound the mass, or give it a cost."
+        "No {best} was found: the {total} escapes to infinity. {Value} approaches a limit "
+        "that no measure attains. Bound the {mass}, or give it a cost."
     )
     UNBOUNDED = (
-        "No {best} was found: the value is unbounded. It improves without slowing for as far as "
+        "No {best} was found: {value} is unbounded. It improves without slowing for as far as "
         "floating point can follow it. Add a constraint, or bound the {what}."
     )
     RAY = (
-        "No {best} was found: the value is unbounded. Mass can be added without end that improves "
-        "it and breaks no constraint. Add a constraint, or bound the mass."
+        "No {best} was found: {value} is unbounded. It improves without end as {mass} is added, "
+        "and no constraint breaks. Add a constraint, or bound the {mass}."
     )
     STILL_GAINING = (
         "No {best} was found: the search went as far as {reach}, and was still gaining. There may "

@@ -128,7 +128,8 @@ def _rules(race: Race) -> str:
     """What the loss is, where the methods start, and why any is missing or has failed."""
     is_proved = race.solved.optimal and race.solved.details.sufficient
     best = "the optimum" if is_proved else "the best value found"
-    words = [f"The loss is how far the objective is from {best}. The solver helps nobody."]
+    objective = subject_of(race.solved.problem).objective
+    words = [f"The loss is how far {objective} is from {best}. The solver helps nobody."]
     starts = {method: film.frames[0].measure for method, film in race.films.items()}
     usual = starts.get("steepest", starts[race.chosen])
     if spread := [m for m in NO_NEW_ATOMS if starts.get(m, usual) != usual]:

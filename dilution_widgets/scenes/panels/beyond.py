@@ -10,6 +10,7 @@ from ...measures.words.numbers import percentage, shortened
 from ..primitives.marks import Mark, text
 from ..primitives.scales import Scale
 from ..text.labels import LINE
+from ..text.subject import subject_of
 from ..text.wording import amount, place_words
 
 _LIGHT = 1e-4
@@ -29,8 +30,10 @@ def beyond_marks(problem: Problem, measure: Measure, window: Scale) -> list[Mark
         strays = len(problem.outside(measure.points[gone]))
         if not (load or strays or mass > _LIGHT * problem.mass_of(measure)):
             continue
+        name = problem.words.mass
+        how_much = amount(problem, mass).replace(name, shortened(name, 14))
         place = f"at {place_words(problem, measure.points[gone][0])}"
-        first = f"{amount(problem, mass)} {place if gone.sum() == 1 else 'beyond the axis'}"
+        first = f"{how_much} {place if gone.sum() == 1 else 'beyond the axis'}"
         lines = [f"{first} →" if side == "right" else f"← {first}", *filter(None, [load])]
         role = "fault" if load or strays else "faint"
         x, anchor = (0.99, "end") if side == "right" else (0.02, "start")
@@ -49,7 +52,7 @@ def _load(problem: Problem, measure: Measure, gone: np.ndarray) -> str:
         return ""
     named = [(limit.name, h) for limit, h in zip(problem.limits, problem.hs, strict=True)]
     most, words = _CARRIES + 2 * measure.masses[gone].sum() / measure.total_mass, ""
-    for name, functional in [*named, ("the objective", problem.f)]:
+    for name, functional in [*named, (subject_of(problem).objective, problem.f)]:
         if functional.curvature == 0:
             with np.errstate(all="ignore"):
                 parts = measure.masses * np.abs(functional.gradient(measure.points, measure))

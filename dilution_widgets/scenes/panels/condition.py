@@ -11,11 +11,11 @@ from ...measures.numerics import Array
 from ...measures.problems.problem import Problem
 from ...measures.verdicts.certificate import Certificate
 from ...measures.words.numbers import power_of_ten
-from ..primitives.legend import Entry, named
+from ..primitives.legend import Entry
 from ..primitives.marks import Mark, band, bars, curve, dots, level
 from ..primitives.scales import Scale, settled
 from ..primitives.scene import Panel
-from ..text.labels import cut_to, wrapped
+from ..text.labels import cut_to, named, wrapped
 from ..text.notation import gradient_axes
 from ..text.subject import subject_of
 from ..text.wording import depth_words, line_formula, line_word

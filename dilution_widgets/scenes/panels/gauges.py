@@ -1,24 +1,31 @@
 """A gauge for each limit: how much of it a design uses."""
 
+from collections.abc import Iterable
+
 from ...measures.verdicts.certificate import Certificate
-from ...measures.words.numbers import number, shortened, told_apart
+from ...measures.words.numbers import number, told_apart
 from ..primitives.marks import bars, text
 from ..primitives.scene import Panel
+from ..text.labels import abbreviation, width_of
+from ..text.numerals import spoken
 from ..text.wording import is_broken
 
 _LETTERS, _FIGURES = 32, 22
 """The characters that a gauge's words have room for, and the most that its figures may take."""
+_WIDTH = 205
+"""The pixels that so many characters take."""
 
 
 def _reading(certificate: Certificate, index: int) -> tuple[str, float, bool]:
     """A gauge's words, the share of it that is filled, and whether its limit is broken."""
-    limit, reached = certificate.problem.limits[index], float(certificate.levels[index])
+    limits = certificate.problem.limits
+    limit, reached = limits[index], float(certificate.levels[index])
     broken = is_broken(certificate, index)
     if not broken and abs(reached - limit.bound) <= 1e-6 * (abs(limit.bound) or 1e-4):
         reached = limit.bound
     shown, bound = told_apart(reached, limit.bound)
     if reached == limit.bound:
-        shown = bound = number(limit.bound, 6)
+        shown = bound = spoken(limit.bound, 6)
     if limit.is_equality:
         figures, share = f"{shown}, not {bound}" if broken else f"= {bound}", 1.0
     elif limit.sign < 0:
@@ -32,14 +39,16 @@ def _reading(certificate: Certificate, index: int) -> tuple[str, float, bool]:
         figures = (
             f"{distance} {'off' if broken else 'spare'}" if distance != "0" else "at its limit"
         )
-    name = shortened(limit.name.removeprefix("chance of "), _LETTERS - 2 - len(figures))
+    names = [" ".join(each.name.removeprefix("chance of ").split()) for each in limits]
+    if len(name := names[index]) > _LETTERS - 2 - len(figures):
+        name = abbreviation(name, names, _WIDTH - width_of(f": {figures}"))
     return f"{name}{'' if figures[0] == '=' else ':'} {figures}", share, broken
 
 
-def gauges(certificate: Certificate) -> list[Panel]:
-    """A broken limit's is red."""
+def gauges(certificate: Certificate, indices: Iterable[int] | None = None) -> list[Panel]:
+    """For the limits with these indices, or for all. A broken limit's is red."""
     panels = []
-    for index in range(len(certificate.problem.limits)):
+    for index in range(len(certificate.problem.limits)) if indices is None else indices:
         words, share, broken = _reading(certificate, index)
         marks = (
             text("words", "fault" if broken else "ink", 0, 0.3, words, 12, shift=(0, -12)),

@@ -10,6 +10,7 @@ from ...measures.numerics.tolerances import TOLERANCE
 from ..primitives.marks import Mark, curve, dots, level, title
 from ..primitives.scales import Scale, holding
 from ..primitives.scene import Move, Panel
+from ..text.labels import cut_to
 
 GAPS = Scale(2e-6, 2e3, "log").marked(
     "", ((1e-4, "0.0001%"), (1e-2, "0.01%"), (1.0, "1%"), (100.0, "100%"))
@@ -82,13 +83,13 @@ def without_future(chart: Panel) -> Panel:
     return replace(chart, marks=tuple(m for m in chart.marks if m.key not in ("whole", "stops")))
 
 
-def value_chart(values: Sequence[float], best: float) -> Panel:
+def value_chart(values: Sequence[float], best: float, name: str = "value") -> Panel:
     """The value after each move, and the best so far. A move that was not feasible is a NaN."""
     x, y = np.arange(len(values), dtype=float), np.array(values)
     marks = (
-        title("your values"),
+        title("your values" if name == "value" else cut_to(name, 220)),
         level("best", "met", best, 1.3, dash=(2, 3)),
-        dots("stops", "pale", x, y, 2.2, name="value"),
+        dots("stops", "pale", x, y, 2.2, name=name),
         *trace("so far", "ink", x, y, grows=False)[0],
     )
     heights = holding(np.append(y, best), margin=0.15)

@@ -8,6 +8,7 @@ from ...measures.numerics import Array
 from ...measures.problems.problem import Problem
 from ...measures.theory.measure import Measure
 from ..primitives.scales import Scale
+from ..text.labels import cut_to
 from ..text.subject import subject_of
 
 _MARGIN = 0.02
@@ -17,6 +18,8 @@ _CROWD, _TAIL = 20, 0.015
 """Of so many atoms, this share of the mass at each end may be left out."""
 _ZOOM_OUT = 10
 """An infinite domain can be zoomed out by this many widths of its core."""
+_LONGEST_NAME = 270
+"""The pixels along the axis on a phone."""
 _SAMPLES = 200
 _MOST_REFINED = 10
 """Only so many of the marked points get extra samples around them."""
@@ -67,6 +70,7 @@ def samples(problem: Problem, window: Scale, marked: Array) -> Array:
 
 def axis_words(word: str, window: Scale, sloped: bool = False) -> str:
     """The axis's label. It warns if a straight line that slopes will look curved."""
+    word = cut_to(word, _LONGEST_NAME)
     if window.kind == "linear":
         return word
     scale = "log scale" if window.kind == "log" else f"magnified near {window.origin:g}"

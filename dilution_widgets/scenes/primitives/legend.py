@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ...measures.words.numbers import shortened
 from .layout import Layout, cell, row, space
 from .marks import Mark, bars, dots, text
 from .scales import Scale
@@ -11,12 +10,7 @@ from .scene import Panel
 
 Entry = tuple[str, str, str, dict[str, Any]]
 """The words, the sample's shape ("stroke", "dot", "cross", "bar" or none), its role and look."""
-KEY_WIDTH, _ROW, _LETTERS = 236, 17, 32
-
-
-def named(words: str, name: str) -> str:
-    """An entry's words, with as much of a user's name in place of {} as there is room for."""
-    return words.format(shortened(name, _LETTERS - len(words) + 2))
+KEY_WIDTH, _ROW = 236, 17
 
 
 def legend(entries: Sequence[Entry], columns: int = 1) -> Panel:

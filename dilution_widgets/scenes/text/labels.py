@@ -22,9 +22,12 @@ _EMS = {
 }
 _USUAL_EM, _BOLDER = 0.64, 1.1
 """Letters' widths as shares of their size, in DejaVu Sans. No common system font is wider."""
+_KEY_WORDS = 200
+"""The pixels that a key has for the words of an entry."""
 _MOST_COMPARED = 2000
 """To write out the labels of a larger set would hold up its first picture."""
 _NAMES: WeakKeyDictionary[FiniteSet, list[str]] = WeakKeyDictionary()
+_BREAKS = frozenset(" _/-")
 _WORD = re.compile(r"[^ …_/-]*[ …_/-]?")
 """A line may be broken after each match."""
 
@@ -108,9 +111,9 @@ def abbreviated(names: Sequence[str], width: float, lines: int = 1) -> list[str]
     """The names, cut where they do not fit. What sets each apart from the others is kept.
 
     >>> abbreviated(["Distribution centre North", "Distribution centre South", "Port"], 90)
-    ['Distrib…North', 'Distrib…South', 'Port']
+    ['Distrib…North', 'Distri…South', 'Port']
     """
-    short = [_abbreviated(name, names, width, lines) for name in names]
+    short = [abbreviation(name, names, width, lines) for name in names]
     counts = Counter(short)
     return [
         name if counts[name] == 1 else cut_to(f"#{place} {name}", max(width, 40), lines)
@@ -124,12 +127,15 @@ def _shared(one: str, other: str) -> int:
     return next(differences, min(len(one), len(other)))
 
 
-def _abbreviated(name: str, names: Sequence[str], width: float, lines: int) -> str:
+def abbreviation(name: str, names: Sequence[str], width: float, lines: int = 1) -> str:
+    """Its beginning; or its beginning and the word that sets it apart from the other names."""
     head = cut_to(name, width, lines)
     if head == name:
         return name
     shared = max((_shared(name, each) for each in names if each != name), default=0)
-    start = max(name.rfind(space, 0, shared) for space in " _/-") + 1
+    if name[shared : shared + 1] in _BREAKS:
+        shared += 1
+    start = max(name.rfind(each, 0, shared) for each in _BREAKS) + 1
     telling = _WORD.findall(name[start:])[0].rstrip()  # the word in which it first differs
     if len(head) > (start + len(telling) if start else shared + 1):
         return head
@@ -141,3 +147,8 @@ def _abbreviated(name: str, names: Sequence[str], width: float, lines: int) -> s
         f"{name[:count].rstrip()}…{telling}" for count in range(min(start or shared, 40), -1, -1)
     )
     return next((each for each in joins if fits(each, width, lines)), telling[:3])
+
+
+def named(entry: str, name: str) -> str:
+    """An entry of a key, with as much of a user's name in place of {} as there is room for."""
+    return entry.format(cut_to(name, _KEY_WORDS - width_of(entry.format(""))))

@@ -1,4 +1,4 @@
-"""The numbers of a table: in full if they are short decimals, and otherwise to four digits."""
+"""Numbers that a reader may add up: in full if they are short decimals, and otherwise rounded."""
 
 from collections.abc import Callable
 from functools import partial
@@ -52,6 +52,17 @@ def in_full(value: float) -> str:
     if 1e4 <= abs(value) < 1e12:
         return f"{value:,.12g}".replace("-", "−")
     return number(value, 12)
+
+
+def spoken(value: float, digits: int = 3) -> str:
+    """One number in a sentence: in full if it is a short decimal, or has many digits anyway.
+
+    >>> spoken(112.5), spoken(1 / 3), spoken(1875000.4), spoken(2e-6)
+    ('112.5', '0.333', '1,875,000', '2·10⁻⁶')
+    """
+    if f"{value:.6g}" == f"{value:.11g}" and 1e-3 <= abs(value) < 1e12:
+        return in_full(float(f"{value:.6g}"))
+    return in_full(round(value)) if 1e4 <= abs(value) < 1e12 else number(value, digits)
 
 
 def _briefly(value: float, digits: int) -> str:

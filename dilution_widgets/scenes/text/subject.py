@@ -15,7 +15,7 @@ from ...measures.words.numbers import number
 from ..primitives.scales import Scale
 from ..primitives.scene import Cells, Reading
 from .labels import label_name
-from .numerals import tidied
+from .numerals import spoken, tidied
 
 _CROWDED = 0.01
 """Two atoms closer than this share of the axis cannot be told apart."""
@@ -42,7 +42,6 @@ class Subject:
     point_label: ClassVar[str] = "Position"
     mass_stops: ClassVar[int] = 100
     """How finely a slider sets an atom's mass."""
-    point_word: ClassVar[str] = "x"
     small_axis_note: ClassVar[str] = ""
 
     @property
@@ -58,6 +57,10 @@ class Subject:
     def mass(self) -> str:
         """What mass is called within a sentence."""
         return self.problem.words.mass
+
+    @property
+    def objective(self) -> str:
+        return self.problem.words.value_or("the objective")
 
     def amount(self, figure: str) -> str:
         return f"{self.mass} {figure}"
@@ -94,14 +97,17 @@ class Subject:
 
     def question(self) -> str:
         problem = self.problem
-        aim = f"to make the objective {'largest' if problem.sign > 0 else 'smallest'}?"
+        best = "largest" if problem.sign > 0 else "smallest"
+        aim = f"to make {self.objective} {best}?"
         if problem.is_free:
-            return f"How much mass should go where, {aim}"
+            return f"How much {self.mass} should go where, {aim}"
+        if self.mass != "mass":
+            return f"Where should the {self.mass} go ({spoken(problem.mass, 6)} in all), {aim}"
         return f"Where should a mass of {number(problem.mass, 6)} go, {aim}"
 
     def meaning_of_g(self) -> str:
         worth = "is worth" if self.problem.sign > 0 else "costs"
-        return f"what more mass {worth} at each {self.point_word}"
+        return f"what more {self.mass} {worth} at each {self.problem.words.point}"
 
     def warning(self, measure: Measure) -> str:
         return ""
@@ -173,7 +179,6 @@ class Assay(Subject):
 class Labelled(Subject):
     """A problem on a `FiniteSet`. Its own figures are in the folder `labelled`."""
 
-    point_word = "label"
     small_axis_note = "The small panels have the labels by position, from #0."
 
     def place(self, point: float) -> str:
@@ -185,7 +190,7 @@ class Labelled(Subject):
         return f"{count} labels"  # nothing lies between two of them
 
     def summed_up(self, measure: Measure) -> str:
-        mass, point = number(measure.masses.max()), measure.points[measure.masses.argmax()]
+        mass, point = spoken(measure.masses.max()), measure.points[measure.masses.argmax()]
         heaviest = f"{self.amount(mass)} at {self.place(point)}"
         return f"{len(measure.points)} atoms, the heaviest of {heaviest}"
 

@@ -12,9 +12,10 @@ from ...measures.problems.problem import Problem
 from ...measures.theory.measure import Measure
 from ...measures.verdicts.certificate import Certificate, sense, shown_multipliers
 from ...measures.verdicts.printing import as_printed
-from ...measures.words.numbers import multiplier, number, percentage, told_apart
+from ...measures.words.numbers import multiplier, percentage, told_apart
 from ...measures.words.tables import exact, precise
 from ..primitives.scene import Checklist, Verdict
+from .numerals import spoken
 from .straightness import is_straight, limits_only_the_mean
 from .subject import LISTED, joined, subject_of
 
@@ -99,7 +100,9 @@ def slack_words(problem: Problem) -> str:
 
 
 def _sentence(words: str) -> str:
-    return words[:1].upper() + words[1:]
+    """With a capital, unless it begins with a symbol or a name such as pH."""
+    first = words.partition(" ")[0]
+    return words[:1].upper() + words[1:] if first.isascii() and first.islower() else words
 
 
 def is_broken(certificate: Certificate, index: int) -> bool:
@@ -138,7 +141,7 @@ def checklist(certificate: Certificate) -> Checklist:
     misses = np.abs(certificate.line(measure.points) - problem.gradient(measure.points, measure))
     touches = part(float(measure.masses @ misses), "Touches g at every atom")
     if touches[0] and details.relative(measure.total_mass * misses.max(initial=0)) > _VISIBLE:
-        touches = True, "Touches g, but for a trace of mass"
+        touches = True, f"Touches g, but for a trace of {subject_of(problem).mass}"
     where = " on the grid" if details.on_grid else ""
     above = part(details.breakthrough, f"{line.capitalize()} {side(problem)} g{where}")
     slack = part(float(details.unused.sum()), slack_words(problem))
@@ -161,7 +164,7 @@ def prices(certificate: Certificate, drawn: Collection[int] = ()) -> list[str]:
     pairs = zip(price_names(certificate.problem), values, strict=True)
     if certificate.problem.is_free:  # a free mass is no constraint, and has no price
         drawn = {0, *drawn}
-    return [f"{name} = {number(u)}" for k, (name, u) in enumerate(pairs) if k not in drawn]
+    return [f"{name} = {spoken(u)}" for k, (name, u) in enumerate(pairs) if k not in drawn]
 
 
 def price_words(prices: Sequence[str]) -> str:
@@ -187,14 +190,14 @@ def listed(
 
 
 def amount(problem: Problem, mass: float | str) -> str:
-    return subject_of(problem).amount(mass if isinstance(mass, str) else number(mass))
+    return subject_of(problem).amount(mass if isinstance(mass, str) else spoken(mass))
 
 
 def design_words(certificate: Certificate) -> str:
     """The design, in digits that keep it feasible and as good when they are typed back."""
     measure, problem = certificate.measure, certificate.problem
     if not len(measure.points):
-        return "no mass at all"
+        return f"no {subject_of(problem).mass} at all"
     rounding = _ROUNDING_SHARE * problem.mass_of(measure)
     tidied = Measure.unchecked(measure.points, measure.masses * (measure.masses > rounding))
     if (
@@ -224,7 +227,8 @@ def warning(problem: Problem, measure: Measure) -> str:
 def description(certificate: Certificate, has_line: bool = True) -> str:
     """The main figure, for a reader who cannot see it."""
     problem, line = certificate.problem, line_word(certificate)
-    words = f"The gradient function g against {problem.words.point}, and the design's masses."
+    masses = "masses" if (mass := subject_of(problem).mass) == "mass" else mass
+    words = f"The gradient function g against {problem.words.point}, and the design's {masses}."
     words += f" The atoms are at {listed(problem, certificate.measure.points, 'points')}."
     if not has_line:
         return words

@@ -24,6 +24,7 @@ _MOST_CHOICES = 5
 
 def descent(film: Film, charts: Charts) -> Iterator[Part]:
     problem, subject, last = film.problem, subject_of(film.problem), len(film.frames) - 1
+    mass = subject.mass
     group = "group of mice" if subject.assay else "atom"
     start, choices = charts.frame(0, has_line=False), _choices(film)
     yield from worth(
@@ -31,7 +32,7 @@ def descent(film: Film, charts: Charts) -> Iterator[Part]:
     )
 
     if choices:
-        some = "a few mice to where they are" if subject.assay else "some mass to where it is"
+        some = "a few mice to where they are" if subject.assay else f"some {mass} to where it is"
         words = (
             f"One step moves {some} {'worth more' if problem.sign > 0 else 'cheaper'}. "
             f"Which {group} will shrink the most? Pick one here, or in the picture."
@@ -53,17 +54,17 @@ def descent(film: Film, charts: Charts) -> Iterator[Part]:
 def _the_line(film: Film, charts: Charts, step: int) -> Iterator[Part]:
     """Where the limits have a price, she first looks for it by tilting the line."""
     problem, certificate = film.problem, film.judged(film.frames[step])
-    line, most = wording.line_word(problem), problem.sign > 0
+    line, most, mass = wording.line_word(problem), problem.sign > 0, subject_of(problem).mass
     words = f"A {line} comes {'down' if most else 'up'} until it meets g. "
     if problem.is_free and not problem.limits:
-        words = "With a free mass the line is level at 0, and g must not cross it. "
+        words = f"With a free {mass} the line is level at 0, and g must not cross it. "
     if has_resting_lines(certificate) and is_tilted(certificate):
         for part in _tilting(film, charts, step):
             words = f"Here is the {line} that gives the tightest bound. It is not level, because "
-            words += "mass in some places uses up more of what is limited. "
+            words += f"{mass} in some places uses up more of what is limited. "
             yield part
     words += (
-        f"Mass is {'worth no more' if most else 'no cheaper'} anywhere than the {line} says. "
+        f"Nowhere is {mass} {'worth more' if most else 'cheaper'} than the {line} says. "
         "A stalk shows how far an atom is from it, and so how much there may be to gain."
     )
     chapter = Chapter(f"The {line}", words, "Go on", (step, step))
@@ -92,9 +93,10 @@ def _tilting(film: Film, charts: Charts, step: int) -> Iterator[Part]:
             story = "No other tilt gives less."
             verdict = Verdict(f"{verdict.headline}: the lowest bound", story=story, tone="met")
         scenes.append(tilted_scene(base, each, x, ring, scale, verdict))
+    mass = subject_of(problem).mass
     order = "" if certificate.details.sufficient else ", to first order"
     words = (
-        f"This {line} stays {wording.side(problem)} g, so counting mass at its height can only "
+        f"This {line} stays {wording.side(problem)} g, so counting {mass} at its height can only "
         "flatter a plan. It is made from the constraints, so they cap that count for every plan at "
         f"once. That bounds what is left to gain{order}. Take the ring and tilt the {line}, or use "
         "the slider. How low can you get the bound?"
@@ -109,7 +111,7 @@ def playing(film: Film, charts: Charts, step: int) -> Part:
     if (shown_multipliers(film.frames[-1].certificate)[1:][~problem.equalities] != 0).any():
         only_tube = is_assay and len(problem.limits) == 1
         spent = " and the tube is used up," if only_tube else " and no priced limit is slack,"
-    moving = "mice move" if is_assay else "mass moves"
+    moving = "mice move" if is_assay else f"{subject_of(problem).mass} moves"
     words = (
         f"Press Play, and watch the stalks shrink as {moving}. "
         f"When the {line} touches g at every black dot,{spent} no move can gain any more. "

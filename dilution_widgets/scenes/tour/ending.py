@@ -8,6 +8,7 @@ from ...runs.film import Film
 from ..panels.dishes import Cage
 from ..primitives.scene import Chapter, Verdict
 from ..text import wording
+from ..text.subject import subject_of
 from .figures import Charts, drawing
 from .parts import Part, gain, largest_dose, unused_share, verdict_on, whole_mice
 
@@ -17,7 +18,8 @@ _LISTED = 4
 
 def _rise(film: Film) -> str:
     first, last = (film.problem.value(film.frames[each].measure) for each in (0, -1))
-    return "The objective was {} at the start, and is now {}.".format(*told_apart(first, last))
+    was, now = told_apart(first, last)
+    return f"At the start {subject_of(film.problem).objective} was {was}, and it is now {now}."
 
 
 def _ending(film: Film) -> Verdict:

@@ -9,7 +9,7 @@ from ...dilution.problem import DilutionProblem
 from ...editing.bounds import is_tilted
 from ...measures.numerics import Array
 from ...measures.theory.measure import Measure
-from ...measures.words.numbers import percentage
+from ...measures.words.numbers import percentage, shortened
 from ...runs.film import Film
 from ..panels.condition import (
     DASHES,
@@ -144,8 +144,9 @@ class Charts:
     def _gradient(self, index: int, has_line: bool) -> Panel:
         curves, scale, close = self._curves[index], self._heights[index], self._close_up
         certificate, subject = curves.certificate, subject_of(self._film.problem)
-        label = "worth of one more mouse" if subject.assay else "worth of more mass"
-        label = label if certificate.problem.sign > 0 else "cost of more mass"
+        mass = shortened(subject.mass, 14)
+        label = "worth of one more mouse" if subject.assay else f"worth of more {mass}"
+        label = label if certificate.problem.sign > 0 else f"cost of more {mass}"
         points = self.points if self.points and (self.points.is_exact or not index) else None
         label = "points for a mouse" if points else label
         if index > 1 and close and close.holds(curves.at_atoms(curves.g)).all():

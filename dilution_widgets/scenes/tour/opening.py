@@ -89,8 +89,10 @@ def experiment(problem: DilutionProblem, film: Film, charts: Charts) -> Iterator
 
 
 def first_measure(film: Film, charts: Charts) -> Iterator[Part]:
+    question, mass = subject_of(film.problem).question(), subject_of(film.problem).mass
     words = (
-        f"{subject_of(film.problem).question()} Here is a first try. Each bar is an atom: so much "
-        "mass at one point. To improve on it, mass must move. But which, and where to?"
+        f"{question} Here is a first try. Each bar is an atom: so much {mass} at one point. "
+        f"To improve on it, {mass} must move. But which, and where to?"
     )
-    yield Chapter("A measure as bars", words, "What is mass worth?", (0,)), [charts.bars(words)], []
+    chapter = Chapter("A measure as bars", words, f"What is {mass} worth?", (0,))
+    yield chapter, [charts.bars(words)], []

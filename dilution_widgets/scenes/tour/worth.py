@@ -23,7 +23,7 @@ _INFORMATION = (
 def worth(film: Film, charts: Charts, action: str) -> Iterator[Part]:
     """`action` is what the button after them says."""
     subject, points = subject_of(film.problem), charts.points
-    title = subject.meaning_of_g().partition(" at each")[0].capitalize()
+    title = "W" + subject.meaning_of_g().partition(" at each")[0].removeprefix("w")
     group = "group of mice" if subject.assay else "atom"
     scenes, seconds = [charts.bars(""), charts.before_g()], [0.7, 1.1]
     words = f"The blue curve is called g. It shows {subject.meaning_of_g()}. "

@@ -106,7 +106,7 @@ class LabelFigure(Figure):
     def condition(self, heights: Heights, panels: Panels, met: bool) -> Condition:
         certificate = heights.certificate
         others = [k for k in range(len(self.problem.limits)) if k + 1 not in self.prices_on_show]
-        meters = [gauges(certificate)[k] for k in others] if len(others) <= _MOST_LIMITS else []
+        meters = gauges(certificate, others) if len(others) <= _MOST_LIMITS else []
         room = Room(self.layouts(), self.own_key())
 
         def described(verdict: Verdict) -> tuple[Verdict, str]:

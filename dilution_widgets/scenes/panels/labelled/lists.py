@@ -11,12 +11,12 @@ from ....measures.numerics import Array
 from ....measures.problems.problem import Problem
 from ....measures.theory.measure import Measure
 from ...primitives.layout import Layout, cell, column
-from ...primitives.legend import Entry, named
+from ...primitives.legend import Entry
 from ...primitives.marks import Mark, bars, dots, level, upright
 from ...primitives.scales import Scale, holding, settled
 from ...primitives.scene import Cells, Handle, Move, Panel, Reading
 from ...text import wording
-from ...text.labels import LINE, cut_to, told_apart
+from ...text.labels import LINE, cut_to, named, told_apart
 from ...text.notation import gradient_axes
 from ...text.numerals import tidied
 from ...text.subject import subject_of
@@ -187,7 +187,7 @@ class LongList(_List):
     def _runs(self) -> Reading:
         """The label of each stroke, or the first and the last of its run."""
         place, count = subject_of(self.problem).place, len(self.problem.domain)
-        ends = zip(self._starts, np.minimum(self._starts + self._run, count) - 1, strict=True)
+        ends = ((k, min(k + self._run, count) - 1) for k in range(0, count, self._run))
         names = (place(a) if a == b else f"{place(a)} to {place(b)}" for a, b in ends)
         return Reading(self.problem.words.point, "x", words=tuple(names))
 
@@ -206,7 +206,7 @@ class LongList(_List):
         if self._run == 1:
             return readings
         place, heaviest = subject_of(self.problem).place, [""] * len(starts)
-        for run in np.argsort(-masses)[:_NAMED_RUNS]:
+        for run in np.argsort(-masses)[:_NAMED_RUNS].tolist():
             if masses[run]:
                 own = heights.masses[starts[run] :][: self._run]
                 heaviest[run] = place(int(starts[run] + own.argmax()))

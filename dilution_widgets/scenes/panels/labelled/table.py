@@ -10,11 +10,11 @@ from ....measures.numerics import Array
 from ....measures.problems.problem import Problem
 from ....measures.theory.measure import Measure
 from ...primitives.layout import Layout, cell, row, space
-from ...primitives.legend import KEY_WIDTH, Entry, named
+from ...primitives.legend import KEY_WIDTH, Entry
 from ...primitives.marks import Mark, arcs, bars, dots, text
 from ...primitives.scales import Scale
 from ...primitives.scene import Cells, Move, Panel, Reading
-from ...text.labels import LINE, width_of
+from ...text.labels import LINE, named, width_of
 from ...text.numerals import SIZE, in_full, tidied, written
 from ..main_figure import Panels
 from ..transitions import Transition, parcels
@@ -173,9 +173,7 @@ class Map(LabelFigure):
 
     def entries(self, heights: Heights, met: bool) -> list[Entry]:
         mass, swatch = self.problem.words.mass, {"width": 12}
-        entries: list[Entry] = [
-            (named("atom: its area is its {}", mass), "dot", "ink", {"radius": 5})
-        ]
+        entries: list[Entry] = [(named("atom (area: {})", mass), "dot", "ink", {"radius": 5})]
         if heights.has_line:
             entries.append((named("{} on the move", mass), "dot", "moving", {"radius": 5}))
             entries.append((f"blank: {heights.depth_words} is 0", "dot", "faint", {"hollow": True}))
@@ -191,6 +189,8 @@ class Map(LabelFigure):
         return entries
 
     def guide(self, has_line: bool) -> str:
+        point = self.problem.words.point
+        point = "cell" if point == "label" else point
         problem, words = self.problem, "The discs are the atoms, and the shade is g."
         if has_line:
             depth = "L − g" if problem.sign > 0 else "g − L"
@@ -198,7 +198,7 @@ class Map(LabelFigure):
             is_sum = len(self.pairs.marginals) == len(problem.limits) > 0
             if is_sum and (problem.is_free or 0 in self.prices_on_show):
                 words += " The line L is a row's price plus a column's."
-        return f"{words} Point at a cell, or tap it, for its figures."
+        return f"{words} Point at any {point}, or tap it, for its figures."
 
     # Moves.
 

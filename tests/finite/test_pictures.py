@@ -213,13 +213,23 @@ def test_a_puzzle_hides_the_prices_and_a_line_of_ones_own_is_judged(drive):
     assert "− L" not in d.verdict + d.scene.alt
     d.click("Show the line")
     d.set("Set the line myself", True)
-    for name, price in zip("₁₂₃₄₅₆₇₈", [0, *ROWS, *COLUMNS], strict=True):
-        d.set(f"u{name}", price)
+    assert not {"u₁", "u₂", "total mass"} & d.labels
+    for name, price in zip(["a", "b", "<i>c", *"wxyz"], [*ROWS, *COLUMNS], strict=True):
+        d.set(name, price)
     assert "✓ Your line below g ✓ Touches g at every atom" in d.verdict
-    d.set("u₈", 8)
+    d.set("z", 8)
     assert "✗ Your line below g" in d.verdict
     assert set(mark(d.scene, "map", "through").x2) == {3.5}
     assert [film["label"] for film in d.board.recording()["films"]] == ["The start", "Solved"]
+
+
+def test_of_very_many_labels_one_is_chosen_by_typing_it(drive):
+    labels = dw.FiniteSet([(k - 5, "of", 1001) for k in range(1001)])
+    d = drive(TangentSandbox(dw.MeasureProblem(dw.Integral(np.arange(1001)), labels)))
+    d.set("Label", "-2, of,1001")
+    assert "At (−2, of, 1001): " in d.verdict and "g = 3," in d.verdict
+    d.set("Label", "no such label")
+    assert d.control("Label").value == "(−2, of, 1001)"
 
 
 def test_a_bar_is_pulled_and_the_others_give_way_in_proportion(drive):

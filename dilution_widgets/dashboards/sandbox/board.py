@@ -163,6 +163,7 @@ class TangentSandbox(Dashboard):
             below.append(folds.pop("Costs and limits"))
             for control in (controls.example, controls.fold):
                 reveal(control, False)
+        self.add_class("dw-sandbox")
         self._lay_out([self._intro, buttons, row(*editor.boxes)], below, folds)
 
     def _toggle(self) -> None:
@@ -187,7 +188,7 @@ class TangentSandbox(Dashboard):
         optimum = rough_optimum(problem, None, grid)
         yield None
         first = examine(problem.on(grid), self._editor.first_design(problem, grid, design))
-        ranges = ranges_for(optimum)
+        ranges = ranges_for(optimum, self._editor.price_labels(problem))
 
         def begin() -> None:
             with self._callbacks_off():

@@ -21,6 +21,16 @@ _BAR = 130
 """A pointer is good to one part in this many of the scale of mass."""
 
 
+def as_label(word: str) -> str:
+    """A word as it stands on a control. A symbol, or a name with capitals, is left as it is.
+
+    >>> [as_label(each) for each in ("share price", "q", "pH level")]
+    ['Share price', 'q', 'pH level']
+    """
+    first = word.split()[0]
+    return word[0].upper() + word[1:] if len(first) > 2 and first.islower() else word
+
+
 def pulled_mass(request: Request, scale: Scale) -> float | None:
     """The mass that a drag asks for, if any."""
     if request["away"]:
@@ -34,6 +44,7 @@ class Editor(ABC):
     most_atoms: float
     has_examples: bool
     """Whether the menu of examples may replace its problem."""
+    mass: NumberSlider
     choice: widgets.ValueWidget
     """Its value is the number of the chosen atom or label."""
     buttons: dict[widgets.Button, Callable[[], Edit]]
@@ -64,6 +75,10 @@ class Editor(ABC):
     @abstractmethod
     def begin(self, problem: Problem, grid: Array | None, first: Measure, optimum: Measure) -> None:
         """Suit the controls and the figure to a problem, whose rough optimum is given."""
+
+    @abstractmethod
+    def price_labels(self, problem: Problem) -> list[str]:
+        """What each multiplier's slider is called. One with no name is not set, and stays at 0."""
 
     @abstractmethod
     def draft_of(self, measure: Measure) -> Draft: ...

@@ -14,6 +14,7 @@ from ...measures.inputs import checks
 from ...measures.numerics import Array
 from ...measures.problems.problem import Problem
 from ...measures.theory.measure import Measure
+from ...measures.words.numbers import multiplier
 from ...scenes.figures.sandbox import Showing, interval_scene
 from ...scenes.panels.window import window_for
 from ...scenes.primitives.scales import Scale
@@ -21,7 +22,7 @@ from ...scenes.primitives.scene import Scene
 from ...scenes.text.subject import subject_of
 from ..parts import NumberSlider, classed, even_stops, geometric_stops, menu, reveal, set_options
 from ..stage import Request
-from .editor import Edit, Editor, pulled_mass
+from .editor import Edit, Editor, as_label, pulled_mass
 
 _ALL_OTHERS = -1
 _MASS_DIGITS = 4
@@ -40,7 +41,7 @@ class IntervalEditor(Editor):
     def __init__(self, problem: Problem) -> None:
         self.choice = menu("Atom", [("A", 0)], "The atom that the two boxes change", short=True)
         self._point = point = NumberSlider("Position", "Where the atom is", [0, 1], 0)
-        self._mass = mass = NumberSlider("Mass", "The atom's mass", [0, 1], 0)
+        self.mass = mass = NumberSlider("Mass", "The atom's mass", [0, 1], 0)
         self._partner = menu(
             "from", [("all", _ALL_OTHERS)], "Who gives or takes the mass", short=True
         )
@@ -87,11 +88,15 @@ class IntervalEditor(Editor):
         self._workspace, stops = Workspace(problem, grid, self._window), _stops(self._window)
         most = problem.mass or 2 * first.masses.max(initial=problem.typical_mass)
         self._point.set_stops(stops[problem.contains(stops)] if grid is None else grid)
-        self._mass.set_stops(even_stops(0, most, subject.mass_stops))
-        self._point.box.description = subject.point_label
-        self._mass.box.description = problem.words.mass.capitalize()
+        self.mass.set_stops(even_stops(0, most, subject.mass_stops))
+        words = problem.words
+        self._point.box.description = "Position" if words.point == "x" else as_label(words.point)
+        self.mass.box.description = as_label(words.mass)
         reveal(self._fill, subject.assay is not None)
         reveal(self._keep, bool(problem.limits))
+
+    def price_labels(self, problem: Problem) -> list[str]:
+        return [multiplier(index) for index in range(len(problem.limits) + 1)]
 
     def draft_of(self, measure: Measure) -> Draft:
         return Draft.of(measure, self._workspace.problem)
@@ -144,7 +149,7 @@ class IntervalEditor(Editor):
         set_options(self._partner, [(everyone, _ALL_OTHERS), *others])
         if boxes:
             self._point.show(draft.points[atom], self._window.digits + 1)
-            self._mass.show(draft.masses[atom], _MASS_DIGITS)
+            self.mass.show(draft.masses[atom], _MASS_DIGITS)
 
     def painter(self) -> Callable[[Showing], Scene]:
         return partial(interval_scene, self._window, self._workspace.grid, self.scene)

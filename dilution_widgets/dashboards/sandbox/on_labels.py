@@ -5,6 +5,7 @@ from functools import partial
 
 import ipywidgets as widgets
 import numpy as np
+import traitlets
 
 from ...editing.draft import Draft, Outcome
 from ...editing.label_masses import NOT_FOUND, furthest, with_masses
@@ -17,16 +18,44 @@ from ...measures.theory.measure import Measure
 from ...measures.words.numbers import number
 from ...scenes.figures.sandbox import Showing, label_scene
 from ...scenes.panels.choice import label_figure_for
+from ...scenes.panels.labelled.pairs import Pairs
 from ...scenes.primitives.scales import Scale
 from ...scenes.primitives.scene import Scene
 from ...scenes.text import wording
 from ...scenes.text.labels import name_of
+from ...scenes.text.subject import subject_of
 from ..parts import NumberSlider, classed, even_stops, menu
 from ..stage import Request
-from .editor import Edit, Editor, pulled_mass
+from .editor import Edit, Editor, as_label, pulled_mass
 
 _MENU = 1000
-"""Of more labels than this, one is chosen by its position."""
+"""Of more labels than this, one is chosen by typing it, and not from a menu."""
+
+
+def _as_typed(name: str) -> str:
+    return "".join(name.split()).strip("()").replace("−", "-")
+
+
+class _LabelBox(widgets.HBox):
+    """A box that takes a label as it is written. Its `value` is that label's position."""
+
+    value = traitlets.Int()
+
+    def __init__(self, called: str, names: list[str]) -> None:
+        self._names = names
+        self._positions = {_as_typed(name): position for position, name in enumerate(names)}
+        self._box = widgets.Text(names[0], description=called, continuous_update=False)
+        super().__init__([self._box])
+        self._box.observe(self._typed, "value")
+        self.observe(self._follow, "value")
+
+    def _typed(self, _: object) -> None:
+        """What is no label gives way to the one that is chosen."""
+        self.value = self._positions.get(_as_typed(self._box.value), self.value)
+        self._follow()
+
+    def _follow(self, _: object = None) -> None:
+        self._box.value = self._names[self.value]
 
 
 class LabelEditor(Editor):
@@ -37,18 +66,18 @@ class LabelEditor(Editor):
     def __init__(self, problem: Problem) -> None:
         labels: FiniteSet = problem.domain
         self._problem, self._labels = problem, labels
+        self.mass = NumberSlider(as_label(problem.words.mass), "At the chosen label", [0, 1], 0)
+        called = "Label" if problem.words.point == "x" else as_label(problem.words.point)
+        names = [subject_of(problem).place(position) for position in labels.points]
         if len(labels) <= _MENU:
-            self.choice = menu(
-                "Label", [(name_of(each), k) for k, each in enumerate(labels.labels)]
-            )
+            self.choice = menu(called, [(name, k) for k, name in enumerate(names)])
         else:
-            self.choice = widgets.BoundedIntText(max=len(labels) - 1, description="Position")
-        self._mass = NumberSlider("Mass", "The mass at the chosen label", [0, 1], 0)
+            self.choice = _LabelBox(called, names)
         self.buttons, self.switches = {}, []
         self.sliders = {
-            self._mass: lambda now: partial(self._weighed, {self.choice.value: self._mass.value})
+            self.mass: lambda now: partial(self._weighed, {self.choice.value: self.mass.value})
         }
-        self.boxes = [self.choice, classed(self._mass, "dw-stretch")]
+        self.boxes = [self.choice, classed(self.mass, "dw-stretch")]
 
     def how(self, has_line: bool) -> str:
         return "Click a label in the figure, and set its mass. The others give way."
@@ -63,8 +92,21 @@ class LabelEditor(Editor):
     def begin(self, problem: Problem, grid: Array | None, first: Measure, optimum: Measure) -> None:
         heaviest = max(each.masses.max(initial=0) for each in (optimum, first))
         self._room = min(2 * heaviest, problem.mass or np.inf) or problem.typical_mass
-        self._mass.set_stops(even_stops(0, self._room, 60))
+        self.mass.set_stops(even_stops(0, self._room, 60))
         self.choice.value = int(self._labels.masses(first).argmax())
+
+    def price_labels(self, problem: Problem) -> list[str]:
+        """A row or a column of a table gives its name to its price, as it does in the figure."""
+        names = [problem.words.total, *(limit.name for limit in problem.limits)]
+        if pairs := Pairs.of(problem):
+            are_alike = bool(set(pairs.first.levels) & set(pairs.second.levels))
+            for side, word in ((pairs.first, "row"), (pairs.second, "column")):
+                for level, index in side.limits.items():
+                    name = name_of(side.levels[level])
+                    names[index + 1] = f"{side.name or word} {name}" if are_alike else name
+            if pairs.shares_out_the_mass(problem):
+                names[0] = ""
+        return names
 
     def draft_of(self, measure: Measure) -> Draft:
         return Draft(self._labels.points, self._labels.masses(measure), self._problem.is_free)
@@ -102,7 +144,7 @@ class LabelEditor(Editor):
 
     def follow(self, draft: Draft, boxes: bool) -> None:
         if boxes:
-            self._mass.value = float(f"{draft.masses[self.choice.value]:.9g}")
+            self.mass.value = float(f"{draft.masses[self.choice.value]:.9g}")
 
     def painter(self) -> Callable[[Showing], Scene]:
         if self.scene is None:

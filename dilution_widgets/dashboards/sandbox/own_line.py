@@ -10,7 +10,6 @@ from ...editing.drawn_line import pulled
 from ...measures.inputs.checks import vector
 from ...measures.numerics import Array
 from ...measures.verdicts.certificate import Certificate
-from ...measures.words.numbers import multiplier
 from ...scenes.primitives.scene import Scene
 from ...scenes.text import wording
 from ..parts import NumberSlider, classed, even_stops, reveal, row
@@ -23,13 +22,17 @@ _MOST_SLIDERS = 16
 class Range:
     """What one multiplier is called, the stops of its slider, and where it begins."""
 
-    name: str
+    label: str
+    meaning: str
     stops: Array
     first: float
 
 
-def ranges_for(optimum: Certificate) -> list[Range]:
-    """For each multiplier, a range that holds the optimum's. They begin as a level line."""
+def ranges_for(optimum: Certificate, labels: list[str]) -> list[Range]:
+    """For each multiplier, a range that holds the optimum's. They begin as a level line.
+
+    One with no label stays at 0, as does the price of a free mass.
+    """
     problem, measure, ranges = optimum.problem, optimum.measure, list[Range]()
     if len(optimum.multipliers) > _MOST_SLIDERS:
         return []
@@ -37,14 +40,14 @@ def ranges_for(optimum: Certificate) -> list[Range]:
     height = optimum.details.size / mass or 1.0
     rates = [1.0, *(problem.size(h, measure) / mass or 1.0 for h in problem.hs)]
     names = wording.price_names(problem)
-    for rate, price, name in zip(rates, optimum.multipliers, names, strict=True):
+    for rate, price, label, name in zip(rates, optimum.multipliers, labels, names, strict=True):
         unit, price = height / rate, price if np.isfinite(price) else 0.0
         unit = unit if 0 < unit < np.inf else 1.0
         stops = even_stops(min(-0.3 * unit, 1.5 * price), max(1.5 * unit, 1.5 * price), 150)
         first = 0.0 if ranges else 0.9 * height
-        ranges.append(Range(name, stops, stops[np.abs(stops - first).argmin()]))
-    if problem.is_free:
-        ranges[0] = Range(names[0], np.zeros(1), 0.0)
+        ranges.append(Range(label, name, stops, stops[np.abs(stops - first).argmin()]))
+    if problem.is_free or not labels[0]:
+        ranges[0] = Range("", names[0], np.zeros(1), 0.0)
     return ranges
 
 
@@ -75,13 +78,13 @@ class OwnLine:
         reveal(self.switch, bool(ranges))
         self.switch.value &= not is_new
         while len(self._sliders) < self._count:
-            slider = NumberSlider(multiplier(len(self._sliders)), "", [0, 1], 0)
+            slider = NumberSlider("", "", [0, 1], 0)
             self._sliders.append(classed(slider, "dw-stretch"))
             self._watch(self._changed, slider)
         self.panel.children = [self.switch, *self._sliders]
         for slider, each in zip(self._sliders, ranges, strict=False):
             slider.set_stops(each.stops)
-            slider.box.tooltip = each.name
+            slider.box.description, slider.box.tooltip = each.label, each.meaning
             if not self.switch.value:
                 slider.value = each.first
         self._reveal()

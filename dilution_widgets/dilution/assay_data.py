@@ -23,11 +23,12 @@ def read_counts(doses: Any, tested: Any, positive: Any) -> tuple[Array, Array, A
     doses, tested, positive = map(
         checks.listed, ("doses", "tested", "positive"), (doses, tested, positive)
     )
-    x, lost = _numbers("doses", doses)
+    x, lost, no_dose = _numbers("doses", doses)
     if x.ndim > 1 or not x.size:
         checks.vector("doses", x)
     tested, positive = _by_labels(doses, x, tested, positive)
-    (n, untested), (k, unread) = _whole("tested", tested), _whole("positive", positive)
+    n, untested, no_tested = _whole("tested", tested)
+    k, unread, _ = _whole("positive", positive)
     k = np.atleast_1d(k)
     if k.ndim > 2 or not k.size:
         raise ValueError(f"positive must be a list or a table, but has shape {k.shape}.")
@@ -38,6 +39,8 @@ def read_counts(doses: Any, tested: Any, positive: Any) -> tuple[Array, Array, A
             f"tested has shape {n.shape}, but positive has {k.shape}. They must agree."
         )
 
+    _require_filled("doses", no_dose & ~unread & (untested | (n > 0)))
+    _require_filled("tested", no_tested & ~unread & ~lost)
     many, missing = k.ndim == 2, lost | untested | np.atleast_1d(unread)
     x = np.broadcast_to(np.where(lost, 0, x), k.shape[-1])
     n, k = (np.atleast_2d(np.where(missing, 0, each)) for each in (n, k))
@@ -59,6 +62,16 @@ def pooled_by_dose(doses: Array, counts: Array) -> Array:
     return pooled
 
 
+def _require_filled(name: str, blank: Array) -> None:
+    """A spreadsheet saves merged cells with their number in the first, and the rest empty."""
+    if len(rows := np.argwhere(np.atleast_1d(blank))):
+        raise ValueError(
+            f"{name} is empty at position {rows[0, -1]}, although positive has a count there. If "
+            "its cells were merged, fill them down, as pandas' .ffill() does. Otherwise give the "
+            "number, or drop the row."
+        )
+
+
 def _require_possible(x: Array, n: Array, k: Array) -> None:
     if x.min() < 0:
         raise ValueError(f"doses must be 0 or more, but one is {x.min():g}.")
@@ -75,35 +88,44 @@ def _require_possible(x: Array, n: Array, k: Array) -> None:
         )
 
 
-def _numbers(name: str, values: Any) -> tuple[Array, Array]:
-    """The numbers, with 0 for each that is masked or that pandas lacks, and where those are."""
+def _numbers(name: str, values: Any) -> tuple[Array, Array, Array]:
+    """The numbers, with 0 for each that is masked or empty; where those are; and the empty ones.
 
-    def unmasked(part: Any) -> tuple[Any, Any]:
+    A mask over a number leaves it out on purpose. One over NaN or −1 is how NumPy reads a gap.
+    """
+
+    def unmasked(part: Any) -> tuple[Any, Any, Any]:
         if is_labelled(part) and (empty := np.asarray(part.isna())).any():
-            return np.where(empty, 0, np.asarray(part, dtype=object)), empty
+            return np.where(empty, 0, np.asarray(part, dtype=object)), empty, empty
         if isinstance(part, np.ma.MaskedArray):
-            return part.filled(0), np.ma.getmaskarray(part)
+            mask = np.ma.getmaskarray(part)
+            is_number = part.data >= 0 if part.dtype.kind in "biuf" else False
+            return part.filled(0), mask, mask & np.logical_not(is_number)
         if isinstance(part, list | tuple) and part:
-            numbers, masks = zip(*map(unmasked, part), strict=True)
-            return list(numbers), masks
-        return part, False if isinstance(part, int | float) else np.zeros(np.shape(part), bool)
+            numbers, masks, empties = zip(*map(unmasked, part), strict=True)
+            return list(numbers), masks, empties
+        nowhere = False if isinstance(part, int | float) else np.zeros(np.shape(part), bool)
+        return part, nowhere, nowhere
 
-    filled, mask = unmasked(values)
+    filled, mask, empty = unmasked(values)
     if name == "positive":  # True is one positive well
         with contextlib.suppress(ValueError):
             filled = np.asarray(filled) + 0 if np.asarray(filled).dtype == bool else filled
     try:
-        return checks.array(name, filled), np.array(mask)
+        return checks.array(name, filled), np.array(mask), np.array(empty)
     except ValueError as error:
-        raise ValueError(f"{error} To leave an entry out, use numpy.ma.masked_invalid.") from None
+        advice = "If that stands for a merged cell, repeat its number. Otherwise drop the row."
+        if name == "positive":
+            advice = "To leave an entry out, use numpy.ma.masked_invalid."
+        raise ValueError(f"{error} {advice}") from None
 
 
-def _whole(name: str, values: Any) -> tuple[Array, Array]:
-    numbers, mask = _numbers(name, values)
+def _whole(name: str, values: Any) -> tuple[Array, Array, Array]:
+    numbers, mask, empty = _numbers(name, values)
     counts = numbers.round()
     if (bad := numbers[(counts < 0) | ~np.isclose(numbers, counts, 1e-12, _WHOLE)]).size:
         raise ValueError(f"{name} must hold whole numbers, 0 or more, but holds {bad[0]:.10g}.")
-    return counts + 0.0, mask
+    return counts + 0.0, mask, empty
 
 
 def _by_labels(doses: Any, x: Array, tested: Any, positive: Any) -> tuple[Any, Any]:

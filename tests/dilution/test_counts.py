@@ -1,6 +1,7 @@
 """Counts in the shapes in which a laboratory has them."""
 
 import copy
+import io
 import pickle
 
 import numpy as np
@@ -70,6 +71,42 @@ def test_masked_entries_are_left_out():
     assert [each.concentration for each in results] == pytest.approx([0.001052] * 5, abs=5e-7)
     both = dw.estimate(doses, 6, [np.ma.array(positive, mask=mask), positive])
     assert both.concentration == pytest.approx([0.001052, 0.000659], abs=5e-7)
+
+
+MERGED = "dose,tested,positive\n100,12,11\n,12,7\n,12,8\n20,12,5\n,12,2\n,12,2\n"
+
+
+def test_counts_beside_a_merged_cell_are_not_dropped():
+    sheet = pd.read_csv(io.StringIO(MERGED))
+    filled = sheet.ffill()
+    assert 1 / dw.estimate(*filled.to_numpy().T).concentration == pytest.approx(75.6, abs=0.05)
+    masked = np.genfromtxt(io.StringIO(MERGED), int, delimiter=",", skip_header=1, usemask=True)
+    for doses in (sheet["dose"], np.ma.masked_invalid(sheet["dose"].to_numpy()), masked[:, 0]):
+        with pytest.raises(ValueError, match=r"doses is empty at position 1.*merged"):
+            dw.estimate(doses, 12, sheet["positive"])
+    with pytest.raises(ValueError, match="merged cell"):
+        dw.estimate(sheet["dose"].to_numpy(), 12, sheet["positive"])
+    with pytest.raises(ValueError, match=r"tested is empty at position 1.*merged"):
+        dw.estimate(filled["dose"], sheet["tested"].where(sheet["dose"] > 0), sheet["positive"])
+    spaced = filled.reindex([0, 1, 2, 9, 3, 4, 5])  # a row with nothing in it is no loss
+    assert dw.estimate(*(spaced[name] for name in spaced)) == dw.estimate(*filled.to_numpy().T)
+
+
+@pytest.mark.parametrize(
+    ("doses", "advice"),
+    [
+        (["500", "20,000"], "'20,000'. If that means 20000, pandas.read_csv takes thousands=','"),
+        (["20,000", "1,000,000"], "separates thousands"),
+        (["1,250", "0,125"], "takes decimal=','"),
+        (["1.250,5", "2"], "decimal=',' and thousands='.'"),
+        (["20 000", "500"], "thousands=' '"),
+        (["500", "n.d."], "'n.d.'. Replace it with a number"),
+    ],
+)
+def test_the_advice_on_a_number_in_text_would_read_it_rightly(doses, advice):
+    with pytest.raises(TypeError, match=advice) as caught:
+        dw.estimate(pd.Series(doses), 12, [1, 2])
+    assert ("decimal=" in str(caught.value)) == ("decimal=" in advice)
 
 
 def test_a_data_frame_is_read_by_its_labels():

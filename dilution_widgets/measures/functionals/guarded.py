@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from ..inputs import checks
 from ..inputs.calls import FunctionalError, PointwiseTest
 from ..numerics import Array
+from ..numerics.cancellation import LevelTail
 from ..theory.functional import Functional
 from ..theory.measure import Measure
 from ..values import cached_property
@@ -34,6 +35,9 @@ class Guarded:
     is_exact: bool = False
     """If not, a singular design counts as infinitely bad, so that the solver keeps to measures at
     which there is a gradient."""
+    tails: dict[int, LevelTail] = field(default_factory=dict, compare=False)
+    """Towards each infinite end, ±1, where g is constant but for rounding, which is then removed.
+    The survey of the domain finds them."""
 
     def __post_init__(self) -> None:
         checks.functional(self.name, self.functional)
@@ -87,8 +91,15 @@ class Guarded:
             self._test(lambda points: self._gradient(points, measure), x)
         return result
 
+    def unchecked_gradient(self, x: Array, measure: Measure) -> Array:
+        """g in the user's sign. It may be NaN, or raise any error."""
+        result = self.functional.gradient(x, measure)
+        for tail in list(self.tails.values()):
+            result = tail.levelled(lambda some: self.functional.gradient(some, measure), x, result)
+        return result
+
     def _gradient(self, x: Array, measure: Measure) -> Array:
-        result = self._call(self.functional.gradient, x, measure)
+        result = self._call(self.unchecked_gradient, x, measure)
         if result.ndim == 0:
             result = np.full(x.shape, result)
         if result.shape != x.shape:

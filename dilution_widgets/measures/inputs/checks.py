@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 import reprlib
 from collections.abc import Collection, Iterator, Mapping, MappingView, Sequence, Set
 from contextlib import suppress
@@ -20,6 +21,8 @@ SINGLE = 4 * float(np.finfo(np.float32).eps)
 """The relative error of a number that has passed through single precision."""
 MOST_GENERATED = 2_000_000
 """A generator is read only this far, since it may never end."""
+THOUSANDS = r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?"
+"""A number in which each comma could separate thousands."""
 MOST_DENSE = 50_000_000
 """A sparse matrix is filled in with its zeros, and this many numbers take 400 MB."""
 
@@ -101,13 +104,12 @@ def _not_numbers(name: str, values: Any) -> str:
         )
     if not np.iterable(values):
         return f"{name} must hold numbers, not {reprlib.repr(values)}."
-    for place, entry in enumerate(np.asarray(values) if hasattr(values, "iloc") else values):
+    entries = list(np.asarray(values) if hasattr(values, "iloc") else values)
+    # One cell of text makes text of a whole column, so name a cell that float() cannot read.
+    for place, entry in sorted(enumerate(entries), key=lambda pair: _is_plain(pair[1])):
         where = f"{name}[{place}]"
         if isinstance(entry, str):
-            return (
-                f"{where} is the text {str(entry)!r}. Convert it with float(). A decimal comma "
-                "must first become a point: pandas.read_csv takes decimal=','."
-            )
+            return f"{where} is the text {str(entry)!r}. {_advice_on_text(entry, entries)}"
         if np.iterable(entry):
             try:
                 array(where, entry)
@@ -116,6 +118,41 @@ def _not_numbers(name: str, values: Any) -> str:
         elif isinstance(entry, bool | np.bool_) or as_real(entry) is None:
             return f"{where} is {reprlib.repr(entry)}, which is not a number. Replace it with one."
     return f"{name} has rows of different lengths. Make them equal."
+
+
+def _is_plain(entry: Any) -> bool:
+    """Whether it is text that float() reads."""
+    try:
+        float(entry if isinstance(entry, str) else "")
+    except ValueError:
+        return False
+    return True
+
+
+def _advice_on_text(text: str, column: list) -> str:
+    """A comma may mark decimals or thousands, and the wrong reading is out by a factor of 1,000."""
+    text = text.strip()
+    if _is_plain(text):
+        return "Convert it with float()."
+    if spaced := re.fullmatch(r"\d{1,3}(?:([\s'’])\d{3})+(?:[.,]\d+)?", text):
+        return f"To read its thousands, pandas.read_csv takes thousands={spaced[1]!r}."
+    if not (commas := [each.strip() for each in column if _has_comma(each)]) or text not in commas:
+        return "Replace it with a number. If it stands for none, pandas.read_csv takes na_values."
+    as_thousands = "pandas.read_csv takes thousands=','"
+    as_decimal = "pandas.read_csv takes decimal=','"
+    if not all(re.fullmatch(THOUSANDS, each) for each in commas):
+        points = " and thousands='.'" if any("." in each for each in commas) else ""
+        return f"A decimal comma must first become a point: {as_decimal}{points}."
+    if any(each.count(",") > 1 or "." in each for each in commas):
+        return f"Its comma separates thousands: {as_thousands}."
+    return (
+        f"If that means {text.replace(',', '')}, {as_thousands}. Only if it means "
+        f"{float(text.replace(',', '.')):g} is it a decimal comma."
+    )
+
+
+def _has_comma(entry: Any) -> bool:
+    return isinstance(entry, str) and bool(re.fullmatch(r"\s*[-+]?[\d.]*,[\d.,eE+-]+\s*", entry))
 
 
 def array(

@@ -21,6 +21,9 @@ PARTIAL_STEPS = 3e-4 * np.array([1, 10, 100, 1e-1, 1e-2, 1e-4, 1e-6])
 """Shares of a variable's size by which to move it. The first leaves about twelve good digits."""
 ACCURATE = 1e-9
 """A partial derivative with this relative error needs no second try."""
+VANISHING, STEADY = np.array([1e-6, 1e-8, 1e-10]), 0.99
+"""A slope at 0 is infinite, as those of z·log z and √z are, if the difference quotient over these
+shares of the largest size changes the second time by over STEADY times as much as the first."""
 
 _PLACES = np.arange(5)
 _TAYLOR = np.array([np.linalg.inv(np.vander(_PLACES - own, increasing=True)) for own in _PLACES])
@@ -107,6 +110,12 @@ def partial_derivatives(function: Callable[[Array], float], z: Array, sizes: Arr
                 shorter = np.nan_to_num((result[1, ks] / error) ** (1 / 4), nan=1.0)
                 longest[ks[~better]] = (steps[ks] * shorter)[~better]
                 longest[ks[result[1, ks] <= ACCURATE * (abs(result[0, ks]) + abs(bend))]] = 0
+        for k in np.flatnonzero((sizes == 0) & (longest > 0)).tolist():
+            steps = VANISHING * (sizes.max() or 1.0)
+            growth = np.diff([next(quotients(k, step)) for step in steps])
+            is_visible = abs(growth[1]) > NOISE * ROUNDING * abs(centre) / steps[-1]
+            if is_visible and growth[1] / growth[0] > STEADY:
+                result[:, k] = np.copysign(np.inf, growth[1]), 0, 0
     return result
 
 

@@ -27,6 +27,9 @@ FOURTH_DIFFERENCE /= np.abs(FOURTH_DIFFERENCE).sum()
 """It is 0 for a cubic, and at least a twentieth of any one jump between the nodes."""
 SMALLEST_JUMP = TOLERANCE / 10
 """As a share of a function's range. A smaller one could not change a verdict."""
+NARROW_PEAK = 1e-3
+"""A function's range leaves out the highest and lowest hundredth of its values, which may be near a
+pole. But it is at least this share of a narrow peak, or the rounding beside that would be jumps."""
 MOST_INTERVALS = 20_000
 """A function that is rough on more intervals than this is noisy, or too costly to follow."""
 BLOCK = 3000
@@ -82,13 +85,18 @@ def find_jumps(functions: Callable[[Array], Array], edges: Array) -> Array | Non
     ends = np.column_stack([edges[:-1], edges[1:]])
     at_ends = np.stack([values[:, :-1], values[:, 1:]], axis=-1)
     narrowest = ROUNDING * np.diff(edges).min()  # near 0 the floats never run out
+    usual = None
     while 0 < len(ends) <= MOST_INTERVALS:
         width = ends[:, 1] - ends[:, 0]
         x = np.column_stack([ends[:, :1] + np.outer(width, PROBES[:-1]), ends[:, 1]])
         inner = at(x[:, 1:-1].ravel()).reshape(-1, len(x), 3)
         values = np.concatenate([at_ends[..., :1], inner, at_ends[..., 1:]], axis=-1)
         with np.errstate(all="ignore"):
-            size = np.maximum(high - low, np.abs(values - middle[..., None]).max(axis=-1))
+            size = np.abs(values - middle[..., None]).max(axis=-1)
+            if usual is None:
+                wide = np.nan_to_num(size[:, width >= np.median(width) / 2])
+                usual = np.maximum(high - low, NARROW_PEAK * wide.max(axis=1, keepdims=True))
+            size = np.maximum(size, usual)
             allowed = SMALLEST_JUMP * size + NOISE * ROUNDING * np.abs(values).max(axis=-1)
             # Rounding x by ε·|x| changes a value by slope·ε·|x|. Allow that, up to 1% of the rise.
             of_x = np.ptp(values, axis=-1) * np.minimum(ROUNDING * np.abs(x[:, 0]) / width, 0.01)

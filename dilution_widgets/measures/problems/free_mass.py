@@ -49,7 +49,10 @@ class SlackProblem(Problem):
     parent: Problem
 
     def __init__(self, parent: Problem, most: float) -> None:
-        f, *hs = (_ExtendedByZero(f.functional, f.name, f.sign) for f in (parent.f, *parent.hs))
+        f, *hs = (
+            _ExtendedByZero(f.functional, f.name, f.sign, tails=f.tails)
+            for f in (parent.f, *parent.hs)
+        )
         super().__init__(parent, WithSpare(parent.X), most, f, parent.limits, tuple(hs))
 
     @classmethod

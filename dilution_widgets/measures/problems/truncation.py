@@ -7,7 +7,7 @@ holds their features. The horizons lie far beyond it, or where the arithmetic br
 
 from collections.abc import Callable
 from functools import partial
-from itertools import compress
+from itertools import compress, product
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..domains.interval import GRID, Interval
 from ..domains.unbounded import Unbounded
 from ..functionals.guarded import Guarded
 from ..numerics import Array
+from ..numerics.cancellation import level_tail, rounding_slope
 from ..numerics.features import FAINTEST, VARIES, crossings, nearest_features, turns
 from ..numerics.tolerances import HUGE, MISSED_END
 from ..theory.measure import Measure, equal_masses
@@ -25,6 +26,8 @@ SHORTEST, LONGEST = -30, 36
 """The powers of ten that the ladder spans. A core at 10²⁴ then still has its horizon on it."""
 RUNGS, FINER_RUNGS = 50, (200, 2000, 20_000)
 """Points to a decade: of the ladder, and of those that are tried if f is infinite on all of it."""
+STRIKES = (-4, 10)
+"""The powers of ten between which finer ladders look for the kinks of terms that cancel."""
 REACHES_TRIED = np.logspace(-24, 27, 52)
 """A trial measure has PROBE_ATOMS evenly spaced atoms, out to one of these distances."""
 PROBE_ATOMS = 27
@@ -56,8 +59,11 @@ class Survey:
         Each look also puts trial mass at the features. Without that, an observation which the trial
         measure all but misses would make g so large as to pass for an overflow.
         """
+        functionals = (self.problem.f, *self.problem.hs)
+        self._find_tails([f for f in functionals if f.curvature == 0], self._within(1.0))
         unit = self._unit(self._ladder(RUNGS))
         probe = self._first_probe(self._ladder(RUNGS), unit)  # this may find more landmarks
+        self._find_tails([f for f in functionals if f.curvature != 0], probe)
         table = self._table(x := self._ladder(RUNGS), probe)
         for _ in range(CLOSER_LOOKS):
             marks = self._features(x, table, unit, VARIES)
@@ -82,7 +88,7 @@ class Survey:
 
     def _ladder(self, per_decade: int) -> Array:
         """From the anchor, with shorter ones that lead up to 0 and to the landmarks."""
-        distances = np.logspace(SHORTEST, LONGEST, (LONGEST - SHORTEST) * per_decade + 1)
+        distances = _distances(SHORTEST, LONGEST, per_decade)
         short = (self._towards(each, per_decade) for each in (np.zeros(1), self.landmarks))
         return np.unique(np.concatenate([self._at(distances, self.anchor), self.landmarks, *short]))
 
@@ -138,6 +144,25 @@ class Survey:
         return float(REACHES_TRIED[best]) if is_peak else max(1.0, abs(self.anchor))
 
     # What the gradient functions show.
+
+    def _find_tails(self, functionals: list[Guarded], probe: Measure) -> None:
+        """Tell each functional where its g is level but for rounding, so that none of the search
+        sees that rounding."""
+        ladder = self._ladder(RUNGS)
+        for f, end in product(functionals, self.ends[np.isinf(self.ends)]):
+            outward = int(np.sign(end))
+            x, g = _finite(f, ladder[::outward], probe)
+            if not (len(x) > 1 and (rounding := rounding_slope(x, g))):
+                continue
+            tail = level_tail(x, g, rounding)
+            # A narrow spread looks less steep than it is, and a butterfly may not show at all.
+            for per_decade in FINER_RUNGS[1:] if f.curvature == 0 else ():
+                if tail is None:
+                    closer = self._at(_distances(*STRIKES, per_decade), 0.0)
+                    x, g = _finite(f, np.union1d(ladder, closer)[::outward], probe)
+                    tail = level_tail(x, g, rounding)
+            if tail is not None:
+                f.tails[outward] = tail
 
     def _table(self, x: Array, probe: Measure) -> Array:
         """g, and then each hᵢ."""
@@ -199,6 +224,10 @@ class Survey:
         return Unbounded(low, high, False, landmarks, ends=self.problem.ends, core=core)
 
 
+def _distances(first: int, last: int, per_decade: int) -> Array:
+    return np.logspace(first, last, (last - first) * per_decade + 1)
+
+
 def _sampled(function: Callable[[Array], Array | float], x: Array) -> Array:
     """function(x), with NaN at each point that makes it raise. Those are found by halving."""
     try:
@@ -215,7 +244,13 @@ def _values(f: Guarded, probes: list[Measure]) -> Array:
 
 
 def _gradient(f: Guarded, x: Array, probe: Measure) -> Array:
-    return f.sign * _sampled(lambda some: f.functional.gradient(some, probe), x)
+    return f.sign * _sampled(lambda some: f.unchecked_gradient(some, probe), x)
+
+
+def _finite(f: Guarded, x: Array, probe: Measure) -> tuple[Array, Array]:
+    """The x at which g is finite, and g there."""
+    g = _gradient(f, x, probe)
+    return x[np.isfinite(g)], g[np.isfinite(g)]
 
 
 def _overflows(f: Guarded, x: Array, probe: Measure) -> bool:

@@ -14,7 +14,12 @@ from ..theory.measure import Measure
 from ..verdicts.certificate import sense
 from ..verdicts.examination import examine
 from ..words.messages import Reason
-from .divergence import grows_with_distance, grows_with_mass, recession_direction
+from .divergence import (
+    grows_with_distance,
+    grows_with_mass,
+    recession_direction,
+    settles_with_distance,
+)
 from .linear import LinearRun
 from .moves import Round
 from .run import Run
@@ -111,6 +116,8 @@ class WideningRun(Run):
             words["what"] = "mass" if of_mass else "domain"
             if (grows_with_mass if of_mass else grows_with_distance)(problem, last.measure):
                 return Reason.UNBOUNDED.says(**words)
+            if not of_mass and settles_with_distance(problem, last.measure):
+                return self.reason.says(**words)
             if gain > self.tolerance * last.details.size:
                 x = max(last.measure.points, key=abs, default=0)
                 reach = f"a mass of {last.measure.total_mass:.2g}" if of_mass else f"x = {x:.3g}"

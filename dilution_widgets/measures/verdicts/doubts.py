@@ -40,12 +40,13 @@ all the same, that is only because the atom is very light, as an escaping one is
 def gradient_spread(scan: Scan) -> float:
     """mass × how much g varies. Adding to g a constant, or an equality's h, leaves it unchanged.
 
-    It is the smaller of two figures. One is the median over the scan of max(G) − G, where G = g − Σ
+    It is the smaller of two figures. One is the median over the core of max(G) − G, where G = g − Σ
     uᵢ·hᵢ over the equalities; a steep curve inflates that. The other is the range of g's residuals
     from a least-squares fit by 1 and those hᵢ; one deep well inflates that.
     """
     problem = scan.problem
     chosen = np.searchsorted(scan.x, problem.X.scan)
+    chosen = chosen[problem.X.exhaustion[0].contains(problem.X.scan)]
     g, h = scan.g[chosen], scan.h[problem.equalities][:, chosen]
     finite = np.isfinite(g) & np.isfinite(h).all(axis=0)
     if not finite.any():
@@ -53,7 +54,7 @@ def gradient_spread(scan: Scan) -> float:
     g, h = g[finite], h[:, finite]
     tilted = g - scan.prices[problem.equalities] @ h
     depth = tilted.max() - tilted
-    depth[depth <= ROUNDING * np.abs(g)] = 0
+    depth[depth <= ROUNDING * (np.abs(g) + VISIBLE * np.ptp(g))] = 0  # as on a spread's plateau
     depth = np.sort(depth[depth > 0])
     found = depth[len(depth) // 2] if len(depth) else 0.0
     if len(h):
@@ -125,7 +126,12 @@ def _escapes(X: SearchedDomain, scan: Scan, noise: float) -> bool:
     if (scan.depths > ADRIFT * terms + noise / scan.problem.mass).any():
         return True
     shares = (scan.solved(own.contains(scan.x)) or scan).shares
-    return bool(scan.problem.mass * shares[shares > 0] @ depth[shares > 0] > noise)
+    # By duality the two are equal. But at the horizon a price's rounding error is magnified.
+    moved = np.flatnonzero(scan.shares != shares)
+    gain = min(
+        shares[shares > 0] @ depth[shares > 0], (scan.shares - shares)[moved] @ scan.g[moved]
+    )
+    return bool(scan.problem.mass * gain > noise)
 
 
 def runaway_prices(scan: Scan) -> Array:

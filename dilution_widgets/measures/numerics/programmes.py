@@ -25,8 +25,9 @@ def over_marginals(
 ) -> Optimum | None:
     """Maximise g·z for 0 ≤ z ≤ most, Σ z = mass and h·z ≤ or = bounds. The rows are kept sparse."""
     rows = sparse.vstack([np.ones((1, len(g))), sparse.csr_array(h)], format="csr")
+    resolution = np.append(0, equal) * ROUNDING * np.abs(bounds[equal]).max()
     bounds, equal = np.append(mass, bounds), np.append(True, equal)
-    return Programme(g, rows, bounds, equal, most, resolution=equal * ROUNDING * mass).optimum()
+    return Programme(g, rows, bounds, equal, most, resolution).optimum()
 
 
 def steepest_move(

@@ -29,6 +29,8 @@ class LinearPart:
     and a nonlinear limit have the row 0 ≤ 0, and a nonlinear objective has no gains."""
     is_whole: bool
     """Whether the problem has no other part."""
+    table: sparse.csc_array | None
+    """The hᵢ at every label, if each limit is the integral of a finite function."""
 
     @classmethod
     def of(
@@ -42,19 +44,19 @@ class LinearPart:
         zero = Measure.unchecked(x[:0], x[:0])
         gains = f.gradient(x, zero) if f.curvature == 0 else np.zeros(len(x))
         is_whole, usable = f.curvature == 0 and gains.max() < np.inf, np.isfinite(gains)
-        table = [(np.arange(len(x)), np.ones(len(x)), mass, True) if mass else _NO_ROW]
+        found = [(np.arange(len(x)), np.ones(len(x)), mass, True) if mass else _NO_ROW]
         for h, limit in zip(hs, limits, strict=True):
             if h.curvature != 0 or (row := h.gradient(x, zero)).min() == -np.inf:
                 is_whole = False
-                table.append(_NO_ROW)
+                found.append(_NO_ROW)
                 continue
             usable &= row < np.inf
             bound = limit.sign * limit.bound - h.value(zero)
-            table.append((where := np.flatnonzero(row), row[where], bound, limit.is_equality))
-        columns, entries, bounds, equal = zip(*table, strict=True)
+            found.append((where := np.flatnonzero(row), row[where], bound, limit.is_equality))
+        columns, entries, bounds, equal = zip(*found, strict=True)
         starts = np.cumsum([0, *map(len, columns)])
         rows = sparse.csr_array(
-            (np.concatenate(entries), np.concatenate(columns), starts), (len(table), len(x))
+            (np.concatenate(entries), np.concatenate(columns), starts), (len(found), len(x))
         )
         stated = np.array(bounds, float), np.array(equal)
         programme = Programme(
@@ -62,9 +64,16 @@ class LinearPart:
             rows[:, usable],
             *stated,
             resolution=_resolution(rows, *stated),
-            firm=np.arange(len(table)) == 0,
+            firm=np.arange(len(found)) == 0,
         )
-        return cls(x[usable], programme, bool(is_whole and usable.any()))
+        are_integrals = all(limit.is_linear for limit in limits) and np.isfinite(rows.data).all()
+        is_plain = are_integrals and all(each is not _NO_ROW for each in found[1:])
+        table = rows[1:].tocsc() if is_plain else None
+        return cls(x[usable], programme, bool(is_whole and usable.any()), table)
+
+    def rates(self, x: Array) -> Array:
+        assert self.table is not None
+        return self.table[:, x.astype(int)].toarray()
 
     def measure(self, masses: Array) -> Measure:
         return Measure.unchecked(self.points, masses)

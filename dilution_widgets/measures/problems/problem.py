@@ -16,6 +16,7 @@ from ..domains.grid import Grid
 from ..domains.interval import Interval
 from ..domains.searched import COUNTS, SearchedDomain, evenly_chosen
 from ..domains.unbounded import Unbounded
+from ..domains.spare import SPARE, on_real
 from ..functionals.guarded import Guarded
 from ..inputs import checks
 from ..inputs.calls import FunctionalError
@@ -203,8 +204,9 @@ class Problem(StandardForm):
 
     def units(self, measure: Measure) -> Array:
         """The size against which each limit's breach is judged: see ABOUT_ZERO."""
-        pairs = zip(self.hs, self.bounds, strict=True)
-        sizes = [absolute_integral(h, measure) if b else self.size(h, measure) for h, b in pairs]
+        sizes = np.abs(self.rates(measure.points, measure)) @ measure.masses
+        for index in np.flatnonzero(self.bounds == 0):
+            sizes[index] = self.size(self.hs[index], measure)
         unit = np.maximum(np.abs(self.bounds), ABOUT_ZERO * np.nan_to_num(sizes, posinf=0))
         return np.where(unit > 0, unit, 1.0)
 
@@ -234,6 +236,22 @@ class Problem(StandardForm):
         if self.parent and self.X is self.parent.X and self.f is self.parent.f:
             return self.parent.linear_part
         return LinearPart.of(self.X.scan, self.mass, self.f, self.hs, self.limits)
+
+    def _rates_at_once(self, x: Array) -> Array | None:
+        """The hᵢ at these labels, all at once: hundreds of calls would be slow. None unless each
+        limit is the integral of a finite function."""
+        stated = self.original
+        part = stated.linear_part if self.limits and self.limits is stated.limits else None
+        if part is None or part.table is None or not stated.contains(x[x != SPARE]).all():
+            return None
+        return on_real(x, part.rates, np.zeros((len(self.limits), len(x))))
+
+    def rates(self, x: Array, measure: Measure) -> Array:
+        return super().rates(x, measure) if (table := self._rates_at_once(x)) is None else table
+
+    def levels(self, measure: Measure) -> Array:
+        table = self._rates_at_once(measure.points)
+        return super().levels(measure) if table is None else table @ measure.masses
 
     @property
     def programme(self) -> LinearPart | None:

@@ -13,7 +13,8 @@ from .start import feasible_start
 class LinearRun(Run):
     def _rounds(self) -> Iterator[Round]:
         found = self.start and examine(self.problem, self.start, self.tolerance)
-        if not (found and found.gap == 0):  # of several optima, the start is kept
+        # The start is kept if it is one of several optima, or if there is none.
+        if not (found and (found.gap == 0 or found.details.obstacle == Reason.NO_BOUND.says())):
             found = examine(self.problem, feasible_start(self.problem), self.tolerance)
         self.count, self.reason = 1, Reason.CERTIFIED if found.optimal else Reason.STALLED
         yield Round(self.start or found.measure, found.measure, found.measure.points, found)

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import signal
 import sqlite3
 import sys
 from collections.abc import Collection, Mapping, Sequence
@@ -127,15 +128,20 @@ def _film(path: Path, name: str) -> None:
     print(f"Wrote {DescentDashboard(example(name)).save(path)}")
 
 
-def _site(folder: Path, lessons: Path | None, repository: str | None, include: list[str]) -> None:
+def _site(chosen: argparse.Namespace) -> None:
     if missing := [name for name in _SITE_NEEDS if find_spec(name) is None]:
         raise ValueError(
             f"site needs the extra `site`, for {', '.join(missing)}. Install it with: "
             'pip install "dilution-widgets[site]", or in a clone: pip install -e ".[site]"'
         )
-    from .website.build import build
+    try:
+        from .website.build import build
 
-    build(folder, lessons, repository, include)
+        options = chosen.lessons, chosen.repository, chosen.include
+        build(chosen.folder, *options, timeout=chosen.timeout)
+    except KeyboardInterrupt:
+        print("dilution-widgets: Stopped, before the site was ready.", file=sys.stderr)
+        sys.exit(128 + signal.SIGINT)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -173,16 +179,21 @@ def _parser() -> argparse.ArgumentParser:
         metavar="PATTERN",
         help="files in the lessons' folder to publish too, such as data that a cell reads",
     )
+    site.add_argument(
+        "--timeout", type=float, metavar="SECONDS", help="how long a cell may take (default: 300)"
+    )
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser, words = _parser(), list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a console's encoding may have no λ
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if words[:1] == ["lab"] and not {"-h", "--help"} & set(words):
             _lab(words[1:])  # argparse cannot tell which of Jupyter's options take a value
         elif (chosen := parser.parse_args(words)).command == "site":
-            _site(chosen.folder, chosen.lessons, chosen.repository, chosen.include)
+            _site(chosen)
         elif chosen.command == "copy":
             _lay_out(copies.course_in(chosen.lessons), chosen.folder.expanduser().resolve(), {})
         elif chosen.command == "progress":

@@ -37,6 +37,7 @@ def untidy(tmp_path_factory):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text("not fit to run")
     shutil.copytree(ROOT / "solutions", folder / "solutions")
+    shutil.copytree(ROOT / "docs", folder / "docs")
     files = ["pyproject.toml", "README.md", "conftest.py", ".gitignore"]
     for name in [*files, *(f"notebooks/{name}" for name in COURSE)]:
         shutil.copy(ROOT / name, folder / name)
@@ -71,6 +72,14 @@ def test_a_wheel_holds_the_course_and_copies_it_out(untidy, tmp_path):
     )
     python(tmp_path, "-c", program, path=tmp_path / "site")
     assert sorted(os.listdir(tmp_path / "dilution-lessons")) == COURSE
+
+    program = (
+        "from dilution_widgets.website import manual as m;"
+        "print(*(m._SOURCE / f'{each}.md' for each in m._FOR_STUDENTS + m._FOR_LECTURERS), sep='|')"
+    )
+    manual = python(tmp_path, "-c", program, path=tmp_path / "site").strip().split("|")
+    assert set(map(Path, manual)) == set((package / "manual").glob("*.md"))
+    assert (package / "manual/assignment.ipynb").exists()
 
 
 @pytest.mark.parametrize("release", RELEASES)

@@ -6,12 +6,14 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import zmq
 from IPython.core.getipython import get_ipython
 from IPython.display import display
 
 RECORDINGS = "application/vnd.dilution-widgets.recordings+json"
 """The recording of each dashboard within a widget, by its model's id."""
 FIGURE = "application/vnd.dilution-widgets.figure+json"
+EXERCISE = "application/vnd.dilution-widgets.exercise+json"
 READS = "application/vnd.dilution-widgets.reads+json"
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
@@ -25,12 +27,13 @@ _prose = ""
 
 def _recorded(widget: Any) -> dict[str, Any]:
     from ..dashboards.base import Dashboard
+    from .prompts import for_the_site
 
     if not isinstance(widget, Dashboard):
         children = getattr(widget, "children", ())
         return {name: found for each in children for name, found in _recorded(each).items()}
     try:
-        return {widget.model_id: widget.recording(_prose)}
+        return {widget.model_id: for_the_site(widget.recording(_prose), widget)}
     except Exception as error:  # IPython would print it, and go on as if all were well
         return {widget.model_id: {"failure": str(error) or type(error).__name__}}
 
@@ -48,6 +51,12 @@ def _describe_figure(figure: Any) -> dict[str, Any]:
     return {FIGURE: {"words": description(figure), "narrow": for_phone(figure)}}
 
 
+def _describe_exercise(blank: Any) -> dict[str, Any]:
+    from .exercises import field_for
+
+    return {EXERCISE: field_for(blank.exercise, blank.number)} if blank.number else {}
+
+
 def _note_opening(event: str, details: tuple[Any, ...]) -> None:
     """An audit hook. A file that the notebook has itself written need not be published."""
     if event == "open" and isinstance(details[0], str | bytes | os.PathLike):
@@ -63,12 +72,15 @@ def prepare() -> None:
 
     sys.addaudithook(_note_opening)
     shell: Any = get_ipython()
+    # ZeroMQ drops messages once a thousand wait to be read, as they may on a busy machine.
+    sender = shell.kernel.iopub_thread
+    sender.schedule(lambda: sender.socket.set(zmq.SNDHWM, 0))
     shell.run_line_magic("config", "InlineBackend.figure_formats = ['retina']")
     formatters = shell.display_formatter
     formatters.ipython_display_formatter.for_type(Box, _show_box)
-    formatters.mimebundle_formatter.for_type_by_name(
-        "matplotlib.figure", "Figure", _describe_figure
-    )
+    describe = formatters.mimebundle_formatter.for_type_by_name
+    describe("matplotlib.figure", "Figure", _describe_figure)
+    describe("dilution_widgets.course.marking", "Blank", _describe_exercise)
 
 
 def before_cell(prose: str) -> None:

@@ -7,12 +7,9 @@ from urllib.parse import unquote, urlsplit
 
 from bs4 import Tag
 
+from ..course.belongings import ADDRESSES, is_unseen
 from .running import Place
 from .selection import Selection
-
-_ADDRESSES = {"href": "a, area, link", "src": "*", "poster": "video", "data": "object"}
-"""The attributes that hold an address, and the elements that have them."""
-_UNSEEN = re.compile(r"display:\s*none|visibility:\s*hidden")
 
 Attachments = Mapping[str, Mapping[str, str]]
 """A cell's pasted pictures, in base 64, by name and then by kind."""
@@ -24,15 +21,8 @@ class SectionLink(NamedTuple):
     anchor: str
 
 
-def _is_unseen(element: Tag) -> bool:
-    return any(
-        each.has_attr("hidden") or _UNSEEN.search(str(each.get("style", "")))
-        for each in (element, *element.parents)
-    )
-
-
 class Links:
-    """Those of one page."""
+    """The links and pictures of one page."""
 
     def __init__(self, selection: Selection) -> None:
         self._selection = selection
@@ -43,21 +33,30 @@ class Links:
         self, cell: Tag, where: Place, attachments: Attachments, own: Container[str]
     ) -> Iterator[str]:
         """Yields why any will not work on the site. The addresses in `own` are right already."""
-        for attribute, elements in _ADDRESSES.items():
+        for attribute, elements in ADDRESSES.items():
             for element in cell.select(f":is({elements})[{attribute}]"):
                 address, is_link = str(element[attribute]).strip(), element.name in ("a", "area")
-                if is_link and _is_unseen(element):
+                if is_link and is_unseen(element):
                     del element[attribute]
+                elif is_link and self._is_left_out(address):
+                    element.unwrap()
                 elif address not in own:
                     try:
                         element[attribute] = self._on_site(address, is_link, where, attachments)
                     except ValueError as error:
+                        if is_link:
+                            element.unwrap()
                         yield str(error)
         for link in cell.select('a[href$=".ipynb"]:not([download], [href*=":"])'):
             if (name := unquote(str(link["href"])).partition("/")[2]) in self._selection.extras:
+                link["download"] = ""
                 yield f"{name} is in a folder of its own, so it is a download and no page."
         for styled in cell.select('[style*="url("], [srcset]:not(picture > source)'):
             yield f"No file is published for the style or srcset of <{styled.name}>."
+
+    def _is_left_out(self, address: str) -> bool:
+        path = re.split("[?#]", address)[0]
+        return self._selection.course.leaves_out(unquote(path))
 
     def _on_site(self, address: str, is_link: bool, where: Place, attachments: Attachments) -> str:
         parts, name = urlsplit(address), where.notebook

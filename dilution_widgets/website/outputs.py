@@ -4,7 +4,7 @@ import base64
 import hashlib
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from html import escape
 from io import BytesIO
@@ -13,7 +13,9 @@ from typing import Any
 from nbconvert.filters.ansi import ansi2html
 from PIL import Image
 
-from .kernel import FIGURE, RECORDINGS, WIDGET
+from ..course.marking import NOT_MARKED, UNANSWERED
+from .exercises import exercise
+from .kernel import EXERCISE, FIGURE, RECORDINGS, WIDGET
 from .markdown import to_html
 
 FILMS, PICTURES = "films", "pictures"
@@ -36,6 +38,16 @@ def preformatted(text: str, kind: str = "") -> str:
     return f'<pre class="dw-printed {kind}">{ansi2html(text)}</pre>'
 
 
+def as_script(text: str) -> bytes:
+    """For stage/site_loading.js: a page opened as a file may load a script, but not fetch data."""
+    return f"document.currentScript.animation = {json.dumps(text)};\n".encode()
+
+
+def _listed(prompts: Collection[str]) -> str:
+    items = "".join(f"<li>{escape(words)}</li>" for words in prompts)
+    return f'<ol class="dw-to-do">{items}</ol>' if prompts else ""
+
+
 def _as_file(svg: str) -> str:
     """A browser draws a file of SVG only if it has its namespace, which JupyterLab supplies too."""
     namespace = (
@@ -53,7 +65,7 @@ class Outputs:
     ways_to_run: str
     caption: str
     warn: Callable[[str], None]
-    may_raise: bool = False
+    tags: Collection[str] = ()
     files: dict[str, bytes] = field(default_factory=dict)
     """The films and pictures that the HTML needs, by their paths in the site."""
     recordings: dict[str, Any] = field(default_factory=dict)
@@ -62,10 +74,14 @@ class Outputs:
         if output["output_type"] == "stream":
             return preformatted(output["text"], f"dw-{output['name']}")
         if output["output_type"] == "error":
-            if not self.may_raise:  # within an Output widget, it does not stop the notebook
+            if "raises-exception" not in self.tags:  # in an Output, it did not stop the notebook
                 raise ValueError(f"{output['ename']}: {output['evalue']}")
             return preformatted("\n".join(output["traceback"]), "dw-stderr")
         data = output["data"]
+        if (plain := data.get("text/plain", "")) == repr(UNANSWERED):
+            return exercise(data.get(EXERCISE), self.ways_to_run, "needs-jupyter" in self.tags)
+        if plain.startswith(NOT_MARKED):
+            self.warn(" ".join(plain.split()))
         self.recordings |= data.get(RECORDINGS, {})
         if WIDGET in data:
             name = data[WIDGET]["model_id"]
@@ -151,9 +167,7 @@ class Outputs:
         return f'<p class="dw-advice">{purpose}, {self.ways_to_run}.</p>'
 
     def _script(self, animation: str) -> str:
-        """A page that is opened as a file may load a script, but may not fetch data."""
-        script = f"document.currentScript.animation = {json.dumps(animation)};\n"
-        return self._file(FILMS, "js", script.encode())
+        return self._file(FILMS, "js", as_script(animation))
 
     def _recording(self, recording: Output) -> str:
         """What stage/site.js looks for."""
@@ -168,17 +182,11 @@ class Outputs:
         ]
         tour = recording.get("tour") and self._script(recording["tour"])
         details = json.dumps({"films": films, "tour": tour, "kind": recording["kind"]})
-        prompts = "".join(f"<li>{escape(words)}</li>" for words in recording["prompts"])
-        prompts = prompts and f'<ol class="dw-to-do">{prompts}</ol>'
-        if recording["kind"] == "film":
-            inside = prompts + _NO_STAGE + self._advice("To change the problem yourself")
-        else:
+        purpose = "To change the problem yourself"
+        if recording["kind"] == "still":
             purpose = "This is only a picture. To bring it to life"
-            if recording["kind"] == "sweep":
-                purpose = "To change the problem yourself"
-            there = (
-                prompts and f"<details><summary>What to try in Jupyter</summary>{prompts}</details>"
-            )
-            inside = _NO_STAGE + self._advice(purpose) + there
+        inside = _listed(recording["prompts"]) + _NO_STAGE + self._advice(purpose)
+        if there := _listed(recording.get("prompts_for_jupyter", ())):
+            inside += f"<details><summary>What to try in Jupyter</summary>{there}</details>"
         classes = "dw-recording mathjax_ignore" + " dw-with-tour" * bool(tour)
         return f'<div class="{classes}" data-recording="{escape(details)}">{inside}</div>'

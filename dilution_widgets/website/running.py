@@ -1,22 +1,31 @@
 """Run a lesson in a kernel of its own, which kernel.py prepares."""
 
+import asyncio
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
+from threading import Event
+from urllib.parse import unquote
 
 import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbclient.exceptions import CellExecutionError
 from nbclient.output_widget import OutputWidget
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
 from . import kernel
 
+CELL_SECONDS = 300.0
+"""How long a cell may take, unless the command is told otherwise."""
+_TICK = 0.1
+"""In seconds. A cell's time is counted in ticks, so that a pause of the machine is only one."""
+_FOR_EVER = 10**6
+"""In seconds. When nbclient's own wait for an output is over, it goes on without that output."""
 _KERNEL = f"__import__('importlib').import_module('{kernel.__name__}')"
 """That module, by a name that a lesson's %reset cannot take away."""
 _HELP_AS_OUTPUT = "--InteractiveShell.display_page=True"
@@ -34,12 +43,64 @@ class _SilentOutput(OutputWidget):
         pass
 
 
+class _Client(NotebookClient):
+    """Runs a notebook in this very Python, whatever kernel it asks for, and loses no output."""
+
+    def __init__(self, notebook: NotebookNode) -> None:
+        here = KernelSpecManager(kernel_dirs=[])
+        manager = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=here)
+        super().__init__(notebook, manager, kernel_name="python3", coalesce_streams=True)
+        self.iopub_timeout = self.startup_timeout = _FOR_EVER
+        self.widget_registry = {"@jupyter-widgets/output": {"OutputModel": _SilentOutput}}
+        self.extra_arguments = ["--IPKernelApp.log_level=ERROR", _HELP_AS_OUTPUT]
+
+    async def run_within(self, folder: Path, seconds: float, stop: Event) -> str:
+        """Returns why the notebook did not reach its end, if it did not. No kernel is left."""
+        manager, cells, waited = self.km, 0, 0.0
+        assert isinstance(manager, AsyncKernelManager)
+        running = asyncio.ensure_future(self.async_execute(cwd=folder, cleanup_kc=True))
+        limit = max(seconds, CELL_SECONDS)  # for the kernel to start, and be prepared
+        while waited < limit and not (running.done() or stop.is_set()):
+            await asyncio.wait([running], timeout=_TICK)
+            waited = waited + _TICK if self.code_cells_executed == cells else 0.0
+            if (cells := self.code_cells_executed) > 1:
+                limit = seconds
+        if running.done():
+            try:
+                running.result()
+            except (CellExecutionError, RuntimeError) as error:  # the second, if the kernel dies
+                return str(error)
+            return ""
+        self.shutdown_kernel = "immediate"
+        running.cancel()
+        await asyncio.gather(running, return_exceptions=True)
+        if manager.has_kernel:  # it was still starting
+            await manager.shutdown_kernel(now=True)
+        return f"It has not ended after {limit:g} seconds. If it needs longer, raise --timeout."
+
+
 def read(path: Path) -> NotebookNode:
     try:
         notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
     except (ValueError, LookupError, AttributeError, TypeError, nbformat.ValidationError) as error:
         raise ValueError(f"{path} cannot be read as a notebook: {error}") from error
     return notebook
+
+
+def without_outputs(notebook: NotebookNode) -> NotebookNode:
+    """Take out all that was saved with it and is not in its cells' text: it may hold answers."""
+    notebook.metadata.pop("widgets", None)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.update(outputs=[], execution_count=None)
+        for name in list(cell.get("attachments", ())):
+            if f"attachment:{unquote(name)}" not in unquote(cell.source):
+                del cell.attachments[name]
+    return notebook
+
+
+def is_skipped(cell: NotebookNode) -> bool:
+    return "skip-execution" in cell.metadata.get("tags", [])
 
 
 @dataclass(frozen=True)
@@ -62,33 +123,24 @@ def prose_beside(cells: Sequence[NotebookNode], index: int) -> str:
     return "\n".join(each.source for each in beside if each.cell_type == "markdown")
 
 
-def run(path: Path) -> NotebookNode:
+def run(path: Path, seconds: float, stop: Event) -> NotebookNode:
     """The notebook with fresh outputs, and with `reads` in the metadata of each code cell.
 
-    A ValueError names the first cell to fail.
+    A ValueError names the first cell to fail, or to take more than `seconds`. Call it off the main
+    thread, where nbclient would take Ctrl+C for itself, and set `stop` to end it early.
     """
-    notebook = read(path)
+    notebook = without_outputs(read(path))
     own, reports = notebook.cells, []
-    notebook.metadata.pop("widgets", None)
     notebook.cells = [new_code_cell(f"{_KERNEL}.prepare()")]
     for index, cell in enumerate(own):
-        if cell.cell_type == "code" and "skip-execution" not in cell.metadata.get("tags", []):
-            cell.outputs = []
+        if cell.cell_type == "code" and not is_skipped(cell):
             before = new_code_cell(f"{_KERNEL}.before_cell({prose_beside(own, index)!r})")
             reports.append((index + 1, cell, after := new_code_cell(f"{_KERNEL}.after_cell()")))
             notebook.cells += [before, cell, after]
 
-    # With no folders to search, the kernel is this very Python, whatever the notebook asks for.
-    here = KernelSpecManager(kernel_dirs=[])
-    client = NotebookClient(notebook, kernel_name="python3")
-    client.widget_registry = {"@jupyter-widgets/output": {"OutputModel": _SilentOutput}}
-    client.km = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=here)
-    client.extra_arguments = ["--IPKernelApp.log_level=ERROR", _HELP_AS_OUTPUT]
-    client.coalesce_streams, stopped = True, ""
-    try:
-        client.execute(cwd=path.parent, cleanup_kc=True)
-    except (CellExecutionError, DeadKernelError) as error:
-        stopped = str(error)
+    stopped = ""
+    if reports:
+        stopped = asyncio.run(_Client(notebook).run_within(path.parent, seconds, stop))
     notebook.cells = own
     for number, cell, after in reports:
         if stopped and not after.outputs:

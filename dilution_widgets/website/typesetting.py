@@ -11,6 +11,8 @@ from bs4.element import PageElement
 from .engine import Engine
 
 _NO_FORMULAS = ("script", "noscript", "style", "textarea", "pre", "code", "math", "svg", "select")
+_NOT_THE_LESSON = "h1, h2, h3, h4, h5, h6, .dw-exercise, .dw-recording, .dw-fold > summary"
+"""A section's words leave out its heading, and what the site itself has added."""
 
 
 class _SetText(NavigableString):
@@ -65,3 +67,19 @@ def typeset(cells: Sequence[Tag], engine: Engine) -> tuple[str, list[tuple[int, 
 def words_in(element: Tag) -> str:
     """Its plain text, in which a formula that has been set is a row of its symbols."""
     return " ".join(element.get_text(types=(NavigableString, _SetText)).split())
+
+
+def sections(cells: Sequence[Tag], headings: Sequence[Tag]) -> list[str]:
+    """The words before the first of `headings`, and under each. It takes the cells apart."""
+    starts, parts = set(map(id, headings)), [""]
+    for cell in cells:
+        for element in cell.select(_NOT_THE_LESSON):
+            element.clear()
+        for node in cell.descendants:
+            if id(node) in starts:
+                parts.append("")
+            elif type(node) in (NavigableString, _SetText):
+                parts[-1] += str(node)
+            elif isinstance(node, Tag) and node.name in ("div", "p", "td", "th", "li", "summary"):
+                parts[-1] += " "
+    return [" ".join(part.split()) for part in parts]

@@ -22,15 +22,19 @@ FIRST = "00_start_here.ipynb"
 LONG = " + ".join(f"x_{{{k}}}" for k in range(20))
 OWN = [
     new_markdown_cell(
-        "## My week\n\nThe quokka knows $\\int_0^1 g\\,d\\mu$. ![A plate](plate.png)"
+        "## My week\n\nThe quokka of Carathéodory knows $\\int_0^1 g\\,d\\mu$. "
+        "![A plate](plate.png)"
         f"\n\n$${LONG} \\tag{{1}}$$\n\nWithin a line, ${LONG}$, too."
     ),
     new_code_cell(
         "from dilution_widgets.course import *\nfrom dilution_widgets.dashboards import *\n"
         "TangentSandbox(prompts='Drag <b>A</b>.')"
     ),
-    new_code_cell("DoseExplorer(example('Many cells'), 'concentration', 60, 180)"),
-    new_code_cell("answer = ...\n\ncheck('least norm of a slope', answer)"),
+    new_code_cell(
+        "prompts = ['Drag the Cursor.', 'Now raise Mice n.']\n"
+        "DoseExplorer(example('Many cells'), 'concentration', 60, 180, prompts=prompts)"
+    ),
+    new_code_cell("from markers import HALF\nanswer = ...\n\ncheck('my half', answer, HALF)"),
     new_code_cell(
         "# Figure: two roots\nimport matplotlib.pyplot as plt\n"
         "for ax, power in zip(plt.subplots(1, 2, figsize=(14, 3))[1], (2, 3)):\n"
@@ -44,13 +48,17 @@ OWN = [
 def site(tmp_path_factory):
     lessons, folder = tmp_path_factory.mktemp("lessons"), tmp_path_factory.mktemp("web") / "course"
     first = nbformat.read(Path(__file__).parents[2] / "notebooks" / FIRST, 4)
-    first.cells[-1] = new_markdown_cell("Go on to [my week](my%20week.ipynb).")
+    first.cells.append(new_markdown_cell("Go on to [my week](my%20week.ipynb)."))
+    (lessons / "markers.py").write_text(
+        "from dilution_widgets.course import Number\n"
+        "HALF = Number(0.5, '', {'That is the positive mass alone.': 0.25})"
+    )
     nbformat.write(first, lessons / FIRST)
     nbformat.write(new_notebook(cells=OWN), lessons / "my week.ipynb")
     shutil.copy(lessons / "my week.ipynb", lessons / "exam.ipynb")
-    Image.new("RGB", (30, 20)).save(lessons / "plate.png")
+    Image.new("RGBA", (30, 20)).save(lessons / "plate.png")
     main(["site", str(folder), "--lessons", str(lessons)])
-    assert not list(folder.rglob("exam*"))
+    assert not [*folder.rglob("exam*"), *folder.rglob("markers*")]
     return folder
 
 
@@ -59,7 +67,7 @@ def visit(browser):
     """Opens a page, and lists what it loads. Nothing may fail, and nothing come from elsewhere."""
     faults, contexts = [], []
 
-    def open_page(address, **screen):
+    def open_page(address, first_script="", **screen):
         contexts.append(browser.new_context(offline=address.startswith("file:"), **screen))
         page, loaded = contexts[-1].new_page(), []
         page.on("request", lambda request: loaded.append(request.url))
@@ -67,6 +75,7 @@ def visit(browser):
         for trouble in ("pageerror", "requestfailed"):
             page.on(trouble, lambda fault: faults.append(fault))
         page.on("response", lambda response: response.status < 400 or faults.append(response))
+        page.add_init_script(first_script)
         page.goto(address)
         return page, loaded
 
@@ -74,6 +83,24 @@ def visit(browser):
     assert not faults
     for context in contexts:
         context.close()
+
+
+def download_the_notebook(page):
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download the notebook", exact=True).click()
+    assert download.value.suggested_filename == "my week.ipynb"
+    assert nbformat.read(download.value.path(), 4).cells == OWN
+
+
+def answer(page, typed, reply):
+    page.get_by_label("Your answer").fill(typed)
+    page.keyboard.press("Enter")
+    expect(page.locator("output")).to_contain_text(reply)
+
+
+def has_no_violation(page):
+    found = Axe().run(page, options={"preload": False, "resultTypes": ["violations"]})
+    assert not found.violations_count, found.generate_report()
 
 
 def test_on_a_phone_the_tour_and_the_films_play_from_a_file(site, visit):
@@ -104,7 +131,7 @@ def test_on_a_phone_the_tour_and_the_films_play_from_a_file(site, visit):
     while tour.next.inner_text() != "Why is it best?":
         tour.next.click()
     tour.says("Condition met")
-    expect(board.root.locator(".dw-prompts")).to_contain_text("Few cells")
+    expect(board.root.locator(".dw-prompts")).to_contain_text("Choose Few cells.")
     board.click("Many cells")
     expect(board.root.locator("[aria-pressed=true]")).to_have_text("Many cells")
     board.says("Not optimal")
@@ -130,6 +157,10 @@ def test_under_a_sub_path_with_search_themes_and_a_still(site, visit):
         still.click("Solved")
         still.says("Condition met")
         sweep.says("= 100")
+        expect(sweep.root.locator(".dw-prompts p")).to_have_text("Drag the Cursor.")
+        expect(sweep.root.locator("details")).to_have_text(
+            "What to try in JupyterNow raise Mice n."
+        )
         sweep.control("Cursor").press("ArrowLeft")
         sweep.says("= 95")
         # The page scrolls smoothly to what has the focus, and the mouse does not wait for that.
@@ -151,22 +182,81 @@ def test_under_a_sub_path_with_search_themes_and_a_still(site, visit):
         expect(stage).to_have_css("background-color", "rgb(255, 255, 255)")
         page.locator(".theme-toggle:visible").click()
         expect(stage).to_have_css("background-color", "rgb(17, 17, 17)")
-        with page.expect_download() as download:
-            page.get_by_role("link", name="Download the notebook", exact=True).click()
-        assert nbformat.read(download.value.path(), 4).cells == OWN
+        expect(page.get_by_alt_text("A plate")).to_have_css(
+            "background-color", "rgb(255, 255, 255)"
+        )
+        download_the_notebook(page)
         server.shutdown()
 
 
-def test_the_index_opens_on_the_tour_and_lists_each_page_once(site, visit):
+def test_the_index_opens_on_the_tour_and_leads_on_past_it(site, visit):
     page, _ = visit((site / "index.html").as_uri())
     expect(Board(page.locator(".dw-recording")).next).to_be_in_viewport()
-    expect(page.get_by_role("link", name="My week")).to_have_count(1)
+    for name in ("My week", "Guide", "Reference"):
+        expect(page.locator(".sidebar-tree").get_by_role("link", name=name)).to_have_count(1)
+        expect(page.locator("article").get_by_role("link", name=name)).to_have_count(1)
+    onward = page.locator(".dw-onward a").get_attribute("href")
+    assert page.locator(".next-page").get_attribute("href") == onward
+    page.locator(".next-page").click()
+    expect(page.locator(".dw-tour")).to_be_attached()
+    expect(page.get_by_role("heading", name="What you have seen")).to_be_in_viewport()
+    expect(page.locator(".dw-tour")).not_to_be_in_viewport()
+
+
+def test_from_a_file_the_search_quotes_a_section_and_opens_at_the_word(site, visit):
+    page, _ = visit((site / "search.html").as_uri() + "?q=CARATHEODORY+quokkas")
+    expect(page.locator("#search-results li")).to_have_count(1)
+    expect(page.locator("#search-results li p")).to_contain_text("The quokka of Carathéodory knows")
+    has_no_violation(page)
+    page.get_by_label("Words to find").fill("whole_design")
+    page.keyboard.press("Enter")
+    page.get_by_role("link", name="Reference › whole_design").click()
+    expect(page.get_by_role("heading", name="whole_design")).to_be_in_viewport()
+    page.get_by_placeholder("Search").fill("halve")
+    page.keyboard.press("Enter")
+    page.locator("#search-results").get_by_role("link", name="My week").click()
+    expect(page.locator("details mark")).to_be_in_viewport()
+    download_the_notebook(page)
+
+
+def test_answers_are_kept_for_one_course_until_they_are_cleared(site, visit, tmp_path):
+    page, _ = visit((site / "my week.html").as_uri())
+    count = page.locator(".sidebar-tree .dw-score")
+    answer(page, "0.4", "too small")
+    expect(count).to_have_text("0 of 1 right")
+    answer(page, "1/4+1/4", "Correct")
+    page.goto((shutil.copytree(site, tmp_path / "other") / "my week.html").as_uri())
+    expect(count).to_have_text("0 of 1 right")
+    expect(page.get_by_label("Your answer")).to_have_value("")
+    page.goto((site / "manual/guide.html").as_uri())
+    expect(count).to_have_text("1 of 1 right")
+    page.get_by_role("link", name="My week 1 of 1 right").click()
+    expect(page.get_by_label("Your answer")).to_have_value("1/4+1/4")
+    expect(page.locator("output")).to_contain_text("Correct")
+    for name, typed in [("Clear my answers", ""), ("Undo", "1/4+1/4"), ("Clear my answers", "")]:
+        page.locator(".dw-clear").get_by_role("button", name=name).click()
+        expect(page.get_by_label("Your answer")).to_have_value(typed)
+    page.reload()
+    expect(count).to_have_text("0 of 1 right")
 
 
 def test_on_a_phone_a_number_is_checked_and_all_can_be_read(site, visit):
-    page, _ = visit((site / "my week.html").as_uri(), viewport={"width": 390, "height": 800})
+    refusing = "window.__defineGetter__('localStorage', () => { throw new Error('No'); })"
+    page, _ = visit(
+        (site / "my week.html").as_uri(), refusing, viewport={"width": 390, "height": 800}
+    )
     for typed, reply in {
-        "1/2": "Correct",
+        "1/2": "does not let the page keep your answer",
+        "0,500": "Correct",
+        "50 %": "Correct",
+        "answer = 0.125 ** (1/3)": "Correct",
+        "-2^2 + 2**3**0 × np.sqrt(6,25) - 1/4/0.5": "Correct",  # −4 + 5 − 1/2
+        "1,500": "Do you mean 1.500 or 1500?",
+        "1,500.25": "Read as 1500.25",
+        "1.500,25": "Read as 1500.25",
+        "0, 5": "Type one number",
+        "1 1/2": "Type one number",
+        "constructor(1)": "Type one number",
         "0.502": "Correct",  # the marker allows half a per cent
         "0.503": "close, but too large",
         "−.5": "Check the sign",
@@ -174,9 +264,7 @@ def test_on_a_phone_a_number_is_checked_and_all_can_be_read(site, visit):
         "": "Type one number",
         "1/0": "Type one number",
     }.items():
-        page.get_by_label("Your answer").fill(typed)
-        page.keyboard.press("Enter")
-        expect(page.locator("output")).to_contain_text(reply)
+        answer(page, typed, reply)
     expect(page.locator("article")).not_to_contain_text("answer = ...")
 
     expect(page.locator("mjx-container[tabindex]")).to_have_count(2)
@@ -191,8 +279,7 @@ def test_on_a_phone_a_number_is_checked_and_all_can_be_read(site, visit):
     still.says("Condition met")
     page.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")
     expect(page.locator("pre[tabindex]").first).to_be_visible()
-    found = Axe().run(page, options={"preload": False, "resultTypes": ["violations"]})
-    assert not found.violations_count, found.generate_report()
+    has_no_violation(page)
 
     page.set_viewport_size({"width": 1366, "height": 768})
     page.wait_for_function("(image) => image.naturalWidth > 2000", arg=figure.element_handle())

@@ -1,5 +1,6 @@
 """The command `site`: what it publishes, what it refuses, and what it leaves alone."""
 
+import io
 import re
 import shutil
 from html.parser import HTMLParser
@@ -8,7 +9,8 @@ from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from dilution_widgets import cli
 from dilution_widgets.course.contents import NOTEBOOKS
@@ -41,24 +43,30 @@ class Reading(HTMLParser):
 
 def test_the_whole_course_has_no_broken_link_and_no_raw_tex(tmp_path, monkeypatch, capsys):
     """With the stored outputs. tests/browser/test_site.py runs the cells."""
-    monkeypatch.setattr(build, "run", read)
+    monkeypatch.setattr(build, "run", lambda path, *_: read(path))
     cli.main(["site", str(tmp_path), "--repository", "https://me:secret@github.com/me/course"])
     said = capsys.readouterr().out
     assert f"[{len(NOTEBOOKS)}/{len(NOTEBOOKS)}]" in said
     assert not re.findall(".*(?:WARNING|ERROR).*", said)
-    pages = {path.name: Reading(path) for path in tmp_path.glob("*.html")}
-    for name, page in pages.items():
+    pages = {path: Reading(path) for path in tmp_path.rglob("*.html")}
+    assert {"guide.html", "reference.html"} <= {each.name for each in pages}
+    for path, page in pages.items():
         assert not re.findall(
-            r".*(?:\\[a-zA-Z,;(\[]|\$|\*\*|Not answered|Ctrl\+Enter).*", page.words
+            r".*(?:\\[a-zA-Z,;(\[]|\$|\*\*|Not answered|Ctrl\+Enter).*",
+            page.words if path.parent == tmp_path else "",
         )
         assert not [each for each in page.loads if each.scheme or each.netloc]
         for link in (each for each in page.links + page.loads if not each.scheme):
-            target = unquote(link.path) or name
-            assert not target.startswith("/") and (tmp_path / target).is_file(), (name, link)
-            assert target not in pages or unquote(link.fragment) in pages[target].anchors, (
-                name,
-                link,
-            )
+            target = (path.parent / (unquote(link.path) or path.name)).resolve()
+            assert target.is_relative_to(tmp_path) and target.is_file(), (path, link)
+            assert target not in pages or unquote(link.fragment) in pages[target].anchors, link
+    for notice, words in {
+        "mathjax/OFL.txt": "SIL OPEN FONT LICENSE",
+        "mathjax/LICENSE": "Apache License",
+        "LICENSE-Sphinx.txt": "the Sphinx team",
+        "LICENSE-furo.txt": "Permission is hereby granted",
+    }.items():
+        assert words in (tmp_path / "_static" / notice).read_text("utf-8")
     for name, following in zip(NOTEBOOKS, [*NOTEBOOKS[1:], None], strict=True):
         page = (tmp_path / name).with_suffix(".html").read_text("utf-8")
         assert f'href="notebooks/{name}" download' in page
@@ -95,6 +103,7 @@ def test_a_cell_or_a_dashboard_that_fails_stops_the_build(tmp_path, capsys, code
         (["new", "--lessons", "."], "holds none of the lessons"),
         (["new", "--include", "*.csv"], "matches no file"),
         (["new", "--include", "../README.md"], "is outside the lessons' folder"),
+        (["new", "--timeout", "0"], "positive number of seconds"),
         (["new", "--repository", "me/course"], "must be an address such as"),
     ],
 )
@@ -190,7 +199,11 @@ def test_files_that_cells_read_are_named_and_published_only_on_request(tmp_path,
     cli.main(["site", str(site), "--lessons", str(lessons), *options])
     said = capsys.readouterr().out
     reads = re.findall(r"cell (\d).*It reads (\S+),", said)
-    assert reads == [("2", "marks.csv"), ("3", "helper.py")]
+    assert reads == [("2", "marks.csv")]
+    assert "may hold answers: helper.py." in said
+    assert (
+        "ask your lecturer for marks.csv, helper.py" in Reading(site / "00_start_here.html").words
+    )
     assert "data/counts.csv (--include)" in said
     assert f"index.ipynb ({NOTEBOOKS[0]}, cell 1)" in said
     assert "index.ipynb has no section #Nowhere" in said
@@ -200,3 +213,40 @@ def test_files_that_cells_read_are_named_and_published_only_on_request(tmp_path,
     links = [each.path for each in Reading(site / "00_start_here.html").links]
     assert {"notebooks/data/counts.csv", "index.ipynb.html"} <= set(links)
     assert "Contents" in Reading(site / "index.html").words
+
+
+def test_her_own_course_has_her_title_and_nothing_that_was_only_saved(tmp_path, monkeypatch):
+    saved = [new_output("stream", text="SECRET")]
+    pasted = {"old.png": {"image/png": "SECRET"}}
+    notebooks = {
+        "week 2": [
+            new_markdown_cell(
+                "# Puts\n[Priors](04_priors.ipynb) [old](old/1.ipynb)", attachments=pasted
+            ),
+            new_code_cell("slow(λ)", outputs=saved, metadata={"tags": ["skip-execution"]}),
+        ],
+        "guide": [new_markdown_cell("# Calls")],
+        "old/1": [new_code_cell("pass", outputs=saved)],
+        "answers": [new_markdown_cell("SECRET")],
+        "04_priors": [new_markdown_cell("SECRET")],
+    }
+    (tmp_path / "old").mkdir()
+    for name, cells in notebooks.items():
+        notebook = new_notebook(cells=cells, metadata={"widgets": {"state": "SECRET"}})
+        nbformat.write(notebook, tmp_path / f"{name}.ipynb")
+    (tmp_path / "course.toml").write_text('title = "<i> & me"\nlessons = ["week 2", "guide"]')
+    monkeypatch.setattr("sys.stdout", console := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    cli.main(["site", str(site := tmp_path / "site"), "--lessons", str(tmp_path)])
+
+    console.seek(0)
+    link, skipped = re.findall("WARNING.*", console.read())
+    assert "old/1.ipynb is in a folder" in link and r"'slow(\u03bb)'" in skipped
+    assert not [each for each in site.rglob("*.*") if b"SECRET" in each.read_bytes()]
+    assert {each.stem for each in site.glob("*.html")} == {"index", "search", "week 2", "guide"}
+    assert read(site / "notebooks/week 2.ipynb").cells[1].source == "slow(λ)"
+    words = Reading(site / "index.html").words
+    assert words.index("Puts") < words.index("Calls") and "biologist" not in words
+    for page in ("index.html", "guide.html", "search.html", "manual/guide.html"):
+        found = BeautifulSoup((site / page).read_text("utf-8"), "html.parser")
+        assert found.title.text.endswith("<i> & me") and not found.i
+        assert found.select_one(".sidebar-brand-text").text == "<i> & me"

@@ -7,11 +7,12 @@ import pytest
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output, new_raw_cell
 
-from dilution_widgets.course.contents import NOTEBOOKS
+from dilution_widgets.course.contents import NOTEBOOKS, read_course
 from dilution_widgets.course.exercises import markers
-from dilution_widgets.course.marking import UNANSWERED, Number
+from dilution_widgets.course.marking import UNANSWERED, Number, OnDemand
 from dilution_widgets.website import engine
-from dilution_widgets.website.exercises import replies
+from dilution_widgets.website.exercises import field_for, replies
+from dilution_widgets.website.kernel import EXERCISE
 from dilution_widgets.website.pages import Page
 from dilution_widgets.website.selection import Selection
 
@@ -34,7 +35,7 @@ def selection(tmp_path):
     (home / "alias.txt").symlink_to(tmp_path / "private.txt")
     (home / SECOND).symlink_to(tmp_path / "private.txt")
     (home / "up").symlink_to(tmp_path)
-    return Selection(home)
+    return Selection(read_course(home))
 
 
 @pytest.fixture
@@ -72,15 +73,16 @@ def tree(page):
 def test_a_link_that_no_reader_sees_publishes_nothing(page, selection, text):
     made = page(text)
     assert selection.notebooks == [FIRST] and not selection.extras
-    assert ("Kept" in made.words) == ("Kept" in text)
+    assert ("Kept" in made.sections[0]) == ("Kept" in text)
 
 
 def test_only_what_is_marked_is_left_out(page):
+    assert page(showing({"text/plain": "1"}, metadata={"tags": ["jupyter-only"]})).sections == [""]
     made = page(
         f"One\n\nLost\nlost {ONLY}\n\n- two\n- lost {ONLY}\n- three\n\n```\nfour {ONLY}\n\n```",
         f"```\nlost\n\nlost\n```\nLost {ONLY}\n\nFive",
     )
-    assert made.words.replace(ONLY, "").split() == ["One", "two", "three", "four", "Five"]
+    assert made.sections[0].replace(ONLY, "").split() == ["One", "two", "three", "four", "Five"]
 
 
 @pytest.mark.parametrize(
@@ -88,7 +90,7 @@ def test_only_what_is_marked_is_left_out(page):
     [
         ("[a](alias.txt)", "by a symbolic link"),
         ("![a](up/private.txt)", "by a symbolic link"),
-        (f"[a]({SECOND})", "by a symbolic link"),
+        ("[a](lost.ipynb)", "lost.ipynb does not exist"),
         ("[a](../private.txt)", "outside the lessons' folder"),
         ("[a](%2E%2E/private.txt)", "outside the lessons' folder"),
         ("[a](.secret)", "is hidden"),
@@ -117,17 +119,23 @@ def test_what_the_site_cannot_show_is_named_with_its_cell(page, selection, cell,
 
 
 def test_a_lesson_that_is_a_link_to_elsewhere_is_left_out(selection):
-    assert [each.split()[0] for each in selection.refused] == [SECOND]
+    assert [each.split()[0] for each in selection.course.refused] == [SECOND]
+
+
+def test_a_link_to_a_lesson_that_is_left_out_is_plain_text(page, selection):
+    made = page(f"See [*two*]({SECOND}#Its-end), [three](./{NOTEBOOKS[2]}) and [one]({FIRST}).")
+    assert [each.text for each in tree(made).select(".dw-markdown a")] == ["one"]
+    assert made.sections == ["See two, three and one."]
+    assert selection.published == {FIRST} and not made.warnings
 
 
 def test_a_pattern_includes_no_hidden_file_and_nothing_from_outside(selection):
-    (selection.home / "old/.copy.ipynb").touch()
-    selection.include("o*/*")
-    assert list(selection.extras) == ["old/week.ipynb"]
+    course = selection.course
+    (course.home / "old/.copy.ipynb").touch()
+    assert course.matching("o*/*") == ["old/week.ipynb"]
     for pattern in ("*.txt", "up", "../*.txt", "", "old/.."):
         with pytest.raises(ValueError, match=r"symbolic link|outside|not all of it"):
-            selection.include(pattern)
-    assert list(selection.extras) == ["old/week.ipynb"]
+            course.matching(pattern)
 
 
 def test_a_notebook_in_a_folder_is_a_download(page, selection):
@@ -166,25 +174,36 @@ def test_code_is_folded_as_in_jupyter_or_else_if_it_only_draws(page):
 
 
 def test_an_exercise_is_a_field_or_a_question(page):
-    sources = (
-        'answer = ...\n\ncheck("threshold for 60 mice", answer)',  # its marker is built on demand
-        'answer = ...\n\ncheck("two humps", answer)',
-        'def g4(dose):\n    return ...\n\n\ncheck("expected variance", g4)',
+    blank, marker = {"text/plain": repr(UNANSWERED)}, Number(-7.123456, tolerance=1e-5)
+    made = page(
+        showing(
+            blank | {EXERCISE: field_for("a <b>", marker)},
+            'from mine import check\nanswer = ...\ncheck("a <b>", answer, Number(-7.123456))',
+            metadata={"tags": ["needs-jupyter"]},
+        ),
+        "<details><summary>Hint</summary></details><details><summary>Solution</summary></details>",
+        showing(blank, 'answer = ...\n\ncheck("two humps", answer)'),
+        showing(blank, 'def g4(dose):\n    return ...\n\n\ncheck("expected variance", g4)'),
     )
-    made = tree(page(*(showing({"text/plain": repr(UNANSWERED)}, each) for each in sources)))
-    number, measure, function = made.select(".dw-code")
-    assert json.loads(number.form["data-replies"])[0]["correct"]
+    number, measure, function = tree(made).select(".dw-code")
+    assert made.exercises == ["a <b>"] and json.loads(number.form["data-replies"])[0]["correct"]
+    assert "7.12" not in number.text and "run it in Jupyter" in number.text
+    folds = tree(made).select(".dw-markdown details")
+    assert [each.text for each in folds] == ["Hint", "SolutionThe answer is −7.1235."]
     assert measure.text.startswith("Question.") and "..." not in number.text + measure.text
     assert "Question." in function.text and "def g4" in function.details.text
 
 
-def test_a_fields_table_says_what_its_marker_says():
-    numbers = [each for each in markers().values() if isinstance(each, Number)]
-    assert len(numbers) > 20
-    shares = 1 + np.outer([-1, 1], [0, 9e-5, 1.1e-4, 4.9e-3, 5.1e-3, 0.02, 0.4]).ravel()
+def test_a_fields_table_says_what_its_marker_says_to_every_rounding():
+    built = (each.built() if isinstance(each, OnDemand) else each for each in markers().values())
+    numbers = [each for each in built if isinstance(each, Number)]
+    assert len(numbers) > 30
+    numbers += [Number(0, "", {"No.": 1}), Number(2.5, "", {"No.": 0}, 0.2), Number(-1e-12 / 3)]
+    shares = 1 + np.outer([-1, 1], [9e-5, 1e-4, 1.1e-4, 4.9e-3, 5e-3, 5.1e-3, 0.02, 0.4]).ravel()
     for marker in numbers:
-        table = replies(marker)
-        for answer in np.outer([marker.right, *marker.mistakes.values()], shares).ravel():
+        table, known = replies(marker), [marker.right, *marker.mistakes.values()]
+        rounded = [f"{x:.{n}{style}}" for x in known for n in (0, 1, 2, 3, 4, 16) for style in "ef"]
+        for answer in {*map(float, rounded), *(marker.right * shares), 1e-10}:
             reply = next(
                 each
                 for each in table
@@ -192,5 +211,12 @@ def test_a_fields_table_says_what_its_marker_says():
                 and (each.high is None or answer <= each.high)
             )
             feedback = marker(answer)
-            assert reply.correct == feedback.correct
-            assert reply.words.endswith(feedback.message.partition(" ")[2])
+            assert reply.correct == feedback.correct, (marker, answer)
+            assert reply.words.endswith(feedback.message.partition(" ")[2]), (marker, answer)
+
+
+def test_the_search_gets_the_words_under_each_heading(page):
+    made = page(
+        "Before\n# Title\nOne $\\mu$\n## Part\n|a|b|\n|-|-|", showing({"text/plain": "out"})
+    )
+    assert made.sections == ["Before One μ", "a b shown out"]

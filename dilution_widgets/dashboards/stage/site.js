@@ -1,21 +1,14 @@
 // The stages on a page of the course's site. website/outputs.py writes what this looks for.
 
 import { assign, button, html, write } from "./dom.js";
-import { checkAnswers } from "./site_answers.js";
+import { keepAnswers } from "./site_answers.js";
+import { packedIn, saveFromFile } from "./site_loading.js";
 import { scrollWhatIsWide } from "./site_scrolling.js";
+import { markWhatWasFound, showSearch } from "./site_search.js";
 import { Stage } from "./stage.js";
 import { unpack } from "./wire.js";
 
 /** @typedef {{label: string, source: string, question?: string, position?: number}} Recorded */
-
-/** @type {(source: string) => Promise<string>} The script hands its text to its own element. */
-const packedIn = (source) =>
-  new Promise((resolve, reject) => {
-    const script = html("script", { src: source });
-    script.onload = () => resolve(/** @type {any} */ (script).animation);
-    script.onerror = () => reject(new Error(`The file ${source} could not be loaded.`));
-    document.head.append(script);
-  });
 
 /** @param {HTMLElement} recording */
 async function present(recording) {
@@ -51,23 +44,38 @@ async function present(recording) {
       html("div", { class: "dw-films", role: "group", "aria-label": "What to show" }, ...choices),
     );
   }
-  if (kind === "film") {
-    const list = recording.querySelector(".dw-to-do");
-    const prompts = [...(list?.children ?? [])].map((each) => each.textContent);
-    stage.prompt(prompts);
-    list?.remove();
-    if (!prompts.length) root.querySelector(".dw-body")?.before(question);
-  }
+  const list = recording.querySelector(":scope > .dw-to-do");
+  const prompts = [...(list?.children ?? [])].map((each) => each.textContent);
+  stage.prompt(prompts);
+  list?.remove();
+  if (kind === "film" && !prompts.length) root.querySelector(".dw-body")?.before(question);
   await show(0);
 }
 
-for (const each of document.querySelectorAll("[data-recording]")) {
-  present(/** @type {HTMLElement} */ (each));
+const article = /** @type {HTMLElement} */ (document.querySelector("article"));
+const sought = markWhatWasFound(article) ?? document.querySelector(":target");
+const figures = [...document.querySelectorAll("[data-recording]")].map((each) =>
+  present(/** @type {HTMLElement} */ (each)),
+);
+// The figures push the text down as they arrive. A reader who has not moved is taken back to it.
+const [arrival] = /** @type {PerformanceNavigationTiming[]} */ (
+  performance.getEntriesByType("navigation")
+);
+let hasMoved = arrival?.type !== "navigate"; // after a reload, the browser knows where she was
+for (const type of ["wheel", "pointerdown", "keydown"]) {
+  addEventListener(type, () => (hasMoved = true), { once: true, passive: true });
 }
-for (const each of document.querySelectorAll("form[data-replies]")) {
-  checkAnswers(/** @type {HTMLFormElement} */ (each));
+Promise.all([...figures, document.fonts.ready]).then(() => {
+  const block = sought?.matches("mark") ? "center" : "start";
+  if (!hasMoved) sought?.scrollIntoView({ block, behavior: "instant" });
+});
+
+keepAnswers();
+scrollWhatIsWide(article);
+for (const each of document.querySelectorAll("a[download]")) {
+  saveFromFile(/** @type {HTMLAnchorElement} */ (each));
 }
-for (const each of document.querySelectorAll("article")) scrollWhatIsWide(each);
+for (const each of document.querySelectorAll("#search-results")) showSearch(each);
 // The theme leaves its two landmarks with no names to tell them apart.
 document.querySelector(".sidebar-drawer")?.setAttribute("aria-label", "The course");
 document.querySelector(".toc-drawer")?.setAttribute("aria-label", "This page");

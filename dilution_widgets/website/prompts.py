@@ -1,0 +1,60 @@
+"""A dashboard's prompts, for a page that has a button for each film in place of the controls."""
+
+import re
+from collections.abc import Collection
+
+import ipywidgets as widgets
+
+from ..dashboards.parts import descendants
+from ..dashboards.recording import Recording
+
+
+def _controls(board: widgets.Box) -> set[str]:
+    """The names of its controls and folded sections, none of which a page has."""
+    parts = list(descendants(board))
+    names = [getattr(each, "description", "") for each in parts]
+    names += [title for each in parts for title in getattr(each, "titles", ())]
+    return {name for name in names if name[:1].isupper()}
+
+
+def with_buttons(prompt: str, buttons: Collection[str], controls: Collection[str]) -> str:
+    """Name the button of a film, where the prompt names the control that makes it.
+
+    >>> with_buttons("Under Limits, set Max sterile to 0. Play.", ["Max sterile 0"], ["Limits"])
+    'Choose Max sterile 0. Play.'
+    >>> with_buttons("Now, in the Method menu choose Particles.", ["Particles"], ["Method"])
+    'Now, choose Particles.'
+    """
+    places = "|".join(map(re.escape, controls))
+    where = rf"(?:(?:under|in the) (?:{places})(?: menu)?,? )?"
+    for button in filter(None, buttons):
+        label = re.escape(button)
+        name, _, value = map(re.escape, button.rpartition(" "))
+        ways = (
+            rf"(?:choose|tick) (?:the (?:example|method) )?{label}(?: (?:in|from) the \w+ menu)?",
+            rf"set {name} to {value}(?!\.?\d)",
+        )
+        pattern = re.compile(rf"\b{where}(?:{'|'.join(ways)})", re.IGNORECASE)
+        for found in pattern.findall(prompt):
+            verb = "Choose" if found[0].isupper() else "choose"
+            prompt = prompt.replace(found, f"{verb} {button}")
+    return prompt
+
+
+def for_the_site(recording: Recording, board: widgets.Box) -> Recording:
+    """From the first prompt that needs a control, the rest become "prompts_for_jupyter"."""
+    if recording["kind"] == "sandbox":
+        return recording
+    buttons = [film["label"] for film in recording["films"] if film["label"]]
+    controls = _controls(board)
+    # A control's name has a capital letter, so it stands out only within a sentence.
+    named = re.compile(rf"[\w,:] (?:{'|'.join(map(re.escape, controls))})(?!\w)")
+    here: list[str] = []
+    for prompt in recording["prompts"]:
+        rest = reworded = with_buttons(prompt, buttons, controls)
+        for button in buttons:
+            rest = rest.replace(button, "")
+        if controls and named.search(rest):
+            break
+        here.append(reworded)
+    return recording | {"prompts": here, "prompts_for_jupyter": recording["prompts"][len(here) :]}

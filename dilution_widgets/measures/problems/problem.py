@@ -15,8 +15,8 @@ from ..domains.finite_set import FiniteSet
 from ..domains.grid import Grid
 from ..domains.interval import Interval
 from ..domains.searched import COUNTS, SearchedDomain, evenly_chosen
-from ..domains.unbounded import Unbounded
 from ..domains.spare import SPARE, on_real
+from ..domains.unbounded import Unbounded
 from ..functionals.guarded import Guarded
 from ..inputs import checks
 from ..inputs.calls import FunctionalError

@@ -23,7 +23,8 @@ BOLD = re.compile(rf"(?:(?:[Ss]et|each)\s+)?\*\*[^*]+\*\*(?:\s+to\s+{_NUMBER})?"
 _SWEEP_SECONDS = 8.0
 
 Recording = dict[str, Any]
-"""Its "kind" is "film", "sweep" or "still". It has "films", and may have "warnings"."""
+"""Its "kind" is "film", "sweep", "sandbox" or "still", and it has "films". It may have "warnings", the
+names of the "controls" that a page gives it, and a sandbox's "moves"."""
 
 
 def recorded(label: str, animation: Animation, **details: object) -> dict[str, Any]:
@@ -92,4 +93,4 @@ def recorded_sweep(scenes: dict[float, Scene], cursor: float) -> Recording:
     shown = (replace(scenes[v], panels=tuple(map(seeking, scenes[v].panels))) for v in values)
     seconds = (0.0, *[_SWEEP_SECONDS / len(values)] * (len(values) - 1))
     film = recorded("", Animation(tuple(shown), seconds), position=values.index(cursor))
-    return {"kind": "sweep", "films": [film]}
+    return {"kind": "sweep", "films": [film], "controls": ["Cursor"]}

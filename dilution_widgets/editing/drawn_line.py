@@ -86,12 +86,24 @@ def anchors(certificate: Certificate, candidates: Array) -> Array:
     return np.sort(candidates[qr(rows, mode="r", pivoting=True)[1][: len(rows)]])
 
 
+def through_atoms(certificate: Certificate) -> Array:
+    """The multipliers of a line that meets g at every atom, or by least squares comes nearest."""
+    problem, measure = certificate.problem, certificate.measure
+    if not len(x := measure.points):
+        return certificate.multipliers
+    return _raised(certificate, x, problem.gradient(x, measure) - certificate.line(x))
+
+
 def pulled(certificate: Certificate, points: Array, index: int, height: float) -> Array:
     """The multipliers of the line that has this height at points[index], and stays at the rest."""
     rise = np.zeros(len(points))
     rise[index] = height - certificate.line(points[index])
     if _is_level(certificate):
         return certificate.multipliers + rise[index]
+    return _raised(certificate, points, rise)
+
+
+def _raised(certificate: Certificate, points: Array, rise: Array) -> Array:
     rows, sizes = _basis(certificate, points)
     change = np.linalg.lstsq(rows.T, rise, rcond=1e-13)[0] / sizes
     return certificate.multipliers + (

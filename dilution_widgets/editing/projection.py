@@ -50,6 +50,8 @@ _MOST_STEPS = 80
 """Of a continuation: a step for each halving down to _LAST_STEP, and twice as many that succeed."""
 _SETTLED = 1e-7
 """A step that is this small a share leaves an error of about its square."""
+_SNAP = 1e-9
+"""A share of the axis that is only the error of Newton's method: see _KEPT."""
 _REMEMBERED = 8
 """Stops: one for each stage, each coordinate and each direction."""
 _EMPTY = 1e-9
@@ -126,11 +128,23 @@ class Projection:
             if now and last.distance(now) < last.distance(draft):
                 draft = self._continued(now, last, slides=True)
         assert draft is not None
+        draft = self._snapped(draft, asked)
         is_met = all(math.isclose(each.of(draft), each.of(asked)) for each in pulls)
         shifts = np.array([start.points, start.masses, draft.points, draft.masses])
         others = (shifts[:2] != shifts[2:]).any(axis=0)
         others[[each.atom for each in pulls]] = False
         return Outcome(draft, "projected" if is_met else "stopped", shifts[:, others])
+
+    def _snapped(self, draft: Draft, asked: Draft) -> Draft:
+        """An atom that has slid to 4 − 10⁻¹¹ is put at 4, where a step such as x ≥ 4 counts it."""
+        points, share = draft.points.copy(), self.axis.share
+        for atom in np.flatnonzero(points != asked.points):
+            rounded = self.axis.rounded(points[atom], round(1 / _SNAP))
+            places = np.array([*getattr(self.problem, "landmarks", ()), rounded])
+            is_near = np.abs(share(places) - share(points[atom])) <= _SNAP
+            points[atom] = next(iter(places[is_near & self.problem.contains(places)]), points[atom])
+        snapped = replace(draft, points=points)
+        return draft if breaches(self.problem, snapped.measure) else snapped
 
     def _pulled(self, draft: Draft, pull: Pull) -> Draft:
         pull = replace(pull, goal=pull.of(pull.applied(draft)))  # no more mass than there is

@@ -27,6 +27,13 @@ _PICTURE_KINDS = {
 _SMALLEST_SCALE = 0.7
 """Of a figure. Below this, type of 10 points is less than 10 pixels high."""
 _PAGE_MARGINS = 32
+_NEEDS_JUPYTER = {
+    "still": "This is only a picture. To bring it to life",
+    "sandbox": (
+        "These moves were worked out beforehand, so a handle goes in steps, and a new move may "
+        "begin from a design nearby. To move freely, add atoms, type numbers or take a hint"
+    ),
+}
 _NO_STAGE = "<div data-stage><noscript>This figure needs JavaScript.</noscript></div>"
 
 Output = Mapping[str, Any]
@@ -181,10 +188,10 @@ class Outputs:
             for film in recording["films"]
         ]
         tour = recording.get("tour") and self._script(recording["tour"])
-        details = json.dumps({"films": films, "tour": tour, "kind": recording["kind"]})
-        purpose = "To change the problem yourself"
-        if recording["kind"] == "still":
-            purpose = "This is only a picture. To bring it to life"
+        moves = [self._script(each) for each in recording.get("moves", ())]
+        kind = recording["kind"]
+        details = json.dumps({"films": films, "tour": tour, "moves": moves, "kind": kind})
+        purpose = _NEEDS_JUPYTER.get(kind, "To change the problem yourself")
         inside = _listed(recording["prompts"]) + _NO_STAGE + self._advice(purpose)
         if there := _listed(recording.get("prompts_for_jupyter", ())):
             inside += f"<details><summary>What to try in Jupyter</summary>{there}</details>"

@@ -8,9 +8,12 @@ import ipywidgets as widgets
 from ..dashboards.parts import descendants
 from ..dashboards.recording import Recording
 
+_NEEDS_A_KERNEL = re.compile(r"\b(type|(add|remove) (an?|another) (\w+ )?atom)\b", re.IGNORECASE)
+"""What a page cannot do, though no control is named."""
+
 
 def _controls(board: widgets.Box) -> set[str]:
-    """The names of its controls and folded sections, none of which a page has."""
+    """The names of its controls and folded sections."""
     parts = list(descendants(board))
     names = [getattr(each, "description", "") for each in parts]
     names += [title for each in parts for title in getattr(each, "titles", ())]
@@ -43,10 +46,8 @@ def with_buttons(prompt: str, buttons: Collection[str], controls: Collection[str
 
 def for_the_site(recording: Recording, board: widgets.Box) -> Recording:
     """From the first prompt that needs a control, the rest become "prompts_for_jupyter"."""
-    if recording["kind"] == "sandbox":
-        return recording
     buttons = [film["label"] for film in recording["films"] if film["label"]]
-    controls = _controls(board)
+    controls = _controls(board) - set(recording.get("controls", ()))
     # A control's name has a capital letter, so it stands out only within a sentence.
     named = re.compile(rf"[\w,:] (?:{'|'.join(map(re.escape, controls))})(?!\w)")
     here: list[str] = []
@@ -54,7 +55,7 @@ def for_the_site(recording: Recording, board: widgets.Box) -> Recording:
         rest = reworded = with_buttons(prompt, buttons, controls)
         for button in buttons:
             rest = rest.replace(button, "")
-        if controls and named.search(rest):
+        if _NEEDS_A_KERNEL.search(rest) or (controls and named.search(rest)):
             break
         here.append(reworded)
     return recording | {"prompts": here, "prompts_for_jupyter": recording["prompts"][len(here) :]}

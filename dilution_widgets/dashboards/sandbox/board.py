@@ -19,7 +19,6 @@ from ...measures.domains.finite_set import FiniteSet
 from ...measures.numerics import Array
 from ...measures.problems.arguments import as_problem
 from ...measures.problems.problem import Problem
-from ...measures.solver.solution import search
 from ...measures.theory.measure import Measure, as_measure
 from ...measures.verdicts.certificate import Certificate
 from ...measures.verdicts.examination import examine
@@ -33,12 +32,13 @@ from ..base import Dashboard, as_switch
 from ..jobs import Update, Work
 from ..parts import NumberSlider, classed, reveal, row
 from ..problem_controls import ProblemControls, within_domain
-from ..recording import Recording, recorded
+from ..recording import Recording
 from ..stage import Request
 from .as_code import DesignAsCode
 from .editor import Edit, Editor
 from .hand_over import HandOver
 from .history import History, Move
+from .moves import sandbox_recording
 from .on_interval import IntervalEditor
 from .on_labels import LabelEditor
 from .own_line import OwnLine, line_through, ranges_for
@@ -315,7 +315,7 @@ class TangentSandbox(Dashboard):
             if not moves:  # the problem has just been changed
                 return
             own, own_view = self._line.multipliers if line is None else line, self._own_view
-            paint, chosen = self._editor.painter(), self._editor.choice.value
+            paint, chosen = self._editor.painter(self._editor.scene), self._editor.choice.value
             has_line, zoom = self._puzzle.has_line, self._zoom
         try:
             move = moves[-1]
@@ -335,7 +335,7 @@ class TangentSandbox(Dashboard):
                 hint=advised.measure,
                 record=self._puzzle.record_after(best),
                 details=self._details,
-                view=own_view.of(best.measure) if own_view else None,
+                view=own_view,
             )
             update: Update = partial(self._present, showing, paint(showing), ended)
         except ValueError as error:
@@ -370,25 +370,9 @@ class TangentSandbox(Dashboard):
 
     # On the site.
 
-    def _still(self) -> Animation:
-        self._finished()
-        scene = self._scene()
-        verdict = scene.verdict and replace(scene.verdict, story="")  # it says what to drag
-        return Animation((replace(scene, verdict=verdict),))
-
     def _record(self, prose: str) -> Recording:
-        """A still of the start, and one of the solver's optimum with the line on show."""
-        problem, films = self.problem, [recorded("The start", self._still())]
-        grid = self._grid
-        try:
-            if not (solution := search(problem.on(grid))).converged:
-                raise ValueError(solution.message)
-            twin = TangentSandbox(
-                problem, solution.measure, grid=grid, details=self._details, view=self._given_view
-            )
-        except ValueError as error:
-            warning = f"Its sandbox has no solved picture. {error}"
-            return {"kind": "still", "films": films, "warnings": [warning]}
-        films.append(recorded("Solved", twin._still()))
-        twin.close()
-        return {"kind": "still", "films": films}
+        """The moves from the design on show."""
+        assert self._showing is not None
+        start = replace(self._showing, history=(), record=None, remark="", attempt=None, hint=None)
+        words = " ".join([*self._stage.prompts, prose])
+        return sandbox_recording(self._editor, start, self._grid, words)

@@ -1,15 +1,18 @@
 """All that the sandbox does differently on an interval and on a finite set."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Literal, NamedTuple
 
 import ipywidgets as widgets
+import numpy as np
 
 from ...editing.draft import Draft, Outcome
 from ...measures.numerics import Array
 from ...measures.problems.problem import Problem
 from ...measures.theory.measure import Measure
 from ...scenes.figures.sandbox import Showing
+from ...scenes.primitives.playable import Label
 from ...scenes.primitives.scales import Scale
 from ...scenes.primitives.scene import Scene
 from ..parts import NumberSlider
@@ -35,7 +38,34 @@ def pulled_mass(request: Request, scale: Scale) -> float | None:
     """The mass that a drag asks for, if any."""
     if request["away"]:
         return 0.0
-    return None if request.get("y") is None else max(scale.rounded(request["y"], _BAR), 0.0)
+    return None if request.get("y") is None else round_mass(request["y"], scale)
+
+
+def round_mass(mass: float, scale: Scale) -> float:
+    return max(scale.rounded(mass, _BAR), 0.0)
+
+
+def stops_along(scale: Scale, count: int, special: Iterable[float]) -> tuple[float, ...]:
+    """About `count` round values, and the `special` ones, round which the others leave room."""
+    even = np.array([scale.rounded(x, 2 * count) for x in scale.value(np.linspace(0, 1, count))])
+    special = [float(each) for each in special]
+    distances = np.abs(np.subtract.outer(scale.share(even), scale.share(special)))
+    is_clear = distances.min(axis=1, initial=1) > 0.4 / count
+    return tuple(sorted({*even[is_clear].tolist(), *special}))
+
+
+class Way(NamedTuple):
+    """One handle, along one axis. `edit` takes it to one of the `goals`."""
+
+    handle: str
+    axis: Literal["x", "y"]
+    atom: int
+    chosen: int
+    goals: Array
+    edit: Callable[[float, Draft], Outcome]
+
+    def place(self, draft: Draft) -> float:
+        return float((draft.points if self.axis == "x" else draft.masses)[self.atom])
 
 
 class Editor(ABC):
@@ -92,5 +122,15 @@ class Editor(ABC):
         """Set the menus to the design, and if `boxes`, the numbers too."""
 
     @abstractmethod
-    def painter(self) -> Callable[[Showing], Scene]:
-        """What draws the next scene. It touches no widget."""
+    def painter(self, previous: Scene | None) -> Callable[[Showing], Scene]:
+        """What draws a scene, keeping the `previous` scales while they suit. It uses no widget."""
+
+    # For the site: see moves.py.
+
+    @abstractmethod
+    def ways(self, draft: Draft, optimum: Measure, frame: Scene) -> list[Way]:
+        """Each way to drag a handle, with stops along the axes of the `frame`."""
+
+    def labels(self, optimum: Measure) -> tuple[Label, ...]:
+        """Those whose mass can be set."""
+        return ()

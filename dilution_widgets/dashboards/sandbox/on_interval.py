@@ -22,10 +22,12 @@ from ...scenes.primitives.scene import Scene
 from ...scenes.text.subject import subject_of
 from ..parts import NumberSlider, classed, even_stops, geometric_stops, menu, reveal, set_options
 from ..stage import Request
-from .editor import Edit, Editor, as_label, pulled_mass
+from .editor import Edit, Editor, Way, as_label, pulled_mass, round_mass, stops_along
 
 _ALL_OTHERS = -1
 _MASS_DIGITS = 4
+_STOPS, _STOPS_IN_ALL = (6, 27), 120
+"""With no kernel, an atom has this many stops each way, the fewer the more atoms there are."""
 
 
 def _stops(window: Scale) -> Array:
@@ -151,5 +153,19 @@ class IntervalEditor(Editor):
             self._point.show(draft.points[atom], self._window.digits + 1)
             self.mass.show(draft.masses[atom], _MASS_DIGITS)
 
-    def painter(self) -> Callable[[Showing], Scene]:
-        return partial(interval_scene, self._window, self._workspace.grid, self.scene)
+    def painter(self, previous: Scene | None) -> Callable[[Showing], Scene]:
+        return partial(interval_scene, self._window, self._workspace.grid, previous)
+
+    def ways(self, draft: Draft, optimum: Measure, frame: Scene) -> list[Way]:
+        """The stops take in the landmarks, and what a pointer would make of the optimum."""
+        workspace, panel, ways = self._workspace, frame.panel("masses"), []
+        count = int(np.clip(_STOPS_IN_ALL / len(draft.points), *_STOPS))
+        special = [*optimum.points, *getattr(workspace.problem, "landmarks", ())]
+        along = stops_along(panel.x, count, [x for x in special if panel.x.holds(x)])
+        points = np.unique([workspace.pointed_at(x, panel.x) for x in along])
+        masses = stops_along(panel.y, count, [0, *(round_mass(m, panel.y) for m in optimum.masses)])
+        for atom in range(len(draft.points)):
+            edits = AtomEdits(workspace, bool(workspace.problem.limits), atom)
+            ways.append(Way(f"atom {atom}", "x", atom, 0, points, edits.moved))
+            ways.append(Way(f"atom {atom}", "y", atom, 0, np.array(masses), edits.weighed))
+        return ways

@@ -19,6 +19,7 @@ from ...measures.words.numbers import number
 from ...scenes.figures.sandbox import Showing, label_scene
 from ...scenes.panels.choice import label_figure_for
 from ...scenes.panels.labelled.pairs import Pairs
+from ...scenes.primitives.playable import Label
 from ...scenes.primitives.scales import Scale
 from ...scenes.primitives.scene import Scene
 from ...scenes.text import wording
@@ -26,10 +27,12 @@ from ...scenes.text.labels import name_of
 from ...scenes.text.subject import subject_of
 from ..parts import NumberSlider, classed, even_stops, menu
 from ..stage import Request
-from .editor import Edit, Editor, as_label, pulled_mass
+from .editor import Edit, Editor, Way, as_label, pulled_mass, round_mass, stops_along
 
 _MENU = 1000
 """Of more labels than this, one is chosen by typing it, and not from a menu."""
+_OFFERED, _STOPS, _FEW_STOPS = 24, 21, 6
+"""With no kernel so many labels can be set, each to so many masses: the fewer if there are more."""
 
 
 def _as_typed(name: str) -> str:
@@ -93,7 +96,8 @@ class LabelEditor(Editor):
         heaviest = max(each.masses.max(initial=0) for each in (optimum, first))
         self._room = min(2 * heaviest, problem.mass or np.inf) or problem.typical_mass
         self.mass.set_stops(even_stops(0, self._room, 60))
-        self.choice.value = int(self._labels.masses(first).argmax())
+        self._first_masses = self._labels.masses(first)
+        self.choice.value = int(self._first_masses.argmax())
 
     def price_labels(self, problem: Problem) -> list[str]:
         """A row or a column of a table gives its name to its price, as it does in the figure."""
@@ -124,7 +128,7 @@ class LabelEditor(Editor):
             remark = f"The constraints allow no {way} than {number(end, 4)} at {place}."
         if after is None:
             raise ValueError(NOT_FOUND)
-        return Outcome(self.draft_of(after), remark=remark)
+        return Outcome(self.draft_of(after), "stopped" if remark else "as asked", remark=remark)
 
     def gesture(self, request: Request, start: Draft, now: Draft) -> Edit | None:
         """Up and down sets a label's mass. Sideways takes it all to another label."""
@@ -146,7 +150,29 @@ class LabelEditor(Editor):
         if boxes:
             self.mass.value = float(f"{draft.masses[self.choice.value]:.9g}")
 
-    def painter(self) -> Callable[[Showing], Scene]:
-        if self.scene is None:
+    def painter(self, previous: Scene | None) -> Callable[[Showing], Scene]:
+        if previous is None:
             self._figure = label_figure_for(self._problem)
-        return partial(label_scene, self._figure, self._room, self.scene)
+        return partial(label_scene, self._figure, self._room, previous)
+
+    def _offered(self, optimum: Measure) -> list[int]:
+        """The positions whose mass can be set with no kernel. Of many, those that matter most."""
+        weights = self._first_masses + self._labels.masses(optimum)
+        heaviest = np.argsort(-weights, kind="stable")[:_OFFERED].tolist()
+        return sorted({self.choice.value, *heaviest})
+
+    def labels(self, optimum: Measure) -> tuple[Label, ...]:
+        name, place = subject_of(self._problem).place, self._figure.place_of
+        return tuple(Label(f"label {k}", name(k), *place(k)) for k in self._offered(optimum))
+
+    def ways(self, draft: Draft, optimum: Measure, frame: Scene) -> list[Way]:
+        scale, best, ways = Scale(0, self._room), self._labels.masses(optimum), []
+        count = _STOPS if len(self._labels) <= _OFFERED else _FEW_STOPS
+
+        def weighed(position: int, mass: float, draft: Draft) -> Outcome:
+            return self._weighed({position: mass}, draft)
+
+        for k in self._offered(optimum):
+            goals = np.array(stops_along(scale, count, [0, round_mass(best[k], scale)]))
+            ways.append(Way(f"label {k}", "y", k, k, goals, partial(weighed, k)))
+        return ways

@@ -57,6 +57,8 @@ function sideBySide(pixels, most) {
 export class Handles {
   /** @type {Hold | undefined} It lasts until the kernel has answered the last move. */
   hold;
+  /** Whether a handle follows the pointer at once, ahead of the scene that answers it. */
+  leads = true;
   /** @type {Scene | undefined} */
   #scene;
   /** @type {{from: Point, start: Point, x: boolean, y: boolean, gesture: string} | undefined} */
@@ -83,7 +85,8 @@ export class Handles {
    */
   leadIn(scene) {
     const handles = scene?.panels.flatMap((panel) => panel.handles) ?? [];
-    return handles.some((h) => h.key === this.hold?.key && h.stopped) ? undefined : this.hold;
+    const isStopped = handles.some((h) => h.key === this.hold?.key && h.stopped);
+    return this.leads && !isStopped ? this.hold : undefined;
   }
 
   /**
@@ -96,7 +99,7 @@ export class Handles {
     for (const panel of this.#scene?.panels ?? []) {
       const handle = panel.handles.find((each) => each.key === key);
       if (!handle) continue;
-      const held = this.hold?.key === key && !handle.stopped ? this.hold : undefined;
+      const held = this.hold?.key === key ? this.leadIn(this.#scene) : undefined;
       const [left, top, width, height] = panel.box;
       const x = clamp(toPixel(panel, "x", held?.x ?? handle.x), left, left + width);
       const y = clamp(toPixel(panel, "y", held?.y ?? handle.y), top, top + height);
@@ -149,13 +152,13 @@ export class Handles {
       class: `dw-handle dw-${handle.kind}`,
       "data-handle": handle.key,
       "data-chosen": handle.chosen || undefined,
-      "data-away": (isHeld && this.hold?.away && !handle.stopped) || undefined,
+      "data-away": (isHeld && this.leadIn(this.#scene)?.away) || undefined,
       "data-stopped": (isHeld && handle.stopped) || undefined,
       transform: `translate(${tidy(x)} 0)`,
       tabindex: 0,
       role: "slider",
       "aria-label": handle.label,
-      "aria-description": ADVICE[handle.kind],
+      "aria-description": this.leads ? ADVICE[handle.kind] : "Drag it, or use the arrow keys.",
       "aria-valuetext": handle.label,
       "aria-valuenow": value,
       "aria-valuemin": scale.low,
@@ -234,7 +237,7 @@ export class Handles {
       this.#keyGesture = { key: handle.key, gesture: uniqueId() };
     }
     this.hold = this.hold?.key === hold.key ? { ...this.hold, ...hold } : hold;
-    this.#sendDrag(this.hold, this.#keyGesture.gesture, true, across);
+    this.#sendDrag(this.hold, this.#keyGesture.gesture, true, across, -down);
     return true;
   }
 
@@ -249,9 +252,10 @@ export class Handles {
 
   /**
    * `nudge` is 1 or −1 for an arrow key to the right or left, which must move it even on a grid.
-   * @type {(hold: Hold, gesture: string, ended: boolean, nudge?: number) => void}
+   * `rise` is the same for up and down.
+   * @type {(hold: Hold, gesture: string, ended: boolean, nudge?: number, rise?: number) => void}
    */
-  #sendDrag({ key, x, y, away }, gesture, ended, nudge) {
-    this.ask({ kind: "drag", handle: key, x, y, away, gesture, ended, nudge });
+  #sendDrag({ key, x, y, away }, gesture, ended, nudge, rise) {
+    this.ask({ kind: "drag", handle: key, x, y, away, gesture, ended, nudge, rise });
   }
 }

@@ -1,6 +1,8 @@
 // The stages on a page of the course's site. website/outputs.py writes what this looks for.
 
+/** @import {Playable} from "./types.js" */
 import { assign, button, html, write } from "./dom.js";
+import { Playing } from "./playing.js";
 import { keepAnswers } from "./site_answers.js";
 import { packedIn, saveFromFile } from "./site_loading.js";
 import { scrollWhatIsWide } from "./site_scrolling.js";
@@ -10,12 +12,18 @@ import { unpack } from "./wire.js";
 
 /** @typedef {{label: string, source: string, question?: string, position?: number}} Recorded */
 
+/** @type {(source: string) => Promise<Playable>} Only a sandbox's has any moves. */
+const animationIn = async (source) =>
+  /** @type {Playable} */ (await unpack(await packedIn(source)));
+
 /** @param {HTMLElement} recording */
 async function present(recording) {
-  /** @type {{films: Recorded[], tour?: string, kind: "film" | "sweep" | "still"}} */
-  const { films, tour, kind } = JSON.parse(recording.dataset.recording ?? "");
+  /** @type {{films: Recorded[], tour?: string, moves: string[], kind: string}} */
+  const { films, tour, moves, kind } = JSON.parse(recording.dataset.recording ?? "");
   const root = /** @type {HTMLElement} */ (recording.querySelector("[data-stage]"));
-  const stage = new Stage(root, kind !== "still");
+  const loaders = moves.map((source) => () => animationIn(source));
+  const playing = kind === "sandbox" ? new Playing(loaders) : undefined;
+  const stage = new Stage(root, kind === "film" || kind === "sweep", playing);
   const question = html("p", { class: "dw-question" });
   const choices = films.map((film, index) => button(film.label, "", () => show(index)));
   let revision = 0;
@@ -24,12 +32,13 @@ async function present(recording) {
   async function show(index) {
     const asked = ++revision;
     try {
-      const animation = await unpack(await packedIn(films[index].source));
-      if (tour && asked === 1) stage.beginTour(await unpack(await packedIn(tour)));
+      const animation = await animationIn(films[index].source);
+      if (tour && asked === 1) stage.beginTour(await animationIn(tour));
       if (asked !== revision) return;
       const position = films[index].position ?? 0;
       stage.load({ ...animation, revision }, { revision, position, play: false });
       stage.cutOff("");
+      playing?.restart(index ? undefined : animation);
     } catch (error) {
       return stage.cutOff(/** @type {Error} */ (error).message);
     }
@@ -39,10 +48,11 @@ async function present(recording) {
 
   root.classList.toggle("dw-still", kind === "still");
   if (kind === "sweep") root.querySelector("[type=range]")?.setAttribute("aria-label", "Cursor");
-  if (films.length > 1) {
-    root.prepend(
-      html("div", { class: "dw-films", role: "group", "aria-label": "What to show" }, ...choices),
-    );
+  if (films.length > 1 || playing) {
+    const group = { class: "dw-films", role: "group", "aria-label": "What to show" };
+    const buttons = html("div", group, ...choices);
+    root.prepend(buttons);
+    playing?.attach(stage, buttons);
   }
   const list = recording.querySelector(":scope > .dw-to-do");
   const prompts = [...(list?.children ?? [])].map((each) => each.textContent);

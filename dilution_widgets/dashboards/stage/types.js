@@ -152,6 +152,26 @@
  * @property {Chapter[]} chapters
  */
 
+/**
+ * @typedef {object} Track
+ * @property {number} origin
+ * @property {string} handle
+ * @property {"x" | "y"} axis
+ * @property {number[]} values
+ * @property {number[]} scenes
+ */
+
+/**
+ * @typedef {object} Moves What scenes/primitives/playable.py adds to an animation.
+ * @property {Track[]} tracks
+ * @property {[track: number, stop: number][][]} joins
+ * @property {{handle: string, name: string, x: number, y?: number}[]} labels
+ * @property {string} chosen
+ * @property {string} mass
+ */
+
+/** @typedef {Animation & Moves} Playable */
+
 /** @typedef {{revision: number, position: number, play: boolean}} Playhead */
 
 /** @typedef {[pixel: number, words: string, opacity: number]} Tick */

@@ -19,7 +19,7 @@ from ..panels.condition import Curves, difference_panel, gradient_panel, gradien
 from ..panels.curves import curve_condition
 from ..panels.labelled.figure import Heights, LabelFigure
 from ..panels.main_figure import Condition, main_scene
-from ..panels.own_view import Drawn
+from ..panels.own_view import OwnView
 from ..panels.progress import GapChart, value_chart
 from ..panels.transitions import with_step_arrows
 from ..panels.window import widened
@@ -59,7 +59,9 @@ class Showing:
     record: float | None = None
     """A puzzle's best value so far."""
     details: bool = True
-    view: Drawn | None = None
+    view: OwnView | None = None
+    heaviest: float = 0.0
+    """A mass for which the scale must have room, though no atom has it yet."""
 
     @property
     def drawn(self) -> Certificate:
@@ -77,10 +79,12 @@ class Showing:
         return replace(verdict, value=advice.value_words(best, self.record))
 
     def scene(self, condition: Condition, verdict: Verdict) -> Scene:
-        return main_scene(condition, self._chart(), verdict, self.details, self.view)
+        view = self.view.of(self.best.measure) if self.view else None
+        return main_scene(condition, self._chart(), verdict, self.details, view)
 
     def _chart(self) -> Panel:
-        history = self.history
+        if not (history := self.history):  # on the site, nothing knows of her earlier moves
+            return Panel("gap", ())
         if self.has_line:
             gaps = np.array([each.relative_gap if each.feasible else np.nan for each in history])
             return GapChart(np.arange(len(gaps), dtype=float), gaps, "move").panel(len(gaps) - 1)
@@ -143,7 +147,7 @@ def interval_scene(
         heights = settled(old["gradient"].y if old else None, wanted)
         has_rings = showing.has_line and best.feasible and not (best.details.obstacle or held)
         rings = _rings(curves, heights) if has_rings else np.zeros(0)
-    masses = old["masses"].y if held else _mass_scale(best.problem, best.measure)
+    masses = old["masses"].y if held else _mass_scale(best.problem, best.measure, showing.heaviest)
 
     verdict = showing.verdict(_unseen(curves, heights) if showing.attempt else 0.0)
     met = _is_met(verdict)
@@ -172,9 +176,9 @@ def _keys(draft: Draft) -> tuple[str, ...]:
     return tuple(f"atom {index}" for index in range(len(draft.points)))
 
 
-def _mass_scale(problem: Problem, measure: Measure) -> Scale:
+def _mass_scale(problem: Problem, measure: Measure, heaviest: float) -> Scale:
     """Room to pull the tallest bar to twice its height, or to all the mass. It changes seldom."""
-    total, tallest = problem.mass_of(measure), measure.masses.max(initial=0)
+    total, tallest = problem.mass_of(measure), measure.masses.max(initial=heaviest)
     if problem.is_free:
         return Scale(0, 2.0 ** math.ceil(math.log2(2 * tallest or total)))
     return Scale(0, next((top for top in (0.3, 0.6) if 2 * tallest <= top * total), 1.2) * total)

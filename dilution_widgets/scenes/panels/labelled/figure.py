@@ -154,3 +154,7 @@ class LabelFigure(Figure):
     def label_at(self, x: float, y: float | None) -> int | None:
         """The position of the label at a place in the figure, if there is one."""
         return int(np.clip(round(x), *self.problem.ends))
+
+    def place_of(self, position: int) -> tuple[float, float | None]:
+        """The inverse of `label_at`."""
+        return float(position), None

@@ -64,6 +64,9 @@ class Map(LabelFigure):
         found = np.flatnonzero((self.x == round(x)) & (y is not None and self.y == round(y)))
         return int(found[0]) if len(found) else None
 
+    def place_of(self, position: int) -> tuple[float, float | None]:
+        return float(self.x[position]), float(self.y[position])
+
     def layouts(self) -> tuple[Layout, ...]:
         return tuple(each.layout for each in self.rulings)
 

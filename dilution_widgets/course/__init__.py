@@ -1,5 +1,6 @@
 """What lessons draw on, ours or yours: exercises' markers, progress, examples, the paper."""
 
+from .arrays import as_arrays
 from .design_marker import Design
 from .examples import example
 from .exercises import check
@@ -12,6 +13,7 @@ __all__ = [
     "Feedback",
     "Formula",
     "Number",
+    "as_arrays",
     "check",
     "example",
     "paper_numbers",

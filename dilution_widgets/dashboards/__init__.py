@@ -1,8 +1,9 @@
-"""Four dashboards for Jupyter. Each takes an optional problem, and is displayed as it is."""
+"""The dashboards for Jupyter. Each is displayed as it is."""
 
 from .bench import BenchSimulator
 from .descent import DescentDashboard
-from .explorer import DoseExplorer
+from .dose_explorer import DoseExplorer
+from .explorer import Explorer
 from .sandbox import TangentSandbox
 
-__all__ = ["BenchSimulator", "DescentDashboard", "DoseExplorer", "TangentSandbox"]
+__all__ = ["BenchSimulator", "DescentDashboard", "DoseExplorer", "Explorer", "TangentSandbox"]

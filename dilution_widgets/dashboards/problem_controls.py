@@ -13,7 +13,7 @@ from ..measures.inputs import checks
 from ..measures.numerics import Array
 from ..measures.problems.problem import Problem
 from ..measures.theory.measure import Measure
-from ..scenes.figures.sweep import TITLES
+from ..scenes.figures.dose_sweep import TITLES
 from ..scenes.text.subject import subject_of
 from .parts import ListBox, NumberSlider, classed, geometric_stops, menu, reveal, row, set_options
 
@@ -113,7 +113,12 @@ class ProblemControls:
         return self._grid.numbers
 
     def problem(self) -> Problem:
-        return self.recipe.problem() if self._edited else self._loaded
+        return self.maker()()
+
+    def maker(self) -> Callable[[], Problem]:
+        """It makes the problem as the controls now stand, and may be called in a job."""
+        loaded = self._loaded
+        return self.recipe.problem if self._edited else lambda: loaded
 
     def set_quietly(self, name: str, value: float) -> None:
         with self._callbacks_off():

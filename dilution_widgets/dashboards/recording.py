@@ -23,8 +23,8 @@ BOLD = re.compile(rf"(?:(?:[Ss]et|each)\s+)?\*\*[^*]+\*\*(?:\s+to\s+{_NUMBER})?"
 _SWEEP_SECONDS = 8.0
 
 Recording = dict[str, Any]
-"""Its "kind" is "film", "sweep", "sandbox" or "still", and it has "films". It may have "warnings", the
-names of the "controls" that a page gives it, and a sandbox's "moves"."""
+"""Its "kind" is "film", "sweep", "sandbox" or "still", and it has "films". It may have
+"warnings", the names of the "controls" that a page gives it, and a sandbox's "moves"."""
 
 
 def recorded(label: str, animation: Animation, **details: object) -> dict[str, Any]:

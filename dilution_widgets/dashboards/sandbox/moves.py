@@ -207,7 +207,7 @@ class Moves:
 class _Lines:
     """The lines that the rings of the `frame` can give. Their scenes are numbered from `offset`.
 
-    Two rings that fix two multipliers may have `all_lines`: each stop of one with each of the other.
+    Two rings that fix two multipliers may have `all_lines`: every pair of their stops.
     """
 
     def __init__(self, best: Certificate, frame: Scene, offset: int, all_lines: bool) -> None:
@@ -225,7 +225,7 @@ class _Lines:
         def scene_of(heights: tuple[float, ...]) -> int:
             if heights not in scenes:
                 drawn = best
-                for ring in np.flatnonzero(np.not_equal(heights, start)):
+                for ring in np.flatnonzero(np.not_equal(heights, start)).tolist():
                     drawn = replace(best, multipliers=pulled(drawn, x, ring, heights[ring]))
                 scenes[heights] = offset + len(self.multipliers)
                 self.multipliers.append(drawn.multipliers)
@@ -245,7 +245,7 @@ class _Lines:
 
 
 def _offline(scene: Scene, takes_clicks: bool) -> Scene:
-    """A click can still choose a label. On an interval it can neither add an atom nor choose one."""
+    """A click can still choose a label. On an interval it does nothing."""
     if takes_clicks:
         return scene
     panels = (

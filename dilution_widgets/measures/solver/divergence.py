@@ -94,7 +94,7 @@ def _far_values(problem: Problem, measure: Measure) -> Array:
                 break
             if not ((best := scan.solved()) and best.shares[far].any()):
                 return np.zeros(0)
-            found.append(best.shares[best.shares > 0] @ best.g[best.shares > 0])
+            found.append(float(best.shares[best.shares > 0] @ best.g[best.shares > 0]))
     return np.array(found)
 
 

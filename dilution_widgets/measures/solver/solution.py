@@ -11,18 +11,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..inputs import checks
+from ..numerics import Array
 from ..numerics.tolerances import TOLERANCE
 from ..problems.arguments import as_problem, into_domain
 from ..problems.problem import Problem
 from ..theory.measure import Measure, as_measure
+from ..values import cached_property
 from ..verdicts.certificate import Certificate
 from ..verdicts.examination import examine
 from ..verdicts.printing import as_printed
+from ..verdicts.ties import ties
+from ..words.messages import Reason
 from ..words.tables import Result, Table
 from .run import MAX_ROUNDS
 from .singular import with_supergradients
 from .start import checked_start, require_finite
 from .widening import run_for
+
+_NAMED_TIES = 8
 
 
 class ConvergenceWarning(UserWarning):
@@ -45,6 +51,9 @@ class Solution(Result):
         Whether the certificate holds.
     message : str
         The verdict, or else why the search stopped and what to try.
+    ties : array
+        Points away from the atoms at which the line touches g too, so that another optimum may
+        use them. If there are none, the optimum still need not be unique.
     """
 
     measure: Measure
@@ -76,7 +85,22 @@ class Solution(Result):
         else:
             raise ValueError("volume_ul is for a DilutionProblem. Leave it out here.")
         value = problem.words.value_is(f"{self.value:.7g}")
-        return replace(table, title=self.message, notes=(f"{value}.", *table.notes))
+        notes = (f"{value}.", *table.notes, *self._tie_notes())
+        return replace(table, title=self.message, notes=notes)
+
+    @cached_property
+    def ties(self) -> Array:
+        return ties(self.certificate) if self.converged else np.zeros(0)
+
+    def _tie_notes(self) -> list[str]:
+        if not len(self.ties):
+            return []
+        problem = self.certificate.problem
+        names = [problem.point_words(x, "{:.5g}".format) for x in self.ties[:_NAMED_TIES]]
+        if (more := len(self.ties) - _NAMED_TIES) > 0:
+            names.append(f"{more} more")
+        places = " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+        return [Reason.TIES.says(places=places)]
 
     def _is_as_good(self, typed: Measure) -> bool:
         """Whether a rounded copy keeps any merit that the problem's objective does not measure."""

@@ -205,10 +205,15 @@ def _price(price: float) -> str:
     return f"{price + 0.0:.4g}" if np.isfinite(price) else "none"
 
 
+def slack_limits(certificate: Certificate) -> Array:
+    """Whether each limit is far from binding."""
+    problem = certificate.problem
+    slack = problem.bounds - problem.signs * certificate.levels
+    return ~problem.equalities & (slack > ABOUT_ZERO * problem.units(certificate.measure))
+
+
 def shown_multipliers(certificate: Certificate) -> Array:
     """The multipliers, with 0 for a limit that is far from binding and priced by rounding."""
-    problem, details = certificate.problem, certificate.details
-    slack = problem.bounds - problem.signs * certificate.levels
-    loose = slack > ABOUT_ZERO * problem.units(certificate.measure)
-    noise = loose & ~problem.equalities & (details.unused <= TRACE * details.size)
+    details = certificate.details
+    noise = slack_limits(certificate) & (details.unused <= TRACE * details.size)
     return np.where(np.append(False, noise), 0.0, certificate.multipliers)

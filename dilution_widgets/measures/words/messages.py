@@ -19,6 +19,7 @@ class Reason(Enum):
     GAP = "Not optimal: the relative gap is {gap}. {remark}"
     MASS_BOUND = "The gap is for measures of {total} up to {most:.4g}."
     HORIZON = "The line was checked from {point} = {low:.2g} to {high:.2g}."
+    TIES = "The line also touches g at {places}, so there may be other optima."
     NARROW_STEP = (
         "But g or a constraint jumps, and a very narrow step could hide from the scan: to rule "
         "that out, give the jumps as landmarks."

@@ -1,8 +1,9 @@
 """The race as an animation: a chart of the losses, and the masses of each method."""
 
+import math
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from ..primitives.layout import Layout, cell, column, grid, row
 from ..primitives.marks import Mark, bars, dots, text
 from ..primitives.scales import Scale
 from ..primitives.scene import Animation, Move, Panel, Scene, Verdict
-from ..text.subject import subject_of
+from ..text.subject import joined, subject_of
 from ..text.wording import summary
 
 _METHODS = (*METHOD_NAMES, OWN)
@@ -152,18 +153,54 @@ def _rules(race: Race) -> str:
 
 def _standings(race: Race, runs: dict[str, Array], step: int) -> str:
     """Those that have met the condition at the best value come first, in the order of arrival."""
-    results = []
+    results, noise = [], 0.0
     for method, run in runs.items():
         film, (reached, loss) = race.films[method], run[-1]
         certificate = film.judged(film.frames[len(run) - 1])
-        words = f"{film.name} {_loss_words(loss)}"
-        if certificate.optimal and loss <= 2 * TOLERANCE * certificate.details.size:
-            words, loss = f"{film.name} met the condition at step {reached:.0f}", -np.inf
-        elif film.fault and reached < step:
-            words += f" (failed at step {reached + 1:.0f})"
+        size, name = certificate.details.size, film.name
+        noise = max(noise, NOISE * ROUNDING * size)
+        if certificate.optimal and loss <= 2 * TOLERANCE * size:
+            results.append(_Standing(False, reached, name, ""))
+            continue
+        remark = ""
+        if film.fault and reached < step:
+            remark = f" (failed at step {reached + 1:.0f})"
         elif reached < step:
-            words += f" (stopped at step {reached:.0f})"
-        elif len(run) > 1 and loss > run[-2, 1] + NOISE * ROUNDING * certificate.details.size:
-            words += " (worse than its last step)"
-        results.append((np.nan_to_num(loss, nan=np.inf), reached, words))
-    return ", ".join(words for *_, words in sorted(results, key=lambda each: each[:2]))
+            remark = f" (stopped at step {reached:.0f})"
+        elif len(run) > 1 and loss > run[-2, 1] + NOISE * ROUNDING * size:
+            remark = " (worse than its last step)"
+        results.append(
+            _Standing(True, np.nan_to_num(loss, nan=np.inf, posinf=np.inf), name, remark)
+        )
+
+    places: list[list[_Standing]] = []
+    for each in sorted(results, key=lambda each: each[:2]):
+        if places and each.ties_with(places[-1][0], noise):
+            places[-1].append(each)
+        else:
+            places.append([each])
+    return ", ".join(map(_place_words, places))
+
+
+class _Standing(NamedTuple):
+    is_short: bool
+    """Whether it has yet to meet the condition."""
+    figure: float
+    """Its loss, or else the step at which it met the condition."""
+    name: str
+    remark: str
+
+    def ties_with(self, other: "_Standing", noise: float) -> bool:
+        is_level = math.isclose(self.figure, other.figure, abs_tol=noise * self.is_short)
+        return self.is_short == other.is_short and is_level and math.isfinite(self.figure)
+
+
+def _place_words(tied: list[_Standing]) -> str:
+    first, names = tied[0], joined([each.name for each in tied])
+    if not first.is_short:
+        words = f"{names} met the condition at step {first.figure:.0f}"
+        return f"{words} (a tie)" if len(tied) > 1 else words
+    loss = _loss_words(first.figure if first.figure < np.inf else np.nan)
+    if len(tied) == 1:
+        return f"{names} {loss}{first.remark}"
+    return f"{joined([each.name + each.remark for each in tied])} tie at {loss}"

@@ -1,5 +1,6 @@
 """The figure of a problem on an interval: g and its line as curves, above the masses."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -89,6 +90,16 @@ class CurveFigure(Figure):
             mass_panel(certificate, curves.window, self._masses, grid, piled=is_piled(film)),
         )
         return curve_condition(certificate, reached_by_move(film, index, panels), certificate, met)
+
+    def of_optimum(self, certificate: Certificate, others: Sequence[Measure]) -> Condition:
+        measures, met = [*others, certificate.measure], certificate.optimal
+        curves = Curves.of(certificate, window_for(self.problem, measures))
+        masses = mass_scale(max(each.masses.max(initial=0) for each in measures))
+        panels = (
+            gradient_panel(curves, gradient_scale(curves), met),
+            mass_panel(certificate, curves.window, masses),
+        )
+        return curve_condition(certificate, panels, certificate, met)
 
     def in_one_notation(self, frames: list[Condition]) -> list[Condition]:
         return [

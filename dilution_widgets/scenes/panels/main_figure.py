@@ -1,12 +1,13 @@
 """The scene of the descent and the sandbox: the condition, with a key, the gap and the limits."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from ...measures.problems.problem import Problem
 from ...measures.theory.measure import Measure
+from ...measures.verdicts.certificate import Certificate
 from ...runs.film import Film
 from ..primitives.layout import Layout, cell, column, grid, row, space
 from ..primitives.legend import KEY_WIDTH, Entry, legend, legend_cell
@@ -76,6 +77,10 @@ class Figure(ABC):
         self, film: Film, index: int, optimum: Measure, zoom: tuple[float, float] | None
     ) -> Condition:
         """The film's next frame, with the moves that lead to it. Scales suit a rough `optimum`."""
+
+    @abstractmethod
+    def of_optimum(self, certificate: Certificate, others: Sequence[Measure]) -> Condition:
+        """One of a sweep. Its scales suit the `others` too, and so hold still along it."""
 
     def in_one_notation(self, frames: list[Condition]) -> list[Condition]:
         """A film's frames, with each axis written in the same way throughout."""

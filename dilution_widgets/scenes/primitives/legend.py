@@ -13,7 +13,7 @@ Entry = tuple[str, str, str, dict[str, Any]]
 KEY_WIDTH, _ROW = 236, 17
 
 
-def legend(entries: Sequence[Entry], columns: int = 1) -> Panel:
+def legend(entries: Sequence[Entry], columns: int = 1, name: str = "key") -> Panel:
     rows = -(-len(entries) // columns)
     marks: list[Mark] = []
     for index, (words, shape, role, look) in enumerate(entries):
@@ -30,10 +30,10 @@ def legend(entries: Sequence[Entry], columns: int = 1) -> Panel:
         elif shape:
             marks.append(bars(key, role, x + 1, y, y, x2=x + 21, **({"width": 2.2} | look)))
         marks.append(text(f"words {index}", "ink", x + (27 if shape else 1), y, words))
-    return Panel("key", tuple(marks), Scale(0, KEY_WIDTH), Scale(0, rows))
+    return Panel(name, tuple(marks), Scale(0, KEY_WIDTH), Scale(0, rows))
 
 
-def legend_cell(rows: int, centred: bool = False) -> Layout:
+def legend_cell(rows: int, centred: bool = False, name: str = "key") -> Layout:
     """The room for a key of so many rows. Its width does not stretch."""
-    key = cell("key", _ROW * rows + 8, top=4, bottom=4)
+    key = cell(name, _ROW * rows + 8, top=4, bottom=4)
     return row(space(), key, space(), pixels=(0, KEY_WIDTH, 0), shares=(centred, 0, 1))

@@ -87,9 +87,9 @@ class Subject:
             return f"{count} atoms, spread from {first} to {last}"
         return f"{count} atoms, {'' if count == len(places) else 'gathered '}near {joined(places)}"
 
-    def small_axis(self, window: Scale) -> Scale:
-        """The main axis of a small panel, which has no label."""
-        return window.ticked(count=4)
+    def small_axis(self, window: Scale, label: str = "") -> Scale:
+        """The main axis of a small panel."""
+        return window.ticked(label, 4)
 
     def cells(self, measure: Measure) -> Cells | None:
         """Where a panel of masses is read off, unless its bars can say all."""
@@ -201,9 +201,9 @@ class Labelled(Subject):
         names = Reading(words.point, "x", words=tuple(map(self.place, points)))
         return Cells((names, Reading(words.mass, "x", tidied(measure.masses[shown])[0])), points)
 
-    def small_axis(self, window: Scale) -> Scale:
+    def small_axis(self, window: Scale, label: str = "") -> Scale:
         ticks = super().small_axis(window).ticks
-        return window.marked("", tuple((x, f"#{words}") for x, words in ticks if x % 1 == 0))
+        return window.marked(label, tuple((x, f"#{words}") for x, words in ticks if x % 1 == 0))
 
     def window(self, atoms: list[Array]) -> Scale:
         """All the labels, by their positions."""

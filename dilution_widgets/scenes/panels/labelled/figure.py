@@ -103,6 +103,11 @@ class LabelFigure(Figure):
             panels = self.reached(panels, old, before, frame.measure, how)
         return self.condition(heights, panels, met)
 
+    def of_optimum(self, certificate: Certificate, others: Sequence[Measure]) -> Condition:
+        heights, met = Heights.of(certificate), certificate.optimal
+        tallest = max((each.masses.max(initial=0) for each in others), default=0.0)
+        return self.condition(heights, self.panels(heights, met, tallest), met)
+
     def condition(self, heights: Heights, panels: Panels, met: bool) -> Condition:
         certificate = heights.certificate
         others = [k for k in range(len(self.problem.limits)) if k + 1 not in self.prices_on_show]

@@ -8,9 +8,9 @@ import pytest
 
 import dilution_widgets as dw
 from dilution_widgets.course import example
-from dilution_widgets.dashboards import DoseExplorer, explorer
-from dilution_widgets.dilution.sweeps import Sweep
-from dilution_widgets.scenes.figures.sweep import TITLES
+from dilution_widgets.dashboards import DoseExplorer, sweeping
+from dilution_widgets.runs.dose_sweep import DoseSweep
+from dilution_widgets.scenes.figures.dose_sweep import TITLES
 from tests.dashboards.driver import walk
 
 
@@ -56,7 +56,7 @@ def test_points_without_an_optimum_are_counted_and_explained(drive):
 
 
 def test_a_long_sweep_shows_progress_stops_and_goes_on(drive, monkeypatch):
-    monkeypatch.setattr(explorer, "_REDRAW", 0)  # show every point, however quick the machine
+    monkeypatch.setattr(sweeping, "_REDRAW", 0)  # show every point, however quick the machine
 
     async def session():
         d = drive(DoseExplorer())
@@ -104,7 +104,7 @@ def test_a_sliver_of_unused_volume_is_no_threshold():
         certificate = dw.certify(problem, design)
         return replace(dw.solve(problem), measure=design, certificate=certificate)
 
-    sweep = Sweep(solved, np.array([10.0, 20, 30]))
+    sweep = DoseSweep(solved, np.array([10.0, 20, 30]))
     list(sweep.run())
     assert all(each.certificate.optimal for each in sweep.solutions.values())
     assert sweep.thresholds == []
@@ -127,7 +127,7 @@ def test_every_new_atom_is_a_split_even_if_several_come_between_two_values():
     def solved(high):
         return dw.solve(dw.DilutionProblem(dw.LogUniform(10, high), "log_information"))
 
-    sweep = Sweep(solved, np.array([100.0, 1e4]))
+    sweep = DoseSweep(solved, np.array([100.0, 1e4]))
     list(sweep.run())
     counts = [[len(solved(f * at).measure.points) for f in (0.95, 1.05)] for at in sweep.splits]
     assert counts == [[1, 2], [2, 3], [3, 4]]

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from ...dilution.priors import Prior
-from ...dilution.sweeps import Sweep, volume_share
 from ...measures.solver.solution import Solution
 from ...measures.theory.measure import Measure
 from ...measures.words.numbers import number, percentage
+from ...runs.dose_sweep import DoseSweep, volume_share
+from ...runs.sweep import Result, certified, reason
 from ..panels.prior import prior_panel
 from ..primitives.layout import Layout, cell, column, row, space
 from ..primitives.legend import KEY_WIDTH, Entry, legend, legend_cell
@@ -39,7 +40,7 @@ _KEY: list[Entry] = [
 ]
 
 
-def dose_scale(sweeps: Mapping[str, Sweep], previous: Scale | None = None) -> Scale | None:
+def dose_scale(sweeps: Mapping[str, DoseSweep], previous: Scale | None = None) -> Scale | None:
     """The previous scale, unless the atoms have outgrown it. None while there are no atoms."""
     measures = [each.measure for sweep in sweeps.values() for each in sweep.solutions.values()]
     if not measures:
@@ -82,16 +83,16 @@ def _atoms(key: str, role: str, designs: Mapping[float, Measure], size: float, *
 
 def _criterion(
     name: str,
-    sweep: Sweep,
+    sweep: DoseSweep,
     scales: tuple[Scale, Scale],
     cursor: float,
     design: Measure | None,
     chosen: bool,
 ) -> tuple[Panel, Panel]:
     """One criterion: its atoms above, and the share of the volume that they use below."""
-    (along, doses), solved, key = scales, dict(sweep.solutions), f"cursor {name}"
+    (along, doses), solved, key = scales, sweep.solutions, f"cursor {name}"
     problems = [each.certificate.problem for each in solved.values()]
-    shares = dict.fromkeys(sweep.refusals, np.nan) | dict.fromkeys(sweep.thresholds, 1.0)
+    shares = dict.fromkeys(sweep.results, np.nan) | dict.fromkeys(sweep.thresholds, 1.0)
     shares |= {value: volume_share(solution) for value, solution in solved.items()}
     lines = (
         upright("thresholds", "fault", sweep.thresholds, **_THRESHOLD),
@@ -155,7 +156,7 @@ _LAYOUTS = (
 
 
 def sweep_scene(
-    sweeps: Mapping[str, Sweep],
+    sweeps: Mapping[str, DoseSweep],
     along: Scale,
     doses: Scale | None,
     criterion: str,
@@ -180,10 +181,10 @@ def sweep_scene(
     return Scene(tuple(panels), _LAYOUTS, alt, verdict)
 
 
-def findings(sweeps: Mapping[str, Sweep], label: str, cursor: float, at: Solution | str) -> Verdict:
+def findings(sweeps: Mapping[str, DoseSweep], label: str, cursor: float, at: Result) -> Verdict:
     """The design at the cursor, or the reason why there is none, and what the sweeps have found."""
-    if isinstance(at, str):
-        aside = at
+    if not isinstance(at, Solution):
+        aside = str(at)
     else:
         used = percentage(volume_share(at))
         aside = f"{wording.design_words(at.certificate)}, using {used} of the volume."
@@ -201,8 +202,9 @@ def findings(sweeps: Mapping[str, Sweep], label: str, cursor: float, at: Solutio
         ("Volume threshold", *(listed(sweep.thresholds) for sweep in each)),
         ("Atom splits or merges", *(listed(sweep.splits) for sweep in each)),
     )
-    story = "" if isinstance(at, str) else wording.warning(at.certificate.problem, at.measure)
-    if refusals := [refusal for sweep in each for refusal in sweep.refusals.items()]:
-        value, reason = refusals[0]
-        story = f"{len(refusals)} points have no optimum to draw. At {number(value)}: {reason}"
+    story = wording.warning(at.certificate.problem, at.measure) if isinstance(at, Solution) else ""
+    results = (item for sweep in each for item in sweep.results.items())
+    if missing := [(value, result) for value, result in results if not certified(result)]:
+        value, why = missing[0][0], reason(missing[0][1])
+        story = f"{len(missing)} points have no optimum to draw. At {number(value)}: {why}"
     return Verdict(f"{label} = {number(cursor, 4)}", aside, table=table, story=story.strip())

@@ -1,8 +1,10 @@
 """The recipe for marks in docs/teaching.md, run by nbgrader itself."""
 
 import csv
+import os
 import re
 import shlex
+import sys
 from pathlib import Path
 
 import nbformat
@@ -53,6 +55,7 @@ def test_a_right_and_a_rounded_design_earn_the_mark_and_a_copied_one_does_not(
     write(tmp_path, {"source/design/assignment.ipynb": (DOCS / "assignment.ipynb").read_bytes()})
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("JUPYTER_CONFIG_DIR", str(tmp_path))
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)  # for alembic
     teaching = (DOCS / "teaching.md").read_text("utf-8")
     generate, autograde, export = re.findall(r"^nbgrader .*", teaching, re.M)
 

@@ -1,5 +1,7 @@
 """A problem of the package, in the form that the solver on one page takes."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

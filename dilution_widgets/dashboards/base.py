@@ -22,6 +22,7 @@ from ..course.views import example_view
 from ..measures.problems.problem import Problem
 from ..measures.theory.measure import Measure
 from ..plots.files import STILL_FORMATS, as_path, poster, still
+from ..runs.film import require_showable
 from ..scenes.panels.own_view import VIEW_FAILED, ViewFunction
 from ..scenes.primitives.notice import notice
 from ..scenes.primitives.scene import Animation, Scene
@@ -72,6 +73,7 @@ class Dashboard(widgets.VBox):
         details: bool = True,
         view: ViewFunction | None = None,
     ) -> None:
+        require_showable(problem)
         prompts = as_prompts(prompts)
         if view is not None and not callable(view):
             raise TypeError(

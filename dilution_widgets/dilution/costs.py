@@ -64,7 +64,8 @@ class Spoilt(Builtin):
 
     def _chances(self, measure: Measure, dose: float) -> tuple[Rule, Array, Array]:
         """The chances of "none" and of "all" at each λ. "All" sets in sharply if n is large."""
-        volume = float(measure.masses @ measure.points)
+        with np.errstate(over="ignore"):  # doses that are done may be of any size
+            volume = float(measure.masses @ measure.points)
         splits = 1 + int(math.log1p(measure.total_mass) / 4)
         rule = self.prior.rule(max(volume, dose, measure.points[-1]), splits=splits)
         return rule, np.exp(-rule.points * volume), rule.kept(_chance_of_all, measure)

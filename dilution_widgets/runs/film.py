@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..measures.domains.finite_set import require_size
 from ..measures.methods import METHODS
 from ..measures.methods.descent import iterates, prepare
 from ..measures.numerics import Array
@@ -40,6 +41,24 @@ _NEAR = 0.02
 """Within this length of the domain's coordinate, an atom counts as standing at a point."""
 _AT_REST = 0.9
 """A method is at rest if the last half of its steps has left this share of the gap."""
+MOST_LABELS_SHOWN, MOST_ENTRIES_SHOWN = 110_000, 2_100_000
+"""A dashboard's limits on labels, and on labels × constraints. Transport may be 101 × 101."""
+_WORK, _PER_LABEL = 24e6, 8
+"""A step costs about labels × (constraints + _PER_LABEL), and _WORK of that takes some seconds."""
+
+
+def require_showable(problem: Problem) -> None:
+    if problem.X.is_finite:
+        limits = MOST_LABELS_SHOWN, MOST_ENTRIES_SHOWN
+        require_size(len(problem.domain), len(problem.limits), "A dashboard", *limits)
+
+
+def affordable_steps(problem: Problem) -> int:
+    """A film of a large finite set is cut short, so that it is ready within about ten seconds."""
+    if not problem.X.is_finite:
+        return MOST_STEPS
+    step = len(problem.domain) * (len(problem.limits) + _PER_LABEL)
+    return int(np.clip(_WORK // step, 1, MOST_STEPS))
 
 
 def is_shown(step: int, singly: int = _SHOWN_SINGLY) -> bool:
@@ -144,6 +163,8 @@ class Film:
             return np.zeros(0)
         touches, atoms = certificate.details.vertex.points, certificate.measure.points
         touches = np.setdiff1d(touches, atoms)
+        if self.problem.X.is_finite:  # no label is near another
+            return touches
         distances = self.problem.X.distances(np.append(touches, atoms))
         to_atoms = distances[: len(touches), len(touches) :]
         return touches[to_atoms.min(axis=1, initial=np.inf) > _NEAR]
@@ -182,7 +203,8 @@ class Film:
         problem, small = self.problem, self.method in NO_NEW_ATOMS
         # Enough to move all the mass a few times over. After that the descent only crawls.
         most = min(round(30 + 3 * problem.typical_mass / self.step_mass), MOST_STEPS)
-        most = self._budget or (MOST_STEPS if small or self.stay else most)
+        most = MOST_STEPS if small or self.stay else most
+        most = self._budget or min(most, affordable_steps(problem))
         singly = (
             _SHOWN_SINGLY if small or self._budget else 3 * _SHOWN_SINGLY if self.stay else most
         )

@@ -15,7 +15,7 @@ from ..measures.theory.measure import Measure
 from ..measures.verdicts.certificate import Certificate
 from ..measures.verdicts.examination import examine
 from ..measures.words.numbers import shortened
-from .film import METHOD_NAMES, MOST_STEPS, Film, Frame
+from .film import METHOD_NAMES, Film, Frame, affordable_steps
 from .supervised import Supervised
 from .users_code import CodeError, error_words, written_with
 
@@ -74,7 +74,7 @@ class OwnFilm(Film):
 
     def _all_frames(self, start: Measure) -> Iterator[Frame | None]:
         yield self._frame(0, start)
-        iterates, most = self._iterates, self._budget or MOST_STEPS
+        iterates, most = self._iterates, self._budget or affordable_steps(self.problem)
         while not self.judged(last := self.frames[-1]).optimal:
             if last.number >= most or iterates.seconds > ALL_SECONDS:
                 self.cut_short = True

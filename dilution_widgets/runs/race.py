@@ -11,7 +11,7 @@ from ..measures.numerics.tolerances import NOISE, ROUNDING
 from ..measures.problems.problem import Problem
 from ..measures.solver.solution import search
 from ..measures.theory.measure import Measure
-from .film import METHOD_NAMES, Film, Frame, is_shown
+from .film import METHOD_NAMES, MOST_STEPS, Film, Frame, affordable_steps, is_shown
 from .own_film import OWN, film_of
 
 RACE_STEPS = 100
@@ -35,9 +35,12 @@ class Race:
     ) -> None:
         self.chosen, self.films, self.refusals = chosen, dict[str, Film](), dict[str, str]()
         entrants: dict[str, str | OwnMethod] = {name: name for name in METHOD_NAMES}
+        budget = RACE_STEPS
+        if (steps := affordable_steps(problem)) < MOST_STEPS:  # the methods share that time
+            budget = max(steps // len(entrants), 1)
         for key, method in (entrants | ({} if own is None else {OWN: own})).items():
             try:
-                self.films[key] = film_of(problem, start, grid, step_mass, method, stay, RACE_STEPS)
+                self.films[key] = film_of(problem, start, grid, step_mass, method, stay, budget)
             except ValueError as error:
                 if key in (chosen, OWN):
                     raise

@@ -95,11 +95,10 @@ def _outline(page: Page) -> nodes.section:
 
 def _index_outline(title: str, lessons: Sequence[Page], manual: Sequence[Page]) -> nodes.section:
     top = nodes.section("", nodes.title(text=title), ids=["top"])
-    for caption, pages in ((None, lessons), ("The package's manual", manual)):
+    for pages in (lessons, manual):
         names = [page.stem for page in pages]
         entries = [(None, name) for name in names]
         options = {"maxdepth": 1, "glob": False, "hidden": True, "parent": "index"}
-        options |= {"caption": caption, "rawcaption": caption}
         top += addnodes.toctree(entries=entries, includefiles=names, **options)
     return top
 

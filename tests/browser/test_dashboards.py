@@ -184,7 +184,7 @@ TangentSandbox(problem, dw.Measure([-1, 1], [0.5, 0.5]), details=False, view=vie
     expect(left).to_have_attribute("aria-label", "Atom A: mass 0.8 at −0.5")
     expect(board.figure).to_contain_text("furthest left: −0.5")
     mouse.move(end - 2 * unit, y, steps=4)  # beyond 1/3, A would have to leave the domain
-    board.says("no further")
+    board.says("No way was found to take it further")
     assert board.knob(right)[0] == pytest.approx(end - 2 / 3 * unit, abs=1)
     mouse.up()
     notebook.page.keyboard.press("ArrowRight")

@@ -54,7 +54,7 @@ class Lesson:
 
 @pytest.fixture(autouse=True)
 def impatient(monkeypatch):
-    monkeypatch.setattr("dilution_widgets.runs.own_film.MOST_STEPS", 3)
+    monkeypatch.setattr("dilution_widgets.runs.film.MOST_STEPS", 3)
     monkeypatch.setattr("dilution_widgets.runs.supervised._GRACE", 60)
     yield
     for thread in threading.enumerate():

@@ -1,4 +1,4 @@
-"""What must hold for all four: any action is survived, and nothing is left behind."""
+"""For the four with a menu of examples: any action is survived, and nothing is left behind."""
 
 import asyncio
 import contextvars
@@ -26,7 +26,7 @@ from dilution_widgets.course import example
 from dilution_widgets.dashboards.jobs import Job
 from tests.dashboards.driver import jobs_running, live_widgets, walk
 
-KINDS = [getattr(dashboards, name) for name in dashboards.__all__]
+KINDS = [getattr(dashboards, name) for name in dashboards.__all__ if name != "Explorer"]
 TYPED = [0, -1, 1e-9, 0.004, 0.5, 1, 3, 47.8, 2e4, 1e12, 1e-300, 1e300, float("nan"), float("inf")]
 SEEDS = range(int(os.environ.get("FUZZ_SEEDS", 2)))
 

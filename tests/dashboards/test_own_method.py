@@ -94,7 +94,7 @@ def test_the_film_shows_exactly_her_iterates_and_says_what_is_amiss(drive):
 
 
 def test_off_the_grid_she_meets_the_condition_unless_atoms_must_keep_to_a_list(drive, monkeypatch):
-    monkeypatch.setattr("dilution_widgets.runs.own_film.MOST_STEPS", 7)
+    monkeypatch.setattr("dilution_widgets.runs.film.MOST_STEPS", 7)
     d = drive(DescentDashboard(*SETTING, method=off_the_grid))
     d.go(-1)
     assert d.verdict.startswith("Condition met")

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from threading import Event
 
 import nbformat
@@ -53,7 +54,10 @@ def test_a_cell_that_never_ends_is_named(tmp_path):
 def test_one_interrupt_ends_a_build_and_its_kernel(tmp_path):
     nbformat.write(new_notebook(cells=[new_code_cell(ENDLESS)]), tmp_path / "a.ipynb")
     command = [sys.executable, "-m", "dilution_widgets", "site", "site", "--lessons", "."]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as build:
+    # As at a terminal. Tests that run in the background pass on that Ctrl+C is to be ignored.
+    listening = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    options = {"cwd": tmp_path, "stderr": subprocess.PIPE, "text": True, "preexec_fn": listening}
+    with subprocess.Popen(command, **options) as build:
         while build.poll() is None and not any(map(os.path.getsize, tmp_path.glob("pid"))):
             time.sleep(0.1)
         build.send_signal(signal.SIGINT)

@@ -24,13 +24,19 @@ MOST_LABELS, MOST_ENTRIES = 1_000_000, 20_000_000
 USE_POT = "For transport on this scale, use the package POT (pip install pot), and its ot.emd."
 
 
-def require_size(labels: int, constraints: int = 0) -> None:
-    if labels > MOST_LABELS:
-        raise ValueError(f"A FiniteSet may have at most {MOST_LABELS:,} labels. {USE_POT}")
-    if labels * constraints > MOST_ENTRIES:
+def require_size(
+    labels: int,
+    constraints: int = 0,
+    what: str = "A problem",
+    most_labels: int = MOST_LABELS,
+    most_entries: int = MOST_ENTRIES,
+) -> None:
+    if labels > most_labels:
+        raise ValueError(f"{what} may have at most {most_labels:,} labels. {USE_POT}")
+    if labels * constraints > most_entries:
         raise ValueError(
-            f"{labels:,} labels times {constraints:,} constraints is {labels * constraints:,}, and "
-            f"the limit is {MOST_ENTRIES:,}. {USE_POT}"
+            f"{labels:,} labels times {constraints:,} constraints is {labels * constraints:,}. "
+            f"{what} may have at most {most_entries:,}. {USE_POT}"
         )
 
 

@@ -46,9 +46,9 @@ class SearchedDomain(Domain):
         """Points of a grid that a start might have, from few to many."""
         return (evenly_chosen(grid, count) for count in (*COUNTS, len(grid)))
 
-    def levels_off(self, x: Array, height: Array, atoms: Array) -> bool:
+    def levels_off(self, x: Array, height: Array, error: Array, atoms: Array) -> bool:
         """Whether an atom stands on a tail where the height only tends to its maximum, as −e⁻ˣ
-        does."""
+        does. Each height may be out by its `error`."""
         return False
 
 

@@ -77,6 +77,6 @@ class WithSpare(SearchedDomain):
     def exhaustion(self) -> list[WithSpare]:
         return [WithSpare(each) for each in self.real.exhaustion]
 
-    def levels_off(self, x: Array, height: Array, atoms: Array) -> bool:
+    def levels_off(self, x: Array, height: Array, error: Array, atoms: Array) -> bool:
         real = atoms[atoms != SPARE]
-        return len(real) > 0 and self.real.levels_off(x[:-1], height[:-1], real)
+        return len(real) > 0 and self.real.levels_off(x[:-1], height[:-1], error[:-1], real)

@@ -101,10 +101,11 @@ class Unbounded(Interval):
         inside = (low <= self.jumps[:, 0]) & (self.jumps[:, 1] <= high)
         return replace(self, low=low, high=high, ends=(low, high), jumps=self.jumps[inside])
 
-    def levels_off(self, x: Array, height: Array, atoms: Array) -> bool:
+    def levels_off(self, x: Array, height: Array, error: Array, atoms: Array) -> bool:
         unit = np.ptp(height[self.core.contains(x) & np.isfinite(height)])
+        sure_depth = (height - error).max() - (height + error)
         for side in np.array([-1, 1])[self._is_open]:
-            outward, depth = side * x[::side], (height.max() - height)[::side]
+            outward, depth = side * x[::side], sure_depth[::side]
             # The last point at which the height is still each of the DEPTHS below its top.
             last = [np.flatnonzero(depth > share * unit).max(initial=-1) for share in DEPTHS]
             if (np.diff([*last, len(x)]) > 1).all() and max(side * atoms) > outward[last[0]]:

@@ -12,7 +12,7 @@ import numpy as np
 from ..inputs import checks
 from ..inputs.calls import FunctionalError, PointwiseTest
 from ..numerics import Array
-from ..numerics.cancellation import LevelTail
+from ..numerics.cancellation import LevelTail, toward
 from ..theory.functional import Functional
 from ..theory.measure import Measure
 from ..values import cached_property
@@ -38,6 +38,8 @@ class Guarded:
     tails: dict[int, LevelTail] = field(default_factory=dict, compare=False)
     """Towards each infinite end, ±1, where g is constant but for rounding, which is then removed.
     The survey of the domain finds them."""
+    noise: list[float] = field(default_factory=list, compare=False)
+    """Likewise the rounding error of g where it is 0, if it has any."""
 
     def __post_init__(self) -> None:
         checks.functional(self.name, self.functional)
@@ -96,6 +98,8 @@ class Guarded:
         result = self.functional.gradient(x, measure)
         for tail in list(self.tails.values()):
             result = tail.levelled(lambda some: self.functional.gradient(some, measure), x, result)
+        for error in self.noise:
+            result = toward(0.0, result, error)
         return result
 
     def _gradient(self, x: Array, measure: Measure) -> Array:

@@ -12,20 +12,48 @@ import numpy as np
 from . import Array
 from .features import FAINTEST
 
-FAR, DECADES = 1e9, 3
-"""Rounding is measured on the last DECADES in which the function changes, if they end beyond FAR.
-Terms that cancel lose their last digit out there unless their constants are below 10⁻⁷."""
+FAR_OUT, LAST_DECADES = 1e9, 3
+"""Rounding is measured on the LAST_DECADES in which the function changes, if they end beyond
+FAR_OUT. Terms that cancel lose their last digit out there unless their constants are below 10⁻⁷."""
 ROUGH = 0.2
 """There it jumps by at least this share of its range between neighbours. A smooth power of x
 changes by a twentieth."""
 STEEPER = 1e11
 """The error is c·|x|, where c is a few ε times the terms' slope. To be taken for rounding, c must
 be this many times less than the steepest slope of the function itself."""
-MARGIN = 1000
-"""Changes up to MARGIN·c·|x| are allowed for, as larger terms may have lost all their digits before
+LEEWAY = 1000
+"""Changes up to LEEWAY·c·|x| are allowed for, as larger terms may have lost all their digits before
 the decades that are measured."""
-CLOSEST = 1e-5
+SHORTEST_RUN = 1e-5
 """A slope is taken over at least this share of |x|, so that a jump has a finite one."""
+NEGLIGIBLE, FLICKERS = 1e-10, 8
+"""Values below this share of the greatest are rounding, if they take few values and change
+at least so often. A tail such as e⁻ˣ takes a new value at every point."""
+
+
+def noise_about_zero(values: Array) -> float:
+    """The rounding error of a function where it should be 0, as a butterfly of puts is on its left.
+
+    >>> x = np.linspace(0, 3, 999)
+    >>> butterfly = np.maximum(np.array([[1.1], [1.4], [1.7]]) - x, 0).T @ [1, -2, 1]
+    >>> 0 < noise_about_zero(butterfly) < 1e-14, noise_about_zero(np.exp(-20 * x))
+    (True, 0.0)
+    """
+    values = values[np.isfinite(values)]
+    tiny = values[np.abs(values) <= NEGLIGIBLE * np.abs(values).max(initial=0)]
+    changes = np.count_nonzero(np.diff(tiny))
+    flickers = changes >= FLICKERS and len(np.unique(tiny)) <= max(changes / 4, 3)
+    return 4 * float(np.abs(tiny).max()) if flickers else 0.0
+
+
+def toward(level: float, values: Array, error: Array | float) -> Array:
+    """Each value that is within the error of the level is set to it.
+
+    One that is within twice as much is moved part of the way, so that no jump is made.
+    """
+    excess = np.abs(values - level) - error
+    moved = level + 2 * np.sign(values - level) * np.maximum(excess, 0)
+    return np.where(excess <= error, moved, values)
 
 
 @dataclass(frozen=True)
@@ -41,10 +69,7 @@ class LevelTail:
     """The rounding error, as a share of |x| times that rise."""
 
     def levelled(self, function: Callable[[Array], Array], x: Array, values: Array) -> Array:
-        """The values at x, with each that is within rounding of the constant set to it.
-
-        One that is within twice as much is moved part of the way, so that no jump is made.
-        """
+        """The values at x, with each that is within rounding of the constant set to it."""
         last, start = self.onset
         if not (beyond := (x - last) * np.sign(start - last) > 0).any():
             return values
@@ -52,9 +77,7 @@ class LevelTail:
         with np.errstate(all="ignore"):
             rate = self.allowance * abs(after - before)
             level = 0.0 if abs(level) <= rate * abs(start) else level
-            excess = np.abs(values - level) - rate * np.abs(x)
-            moved = level + 2 * np.sign(values - level) * np.maximum(excess, 0)
-            return np.where(beyond & (excess <= rate * np.abs(x)), moved, values)
+            return np.where(beyond, toward(level, values, rate * np.abs(x)), values)
 
 
 def rounding_slope(x: Array, values: Array) -> float:
@@ -65,11 +88,11 @@ def rounding_slope(x: Array, values: Array) -> float:
     """
     reach = np.sign(x[-1] - x[0]) * x[1:]
     steps, values = np.abs(np.diff(values)), values[1:]
-    largest = np.maximum.accumulate(np.where(reach > FAR, np.abs(values), 0))
+    largest = np.maximum.accumulate(np.where(reach > FAR_OUT, np.abs(values), 0))
     last = reach[steps > FAINTEST * largest].max(initial=0)
-    if last <= FAR:
+    if last <= FAR_OUT:
         return 0.0
-    zone = (last / 10**DECADES <= reach) & (reach <= last)
+    zone = (last / 10**LAST_DECADES <= reach) & (reach <= last)
     repeats = steps[zone].min() <= FAINTEST * steps[zone].max()
     is_rough = steps[zone].max() >= ROUGH * np.ptp(values[zone])
     return float(np.max(steps[zone] / reach[zone])) if repeats and is_rough else 0.0
@@ -83,14 +106,14 @@ def level_tail(x: Array, values: Array, rounding: float) -> LevelTail | None:
     >>> np.round(level_tail(x, covered_call, rounding_slope(x, covered_call)).onset)
     array([42., 44.])
     """
-    error = MARGIN * rounding * np.abs(x)
+    error = LEEWAY * rounding * np.abs(x)
     least = np.maximum.accumulate((values - error)[::-1])[::-1]
     most = np.minimum.accumulate((values + error)[::-1])[::-1]
     first = int(np.argmax((least <= values) & (values <= most)))
-    widths = np.maximum(np.abs(np.diff(x)), CLOSEST * np.abs(x[1:]))
+    widths = np.maximum(np.abs(np.diff(x)), SHORTEST_RUN * np.abs(x[1:]))
     slopes = (np.abs(np.diff(values)) / widths)[:first]
     if slopes.max(initial=0) < STEEPER * rounding:
         return None
     k = int(slopes.argmax())
-    allowance = MARGIN * rounding / abs(values[k + 1] - values[k])
+    allowance = LEEWAY * rounding / abs(values[k + 1] - values[k])
     return LevelTail((x[first - 1], x[first]), (x[k], x[k + 1]), allowance)

@@ -1,4 +1,4 @@
-"""What a user's functions show of a domain: where they jump, and their scale near 0."""
+"""What a user's functions show of a domain: their jumps, rounding and scale near 0."""
 
 from __future__ import annotations
 
@@ -14,11 +14,19 @@ from ..domains.interval import FINER_SCANS, Interval
 from ..functionals.guarded import Guarded
 from ..inputs.calls import FunctionalError
 from ..numerics import Array
+from ..numerics.cancellation import noise_about_zero
 from ..theory.measure import equal_masses
 from .guesses import rare_points, uneven
 from .problem import Problem
 
 Kind = TypeVar("Kind", bound=Interval)
+PLATEAU_POINTS = 1000
+"""Evenly spaced points at which to look for rounding where an integrand should be 0."""
+
+
+def _noise(f: Guarded, part: Interval) -> float:
+    x = np.linspace(part.low, part.high, PLATEAU_POINTS)[1:-1]
+    return noise_about_zero(f.gradient(x, equal_masses(x, 1.0)))
 
 
 def surveyed(problem: Problem, X: Kind) -> Kind:
@@ -26,6 +34,11 @@ def surveyed(problem: Problem, X: Kind) -> Kind:
     mass = problem.mass or 1.0
     if not problem.users_functionals or X.low == X.high:
         return X
+
+    for f in problem.users_functionals:
+        with suppress(FunctionalError):
+            if f.curvature == 0 and (error := max(_noise(f, part) for part in X.exhaustion[:2])):
+                f.noise[:] = [error]
 
     def surplus(h: Guarded, bound: float, x: Array) -> Array:
         return h.gradient(x, equal_masses(x, mass)) - bound / mass

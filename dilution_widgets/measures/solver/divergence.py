@@ -20,7 +20,7 @@ LEAST_STEPS = 10
 """A path that ends sooner than this shows nothing."""
 HORIZONS = np.logspace(0, 90, 46)
 """The horizon is moved out by these factors, for as long as the functions stay below HUGE."""
-SETTLED = 1e-3
+FADED = 1e-3
 """A value has a limit if its last gains are below this share of its first. Those of log log x,
 which has none, are a tenth."""
 BORROWED = 0.01
@@ -72,7 +72,7 @@ def settles_with_distance(problem: Problem, measure: Measure) -> bool:
     if len(steps) < LEAST_STEPS or not problem.is_concave:
         return False
     sizes = np.abs(steps)
-    return bool(sizes[1:].max() < steps[0] and sizes[-2:].max() < SETTLED * steps[0])
+    return bool(sizes[1:].max() < steps[0] and sizes[-2:].max() < FADED * steps[0])
 
 
 def _far_values(problem: Problem, measure: Measure) -> Array:

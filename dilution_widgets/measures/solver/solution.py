@@ -15,6 +15,7 @@ from ..numerics import Array
 from ..numerics.tolerances import TOLERANCE
 from ..problems.arguments import as_problem, into_domain
 from ..problems.problem import Problem
+from ..problems.slips import with_slips
 from ..theory.measure import Measure, as_measure
 from ..values import cached_property
 from ..verdicts.certificate import Certificate
@@ -174,7 +175,7 @@ def search(
     last = run.last
     if last.details.value == np.inf:
         require_finite(problem, last.measure)
-    message = last.message if last.optimal else run.why_it_stopped()
+    message = last.message if last.optimal else with_slips(run.why_it_stopped(), problem)
     return Solution(last.measure, problem.sign * last.details.value, last, last.optimal, message)
 
 

@@ -16,6 +16,7 @@ from ..problems.arguments import require_feasible
 from ..problems.feasibility import MOST_NAMED, InfeasibleError, breaches
 from ..problems.free_mass import SlackProblem
 from ..problems.problem import Problem
+from ..problems.slips import with_slips
 from ..theory.measure import Measure, blend, on_points
 from ..verdicts.examination import AMPLE
 from ..words.messages import Reason
@@ -78,13 +79,12 @@ def _infeasible(problem: Problem, closest: Measure, is_proved: bool) -> Infeasib
     names = names[:MOST_NAMED]
     if stated.X.is_finite and not stated.is_free:  # the default of 1 is easily overlooked there
         names.append(f"mass={problem.mass:g}")
-    return InfeasibleError(
-        (Reason.INFEASIBLE_ON_GRID if problem.X.is_grid else Reason.INFEASIBLE).says(
-            breaches="; ".join(breaches(problem, closest)),
-            names=" or ".join(reversed(names)),
-            unproved="" if is_proved else Reason.UNPROVED.says(),
-        )
+    words = (Reason.INFEASIBLE_ON_GRID if problem.X.is_grid else Reason.INFEASIBLE).says(
+        breaches="; ".join(breaches(problem, closest)),
+        names=" or ".join(reversed(names)),
+        unproved="" if is_proved else Reason.UNPROVED.says(),
     )
+    return InfeasibleError(with_slips(words, problem))
 
 
 @dataclass(frozen=True)
@@ -155,7 +155,8 @@ def checked_start(problem: Problem, start: object) -> Measure:
 
 def require_finite(problem: Problem, start: Measure) -> None:
     if (value := problem.f.value(start)) == np.inf:
-        raise ValueError(Reason.INFINITELY_GOOD.says(value=problem.sign * value))
+        words = Reason.INFINITELY_GOOD.says(value=problem.sign * value)
+        raise ValueError(with_slips(words, problem))
     if value == -np.inf:
         cause = problem.f.known.why_infinite(problem.X.scan) or Reason.GIVE_LANDMARKS.says()
         raise ValueError(Reason.INFINITE_START.says(value=problem.sign * value, cause=cause))

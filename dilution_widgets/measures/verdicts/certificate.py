@@ -12,6 +12,7 @@ from ..inputs import checks
 from ..numerics import Array
 from ..numerics.tolerances import STRICT, TOLERANCE, TRACE
 from ..problems.problem import ABOUT_ZERO, Problem
+from ..problems.slips import with_slips
 from ..theory.measure import Measure
 from ..values import Value
 from ..words.messages import Doubt, Reason
@@ -167,7 +168,7 @@ class Certificate(Result):
             verdict = Reason.GLOBAL if details.sufficient else Reason.FIRST_ORDER
         within = f", to within {percent(gap)}" if gap > TOLERANCE else ""
         words = verdict.says(within=within, **sense(self.problem)), bound, self.caveat
-        return " ".join(filter(None, words))
+        return with_slips(" ".join(filter(None, words)), self.problem)
 
     def table(self) -> Table:
         if self.details.obstacle:

@@ -117,7 +117,7 @@ def _escapes(X: SearchedDomain, scan: Scan, noise: float) -> bool:
     """Whether mass does better the further out it goes, on a domain that has no end."""
     atoms, depth = scan.measure.points, scan.top - scan.height
     own = next((part for part in X.exhaustion if part.contains(atoms).all()), None)
-    if own is None or X.levels_off(scan.x, scan.height, atoms):
+    if own is None or X.levels_off(scan.x, scan.height, _far_error(X, scan), atoms):
         return True
     if X.exhaustion[-1].contains(scan.x[scan.shares > 0]).all():
         return False
@@ -132,6 +132,15 @@ def _escapes(X: SearchedDomain, scan: Scan, noise: float) -> bool:
         shares[shares > 0] @ depth[shares > 0], (scan.shares - shares)[moved] @ scan.g[moved]
     )
     return bool(scan.problem.mass * gain > noise)
+
+
+def _far_error(X: SearchedDomain, scan: Scan) -> Array:
+    """The rounding error of each height, with that of the prices, which grows with |hᵢ(x)|."""
+    is_finite = np.isfinite(scan.height)
+    in_core, h = is_finite & X.exhaustion[0].contains(scan.x), np.abs(scan.h[scan.prices != 0])
+    sizes = h[:, in_core].max(axis=1, initial=0)
+    of_prices = ROUNDING * np.ptp(scan.height[in_core]) / np.where(sizes > 0, sizes, np.inf)
+    return NOISE * np.where(is_finite, scan.noise + of_prices @ np.where(is_finite, h, 0), 0)
 
 
 def runaway_prices(scan: Scan) -> Array:

@@ -13,7 +13,7 @@ from ..problems.linear import LinearPart
 from ..theory.measure import Measure, on_points
 from .certificate import Certificate
 
-EXACT = 1e-10
+ONLY_ROUNDING = 1e-10
 """A smaller L − g, as a share of g's mean height at the atoms, is rounding error. Up to TOLERANCE
 it is the solver's."""
 CLOSE = 1e-3
@@ -50,11 +50,11 @@ def ties(certificate: Certificate) -> Array:
     is_joined = np.isin(stretch, stretch[is_atom])
     places = problem.X.position(x)
     apart = np.abs(places[:, None] - places[is_atom]).min(axis=1, initial=np.inf) > NEIGHBOURHOOD
-    counts = touches & apart & (~is_joined | (np.abs(depths) <= EXACT))
+    counts = touches & apart & (~is_joined | (np.abs(depths) <= ONLY_ROUNDING))
     found = []
     for each in np.unique(stretch[counts]):
         own = np.flatnonzero(counts & (stretch == each))
-        level = own[np.abs(depths[own]) <= EXACT]
+        level = own[np.abs(depths[own]) <= ONLY_ROUNDING]
         is_level = len(level) > 1 and np.ptp(places[level]) > NEIGHBOURHOOD
         found += [*level[[0, -1]]] if is_level else [own[depths[own].argmin()]]
     return x[np.array(found, int)]

@@ -19,6 +19,14 @@ class Reason(Enum):
     GAP = "Not optimal: the relative gap is {gap}. {remark}"
     MASS_BOUND = "The gap is for measures of {total} up to {most:.4g}."
     HORIZON = "The line was checked from {point} = {low:.2g} to {high:.2g}."
+    WRONG_SIGN = (
+        "This objective is {shape}, and is usually {best}, so its sign is probably a slip: "
+        "{mend} minimize=True."
+    )
+    SAME_FUNCTION = (
+        "The constraints {first!r} and {second!r} have the same function. If they are lambdas "
+        "made in a loop, bind its variable: lambda x, k=k: ..."
+    )
     TIES = "The line also touches g at {places}, so there may be other optima."
     NARROW_STEP = (
         "But g or a constraint jumps, and a very narrow step could hide from the scan: to rule "

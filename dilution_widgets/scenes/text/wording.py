@@ -183,6 +183,8 @@ def place_words(problem: Problem, point: float) -> str:
 def listed(
     problem: Problem, points: Array, things: str = "atoms", place: Place | None = None
 ) -> str:
+    if problem.X.is_finite and len(points) > 3:  # it would be slow to name them all
+        return subject_of(problem).many(len(points), things, "", "")
     names = list(dict.fromkeys(map(place or partial(place_words, problem), points))) or ["no point"]
     if len(names) > 3:
         return subject_of(problem).many(len(points), things, names[0], names[-1])

@@ -43,8 +43,9 @@ _AT_REST = 0.9
 """A method is at rest if the last half of its steps has left this share of the gap."""
 MOST_LABELS_SHOWN, MOST_ENTRIES_SHOWN = 110_000, 2_100_000
 """A dashboard's limits on labels, and on labels × constraints. Transport may be 101 × 101."""
-_WORK, _PER_LABEL = 24e6, 8
-"""A step costs about labels × (constraints + _PER_LABEL), and _WORK of that takes some seconds."""
+_WORK, _PER_LABEL, _PER_ATOM = 24e6, 8, 70
+"""A step costs about labels × (constraints + _PER_LABEL), and _WORK of that takes some seconds.
+It is _PER_ATOM for a method that has an atom on every label."""
 
 
 def require_showable(problem: Problem) -> None:
@@ -53,11 +54,11 @@ def require_showable(problem: Problem) -> None:
         require_size(len(problem.domain), len(problem.limits), "A dashboard", *limits)
 
 
-def affordable_steps(problem: Problem) -> int:
+def affordable_steps(problem: Problem, is_spread: bool = False) -> int:
     """A film of a large finite set is cut short, so that it is ready within about ten seconds."""
     if not problem.X.is_finite:
         return MOST_STEPS
-    step = len(problem.domain) * (len(problem.limits) + _PER_LABEL)
+    step = len(problem.domain) * (len(problem.limits) + (_PER_ATOM if is_spread else _PER_LABEL))
     return int(np.clip(_WORK // step, 1, MOST_STEPS))
 
 
@@ -204,7 +205,7 @@ class Film:
         # Enough to move all the mass a few times over. After that the descent only crawls.
         most = min(round(30 + 3 * problem.typical_mass / self.step_mass), MOST_STEPS)
         most = MOST_STEPS if small or self.stay else most
-        most = self._budget or min(most, affordable_steps(problem))
+        most = self._budget or min(most, affordable_steps(problem, is_spread=small))
         singly = (
             _SHOWN_SINGLY if small or self._budget else 3 * _SHOWN_SINGLY if self.stay else most
         )

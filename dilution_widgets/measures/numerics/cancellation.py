@@ -42,7 +42,7 @@ def noise_about_zero(values: Array) -> float:
     values = values[np.isfinite(values)]
     tiny = values[np.abs(values) <= NEGLIGIBLE * np.abs(values).max(initial=0)]
     changes = np.count_nonzero(np.diff(tiny))
-    flickers = changes >= FLICKERS and len(np.unique(tiny)) <= max(changes / 4, 3)
+    flickers = changes >= FLICKERS and len(np.unique(tiny)) <= max(changes / 4, 5)
     return 4 * float(np.abs(tiny).max()) if flickers else 0.0
 
 

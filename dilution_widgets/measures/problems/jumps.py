@@ -20,12 +20,13 @@ from .guesses import rare_points, uneven
 from .problem import Problem
 
 Kind = TypeVar("Kind", bound=Interval)
-PLATEAU_POINTS = 1000
-"""Evenly spaced points at which to look for rounding where an integrand should be 0."""
+PLATEAU_POINTS = 5000
+"""Points at which to look for rounding where an integrand should be 0. They are scattered, since
+evenly spaced ones can all round alike."""
 
 
 def _noise(f: Guarded, part: Interval) -> float:
-    x = np.linspace(part.low, part.high, PLATEAU_POINTS)[1:-1]
+    x = np.sort(np.random.default_rng(0).uniform(part.low, part.high, PLATEAU_POINTS))
     return noise_about_zero(f.gradient(x, equal_masses(x, 1.0)))
 
 

@@ -7,6 +7,9 @@ from scipy.optimize import minimize
 import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.dashboards import TangentSandbox
+from dilution_widgets.editing.draft import Draft
+from dilution_widgets.editing.projection import MASS, Projection, Pull
+from dilution_widgets.scenes.primitives.scales import Scale
 from tests.dashboards.driver import mark
 from tests.problems import AWKWARD
 
@@ -172,3 +175,12 @@ def test_chebyshevs_bound_is_reached_though_the_last_step_is_degenerate(drive):
     d = drive(TangentSandbox(problem, dw.Measure([-2, 0.5, 2], [0.05, 0.9, 0.05]), puzzle=True))
     d.drag("atom 2", {"y": 0.6})
     assert problem.value(d.board.measure) == pytest.approx(1 / 4, abs=1e-7)
+
+
+def test_an_atom_that_slides_to_a_step_is_counted_by_it():
+    mean = dw.AtMost(dw.Integral(lambda x: x), 1)
+    markov = dw.MeasureProblem(dw.Integral(lambda x: x >= 4), (0, 12), constraints=[mean])
+    projection = Projection(markov, Scale(-0.25, 12.5), (0, 12), None)
+    for point in np.linspace(4.2, 5, 9):
+        start = Draft(np.array([0, point]), np.array([0.8, 0.2]))
+        assert markov.value(projection.outcome(start, Pull(0, MASS, 0.75)).draft.measure) == 0.25

@@ -13,7 +13,6 @@ from ...measures.numerics import Array
 from ...measures.problems.problem import Problem
 from ...measures.theory.measure import Measure
 from ...measures.verdicts.certificate import Certificate
-from ...measures.words.numbers import number
 from ..panels.adjustments import outcome_words, with_shifts
 from ..panels.condition import Curves, difference_panel, gradient_panel, gradient_scale, mass_panel
 from ..panels.curves import curve_condition
@@ -27,6 +26,7 @@ from ..primitives.marks import text
 from ..primitives.scales import Scale, settled
 from ..primitives.scene import Handle, Panel, Scene, Verdict
 from ..text import advice, wording
+from ..text.numerals import spoken
 
 Held = Literal["", "atom", "line"]
 """What is being dragged."""
@@ -116,10 +116,11 @@ def label_scene(
 
 def _reading(heights: Heights, position: int) -> str:
     """What the figure shows at one label, in figures."""
-    parts = {"mass": heights.masses, "g": heights.g, heights.depth_words: heights.depth}
+    word = heights.certificate.problem.words.mass
+    parts = {word: heights.masses, "g": heights.g, heights.depth_words: heights.depth}
     known = ((name, each[position]) for name, each in parts.items() if not np.isnan(each[position]))
     place = wording.place_words(heights.certificate.problem, position)
-    return f"At {place}: {', '.join(f'{name} = {number(value, 4)}' for name, value in known)}."
+    return f"At {place}: {', '.join(f'{name} = {spoken(value, 4)}' for name, value in known)}."
 
 
 def interval_scene(

@@ -109,7 +109,8 @@ def _sweep_panels(
         cells.append(cell("price", _PRICE_HEIGHT, top=5, bottom=5, **MARGINS))
 
     solution = certified(at)
-    paths = atom_paths(problem, sweep.solutions, {cursor: solution} if solution else {})
+    evenly = {value: each for value, each in sweep.solutions.items() if value in sweep.values}
+    paths = atom_paths(problem, evenly, {cursor: solution} if solution else {})
     panels.append(Panel("paths", (*shade, line, *paths.marks), along, paths.y, **shared))
     cells.append(cell("paths", paths.height + 43, top=5, bottom=38, **MARGINS))
     return panels, column(*cells)
@@ -126,17 +127,18 @@ def _entries(sweep: ValueSweep, problem: Problem) -> list[Entry]:
 
 
 def _condition(sweep: ValueSweep, at: Result) -> Condition | None:
-    """It has no zoom of its own, and nothing in it is on the move or falls short."""
+    """It has no zoom of its own, and its key leaves out moves, and at an optimum shortfalls."""
     if not isinstance(at, Solution):
         return None
     problem = at.certificate.problem
     others = [each.measure for each in sweep.solutions.values()]
     others = [each for each in others if len(each.points) and problem.contains(each.points).all()]
     condition = figure_for(problem).of_optimum(at.certificate, others)
+    unused = ("moving", "fault") if at.converged else ("moving",)
     return replace(
         condition,
         panels=tuple(replace(each, zooms=False) for each in condition.panels),
-        entries=[each for each in condition.entries if each[2] != "moving"],
+        entries=[each for each in condition.entries if each[1] != "bar" or each[2] not in unused],
     )
 
 
@@ -149,7 +151,8 @@ def _layouts(sweep: Layout, room: Room, key: Layout) -> tuple[Layout, ...]:
     for width in sorted(widths | {each for each in own if each < _BESIDE}, reverse=True):
         if width >= _BESIDE:
             beside = column(heading, room.within(width - taken), key)
-            layout = row(sweep, space(), beside, pixels=(_SWEEP_WIDTH, _GUTTER, 0))
+            pixels = _SWEEP_WIDTH, _GUTTER, width - taken
+            layout = row(sweep, space(), beside, pixels=pixels, shares=(1, 0, 1))
         else:
             layout = column(sweep, space(8), heading, room.within(width), key)
         layouts.append(layout.from_width(width))
@@ -195,7 +198,7 @@ def _verdict(sweep: ValueSweep, name: str, cursor: float, at: Result, view: Scal
     if (solution := certified(at)) is None:
         return Verdict(f"{where}: {status(at)}", story=f"{reason(at)} {findings}".strip())
     certificate = solution.certificate
-    design = f"The atoms: {wording.design_words(certificate)}."
+    design = f"The optimum: {wording.design_words(certificate)}."
     story = " ".join(filter(None, (_price_words(sweep, cursor, solution), design, findings)))
     value = certificate.problem.words.value_is(spoken(solution.value, 5))
     return Verdict(where, f"{wording.summary(certificate)}.", story=story, value=f"{value}.")

@@ -8,9 +8,10 @@ import numpy as np
 from ...editing.drawn_line import BY_EYE, Attempt
 from ...editing.hints import Hint
 from ...measures.verdicts.certificate import Certificate
-from ...measures.words.numbers import number, percentage, told_apart
+from ...measures.words.numbers import percentage, told_apart
 from ..primitives.scene import Checklist
 from . import narration, wording
+from .numerals import spoken
 from .subject import subject_of
 
 _DIGITS = 5
@@ -22,13 +23,13 @@ def value_of(certificate: Certificate) -> float:
 
 def value_words(certificate: Certificate, record: float | None) -> str:
     """`record` is a puzzle's best value so far, or NaN."""
-    value = value_of(certificate)
+    value, value_is = value_of(certificate), certificate.problem.words.value_is
     if record is None:
-        return f"Value {number(value, _DIGITS)}"
+        return value_is(spoken(value, _DIGITS))
     if np.isnan(record):
-        return f"Value {number(value, _DIGITS)}. No design has been feasible so far."
-    value = record if math.isclose(value, record) else value
-    return "Value {}, best so far {}".format(*told_apart(value, record, _DIGITS))
+        return f"{value_is(spoken(value, _DIGITS))}. No design has been feasible so far."
+    now, best = told_apart(record if math.isclose(value, record) else value, record, _DIGITS)
+    return f"{value_is(now)}, best so far {best}"
 
 
 def design_story(best: Certificate) -> str:

@@ -48,3 +48,11 @@ def test_a_large_constant_in_the_outer_function_needs_longer_differences():
     solution = dw.solve(P(objective, (0, 1)))
     assert solution.converged
     assert solution.value == pytest.approx(1000.3025, rel=1e-6)
+
+
+def test_entropy_near_a_zero_mass_needs_no_outer_gradient():
+    faces = np.arange(1, 7)
+    entropy = dw.Composite(lambda p: -np.sum(p * np.log(p)), np.eye(6))
+    mean = dw.EqualTo(dw.Integral(faces), 1.1)
+    die = dw.MeasureProblem(entropy, dw.FiniteSet(faces), concave=True, constraints=[mean])
+    assert dw.solve(die).value == pytest.approx(0.335099, abs=1e-6)  # of the Gibbs distribution

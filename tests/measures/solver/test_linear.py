@@ -66,3 +66,18 @@ def test_a_plan_that_costs_nothing_is_certified_though_its_potentials_have_round
     masses = rng.dirichlet(np.ones(len(x)))
     problem = transport(np.abs(np.subtract.outer(x, x)) ** 3, masses, masses, mass=1)
     assert dw.certify(problem, problem.domain.measure(np.diag(masses).ravel())).optimal
+
+
+def test_a_huge_bound_hides_no_breach_of_a_small_one():
+    limits = [dw.EqualTo(dw.Integral([1, 0, 0]), 1e8), dw.EqualTo(dw.Integral([0, 1, 1]), 1)]
+    labels = dw.FiniteSet(range(3))
+    problem = dw.MeasureProblem(dw.Integral([0, 0, 1]), labels, None, constraints=limits)
+    assert not dw.certify(problem, labels.measure([1e8, 0, 30])).feasible
+
+
+def test_a_production_plan_with_a_free_mass():
+    rows = [[0, 4, 5, 1], [0, 5, 4, 4], [3, 5, 5, 1], [3, 5, 5, 0], [1, 0, 4, 0]]
+    limits = map(dw.AtMost, map(dw.Integral, rows), [130, 290, 280, 130, 210])
+    profit, goods = dw.Integral([46, 38, 45, 34]), dw.FiniteSet(range(4))
+    solution = dw.solve(dw.MeasureProblem(profit, goods, None, constraints=limits))
+    assert solution.value == pytest.approx(46 * 130 / 3 + 34 * 290 / 4)

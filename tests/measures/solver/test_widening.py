@@ -102,3 +102,12 @@ def test_too_few_rounds_are_not_taken_for_an_escape():
     problem = P(DOptimal(lambda x: np.exp(-x / 2)[:, None] * np.vander(x, 6)), HALF)
     with pytest.warns(dw.ConvergenceWarning, match="after 1 round.*raise max_rounds"):
         dw.solve(problem, dw.Measure(np.arange(6) / 10, [1 / 6] * 6), max_rounds=1)
+
+
+def test_the_least_mean_root_is_a_limit_that_no_measure_attains():
+    mean = dw.EqualTo(dw.Integral(lambda x: x), 2)
+    problem = dw.MeasureProblem(
+        dw.Integral(np.sqrt), (0, np.inf), minimize=True, constraints=[mean]
+    )
+    with pytest.warns(dw.ConvergenceWarning, match="escapes to infinity"):
+        assert dw.solve(problem).value < 0.01

@@ -1,0 +1,45 @@
+"""Payoffs whose terms cancel, typed as a student of finance types them."""
+
+import numpy as np
+import pytest
+
+import dilution_widgets as dw
+from tests.random_payoffs import judged, random_case
+
+MEAN = dw.EqualTo(dw.Integral(lambda x: x), 100)
+
+
+def call(x, strike):
+    return np.maximum(x - strike, 0)
+
+
+def spread(x):
+    return call(x, 95.35) - call(x, 104.15)
+
+
+@pytest.mark.parametrize(
+    ("payoff", "low", "constraints", "greatest"),
+    [
+        (lambda x: x - call(x, 42.3), 0, [], 42.3),
+        (lambda x: abs(x - 1.1) - abs(x - 2.3), -np.inf, [], 1.2),
+        (spread, 0, [MEAN], 8.8 * 100 / 104.15),
+    ],
+)
+def test_the_rounding_far_out_is_no_gain(payoff, low, constraints, greatest):
+    problem = dw.MeasureProblem(dw.Integral(payoff), (low, np.inf), constraints=constraints)
+    assert dw.solve(problem).value == pytest.approx(greatest)
+
+
+def test_a_spread_that_is_priced_above_its_width_is_infeasible():
+    quotes = [MEAN, dw.EqualTo(dw.Integral(spread), 9.5)]
+    with pytest.raises(dw.InfeasibleError):
+        dw.solve(dw.MeasureProblem(dw.Integral(np.sqrt), (0, np.inf), constraints=quotes))
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [8100239, 8100915, 8100823, 8100460, 8100559],
+    ids=["a butterfly of puts", "that seldom rounds", "beyond the core", "a price", "a plateau"],
+)
+def test_rounding_is_not_taken_for_escaping_mass(seed):
+    assert judged(random_case(seed))[0] == "certified"

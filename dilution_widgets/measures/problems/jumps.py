@@ -27,7 +27,8 @@ evenly spaced ones can all round alike."""
 
 def _noise(f: Guarded, part: Interval) -> float:
     x = np.sort(np.random.default_rng(0).uniform(part.low, part.high, PLATEAU_POINTS))
-    return noise_about_zero(f.gradient(x, equal_masses(x, 1.0)))
+    raw = replace(f, tails={}, noise=[])
+    return noise_about_zero(raw.gradient(x, equal_masses(x, 1.0)))
 
 
 def surveyed(problem: Problem, X: Kind) -> Kind:

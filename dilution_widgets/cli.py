@@ -2,10 +2,12 @@
 
 import argparse
 import io
+import os
 import signal
 import sqlite3
 import sys
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -20,6 +22,7 @@ from .course.records import CAVEAT
 DEFAULT_FOLDER = "dilution-lessons"
 _LESSONS: dict[str, Any] = {"type": Path, "metavar": "FOLDER", "help": "your own course"}
 _SITE_NEEDS = ("sphinx", "furo", "markdown_it", "linkify_it", "nh3", "mathjax", "py_mini_racer")
+_SETTINGS = Path(__file__).with_name("jupyter")
 _ROOT_OPTIONS = ("notebook-dir", "root_dir", "notebook_dir")
 
 
@@ -80,6 +83,20 @@ def _lay_out(course: Course, folder: Path, options: Mapping[str, str]) -> None:
         print(line)
 
 
+def _clear_the_screen(workspaces: str) -> None:
+    """Jupyter's question about its news covers the tour's key, and on a phone its file browser
+    covers the lesson. A user's own answer, and her own layout, still count."""
+    from jupyterlab.commands import get_workspaces_dir
+    from jupyterlab_server.workspaces_handler import WorkspacesManager
+
+    theirs = os.environ.get("JUPYTER_CONFIG_PATH")
+    os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, (theirs, str(_SETTINGS))))
+    with suppress(OSError, ValueError):  # Jupyter starts all the same
+        manager = WorkspacesManager(os.path.expanduser(workspaces or get_workspaces_dir()))
+        if not manager.load("default")["data"]:
+            manager.save("default", (_SETTINGS / "workspace.json").read_text(encoding="utf-8"))
+
+
 def _lab(words: Sequence[str]) -> None:
     from jupyterlab.labapp import LabApp
 
@@ -101,6 +118,7 @@ def _lab(words: Sequence[str]) -> None:
     elif "default_url" not in values:
         first = quote((folder.relative_to(root) / course.notebooks[0]).as_posix())
         ours.append(f"--LabApp.default_url=/lab/tree/{first}")
+    _clear_the_screen(values.get("workspaces_dir", ""))
     sys.stdout.flush()
     LabApp.launch_instance([*ours, *theirs])
 

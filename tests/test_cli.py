@@ -40,6 +40,8 @@ def launched(monkeypatch, tmp_path, tmp_path_factory, clone):
     monkeypatch.setenv(
         "JUPYTER_DATA_DIR", str(tmp_path_factory.mktemp("jupyter"))
     )  # where signatures go
+    monkeypatch.setenv("JUPYTERLAB_WORKSPACES_DIR", str(tmp_path_factory.mktemp("workspaces")))
+    monkeypatch.setenv("JUPYTER_CONFIG_PATH", "")
     monkeypatch.setattr(LabApp, "launch_instance", options.extend)
     return options
 
@@ -327,3 +329,13 @@ def test_lab_opens_her_first_lesson(launched, tmp_path, hers, words):
     main(["lab", "--port", "8890", *words])
     assert launched[1:] == ["--LabApp.default_url=/lab/tree/week%201.ipynb", "--port", "8890"]
     assert (tmp_path / "ann" / "markers.py").exists()
+
+
+def test_a_layout_of_her_own_is_kept(launched):
+    from jupyterlab.commands import get_workspaces_dir
+    from jupyterlab_server.workspaces_handler import WorkspacesManager
+
+    layouts = WorkspacesManager(get_workspaces_dir())
+    layouts.save("default", '{"data": {"tabs": 3}, "metadata": {"id": "default"}}')
+    main(["lab", "mine"])
+    assert layouts.load("default")["data"] == {"tabs": 3}

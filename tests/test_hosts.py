@@ -62,6 +62,10 @@ def shell(script, folder, **variables):
     return subprocess.check_output(["bash", "-ec", script], cwd=folder, env=environment, text=True)
 
 
+def test_binder_starts_jupyter_with_one_blas_thread():
+    assert shell("binder/start printenv OMP_NUM_THREADS", ROOT) == "1\n"
+
+
 def has_binder_button(clone, private="false"):
     workflow = (ROOT / ".github/workflows/site.yml").read_text("utf-8")
     assert "fetch-depth: 0" in workflow

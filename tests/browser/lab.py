@@ -1,6 +1,5 @@
 """A real Jupyter server on loopback, and a notebook open in Chromium."""
 
-import json
 import os
 import re
 import secrets
@@ -61,9 +60,6 @@ def serve(home, command=(sys.executable, "-m", "dilution_widgets", "lab", "lesso
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    notices = home / "settings" / "@jupyterlab" / "apputils-extension"
-    notices.mkdir(parents=True)
-    (notices / "notification.jupyterlab-settings").write_text(json.dumps({"fetchNews": "false"}))
     token, log = secrets.token_hex(16), home / "server.log"
     places = {
         "JUPYTER_CONFIG_DIR": "config",

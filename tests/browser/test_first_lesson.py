@@ -27,6 +27,8 @@ def test_a_newcomer_is_led_through_the_tour_to_the_condition(lab):
     page.locator(".jp-CodeCell .cm-content").first.click()
     page.keyboard.press("Control+Enter")
     board = notebook.dashboard()
+    expect(page.locator("#filebrowser")).to_be_hidden()
+    expect(page.get_by_text("Jupyter news")).to_have_count(0)
     tour, place = board.root.locator(".dw-tour"), None
 
     for title, absent in [

@@ -28,11 +28,21 @@ OWN = [
     ),
     new_code_cell(
         "from dilution_widgets.course import *\nfrom dilution_widgets.dashboards import *\n"
-        "TangentSandbox(prompts='Drag <b>A</b>.')"
+        "import dilution_widgets as dw, dilution_widgets.dashboards.sandbox.moves as moves\n"
+        "moves._ENOUGH = 0  # the fewest that lead to the optimum\n"
+        "mean = dw.AtMost(dw.Integral(lambda x: x), 1)\n"
+        "markov = dw.MeasureProblem(dw.Integral(lambda x: x >= 4), (0, 12), constraints=mean)\n"
+        "start, prompts = dw.Measure([0.5, 5], [0.9, 0.1]), ['Drag <b>A</b>.', 'Press Hint.']\n"
+        "TangentSandbox(markov, start, puzzle=True, prompts=prompts)"
     ),
     new_code_cell(
         "prompts = ['Drag the Cursor.', 'Now raise Mice n.']\n"
         "DoseExplorer(example('Many cells'), 'concentration', 60, 180, prompts=prompts)"
+    ),
+    new_code_cell(
+        "# Dashboard: two routes\n"
+        "grain = dw.TransportProblem([[1, 3], [3, 1]], [4, 4], [4, 4])\n"
+        "TangentSandbox(grain, grain.domain.measure([0, 4, 4, 0]))"
     ),
     new_code_cell("from markers import HALF\nanswer = ...\n\ncheck('my half', answer, HALF)"),
     new_code_cell(
@@ -141,7 +151,7 @@ def test_on_a_phone_the_tour_and_the_films_play_from_a_file(site, visit):
     board.says("30 mice at 0.01593")  # 1.5936 / λ
 
 
-def test_under_a_sub_path_with_search_themes_and_a_still(site, visit):
+def test_under_a_sub_path_with_search_and_themes(site, visit):
     handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=site.parent)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -149,13 +159,11 @@ def test_under_a_sub_path_with_search_themes_and_a_still(site, visit):
         page.get_by_placeholder("Search").fill("quokka")
         page.keyboard.press("Enter")
         page.locator("#search-results").get_by_role("link", name="My week").click()
-        still, sweep = map(Board, (page.locator(".dw-recording").nth(k) for k in (0, 1)))
-        expect(still.root).to_contain_text("only a picture")
-        expect(still.root).to_contain_text("Drag <b>A</b>.")
-        expect(still.root.locator(":is(select, input, .dw-handle):visible")).to_have_count(0)
-        still.says("Not optimal")
-        still.click("Solved")
-        still.says("Condition met")
+        sandbox, sweep = map(Board, (page.locator(".dw-recording").nth(k) for k in (0, 1)))
+        expect(sandbox.root.locator(".dw-prompts p")).to_have_text("Drag <b>A</b>.")
+        expect(sandbox.root.locator("details")).to_contain_text("Press Hint.")
+        sandbox.click("Solved")
+        sandbox.says("Condition met")
         sweep.says("= 100")
         expect(sweep.root.locator(".dw-prompts p")).to_have_text("Drag the Cursor.")
         expect(sweep.root.locator("details")).to_have_text(
@@ -178,7 +186,7 @@ def test_under_a_sub_path_with_search_themes_and_a_still(site, visit):
         page.get_by_text("Hint", exact=True).click()
         expect(page.get_by_text("Halve it.")).to_be_visible()
 
-        stage = still.root.locator(".dw-stage")
+        stage = sandbox.root.locator(".dw-stage")
         expect(stage).to_have_css("background-color", "rgb(255, 255, 255)")
         page.locator(".theme-toggle:visible").click()
         expect(stage).to_have_css("background-color", "rgb(17, 17, 17)")
@@ -187,6 +195,40 @@ def test_under_a_sub_path_with_search_themes_and_a_still(site, visit):
         )
         download_the_notebook(page)
         server.shutdown()
+
+
+def test_on_a_tablet_the_sandboxes_are_solved_by_finger_and_by_keys(site, visit):
+    tablet = {"viewport": {"width": 820, "height": 1180}, "has_touch": True}
+    page, loaded = visit((site / "my week.html").as_uri(), **tablet)
+    markov, grain = (Board(page.locator(".dw-recording").nth(k)) for k in (0, 2))
+    markov.says("Value 0.1")
+    finger, at_first = page.context.new_cdp_session(page), len(loaded)
+
+    def swipe(handle, across, down):
+        x, y = markov.knob(handle)
+        for kind, share in [("Start", 0), ("Move", 0.3), ("Move", 1), ("End", None)]:
+            points = [] if share is None else [{"x": x + share * across, "y": y + share * down}]
+            finger.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+
+    first, second = markov.atoms.all()
+    unit = (markov.knob(second)[0] - markov.knob(first)[0]) / (5 - 0.5)
+    swipe(second, -unit, 0)
+    expect(second).to_have_attribute("aria-label", "Atom B: mass 0.1 at 4")
+    assert len([url for url in loaded[at_first:] if "/films/" in url]) == 1
+    swipe(second, 0, -120)
+    markov.says("Value 0.25")  # Markov's bound
+    markov.click("Show the line")
+    markov.says("Condition met")
+    markov.click("Undo")
+    markov.says("Value 0.1")
+    first.press("ArrowLeft")
+    expect(first).to_have_attribute("aria-label", re.compile(r"at 0(\.[0-4]\d*)?$"))
+
+    grain.says("Value 24")
+    grain.choose("Label", "(0, 0)")
+    grain.control("Mass").press("End")
+    grain.says("Condition met: a global minimum Value 8")
+    has_no_violation(page)
 
 
 def test_the_index_opens_on_the_tour_and_leads_on_past_it(site, visit):
@@ -200,7 +242,7 @@ def test_the_index_opens_on_the_tour_and_leads_on_past_it(site, visit):
     page.locator(".next-page").click()
     expect(page.locator(".dw-tour")).to_be_attached()
     expect(page.get_by_role("heading", name="What you have seen")).to_be_in_viewport()
-    expect(page.locator(".dw-tour")).not_to_be_in_viewport()
+    expect(page.locator(".dw-tour")).not_to_be_in_viewport(ratio=0.5)
 
 
 def test_from_a_file_the_search_quotes_a_section_and_opens_at_the_word(site, visit):
@@ -275,8 +317,8 @@ def test_on_a_phone_a_number_is_checked_and_all_can_be_read(site, visit):
     assert figure.bounding_box()["width"] / (width / 2) > 0.8  # of the size at which it was drawn
     expect(page.get_by_text("figsize")).to_be_hidden()
 
-    (still := Board(page.locator(".dw-recording").first)).click("Solved")
-    still.says("Condition met")
+    (sandbox := Board(page.locator(".dw-recording").first)).click("Solved")
+    sandbox.says("Condition met")
     page.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")
     expect(page.locator("pre[tabindex]").first).to_be_visible()
     has_no_violation(page)

@@ -3,13 +3,17 @@
 import base64
 import json
 import zlib
+from dataclasses import replace
 
 import numpy as np
+import pytest
 
 import dilution_widgets as dw
 from dilution_widgets.course import example
 from dilution_widgets.dashboards import DescentDashboard, DoseExplorer, TangentSandbox
 from dilution_widgets.dashboards.recording import settings_named
+from dilution_widgets.dashboards.sandbox import moves
+from tests.course.sandboxes import SANDBOXES, sandbox
 
 
 def verdicts(film):
@@ -18,7 +22,8 @@ def verdicts(film):
     return [scene["verdict"] for scene in json.loads(text)["scenes"]]
 
 
-def test_a_puzzle_is_recorded_unsolved_and_solved_and_stays_unsolved():
+def test_a_puzzle_is_recorded_unsolved_and_solved_and_stays_unsolved(monkeypatch):
+    monkeypatch.setattr(moves, "_ENOUGH", 0)
     mean = dw.AtMost(dw.Integral(lambda x: x), 1)
     step = dw.Integral(lambda x: x >= 4)
     markov = dw.MeasureProblem(step, (0, np.inf), constraints=[mean], landmarks=[4])
@@ -59,4 +64,23 @@ def test_a_film_is_recorded_for_each_setting_that_is_named_and_the_board_is_unto
     named = settings_named(board, "Try Gamma with\ncosts, each Method, and Race all four.")
     methods = ["Frank–Wolfe", "Multiplicative", "Particles"]
     assert [each.label for each in named] == ["Gamma with costs", *methods, "Race all four"]
+    board.close()
+
+
+@pytest.mark.parametrize("title", SANDBOXES)
+def test_a_pages_moves_lead_from_each_sandboxs_start_to_its_optimum(title, monkeypatch):
+    """As stage/playing.js goes: along any track that can be joined from a scene."""
+    monkeypatch.setattr(moves, "_ENOUGH", 0)
+    board = sandbox(title)
+    start, best = replace(board._showing, history=()), dw.solve(board.problem)
+    made = moves.Moves(board._editor, start, best.measure, None)
+    joins, reached, waiting = made._joins(), {0}, [0]
+    while waiting:
+        further = {k for track, _ in joins[waiting.pop()] for k in made._tracks[track].scenes}
+        waiting, reached = [*waiting, *further - reached], reached | further
+    designs = [made._showings[k].best for k in reached]
+    assert all(each.feasible for each in designs)
+    nearest = min(designs, key=lambda each: each.relative_gap).measure
+    is_puzzle_of_moments = title[:2] in ("08", "09")
+    assert dw.certify(board.problem, nearest, 1e-6 if is_puzzle_of_moments else 1e-3).optimal
     board.close()

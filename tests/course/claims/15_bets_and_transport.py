@@ -207,6 +207,11 @@ def grain(says, lesson):
         return least_cost(cost, supply + np.eye(3)[farm], demand + np.eye(4)[mill]) - least
 
     says(r"route costs #. But the bill rises by only $\alpha + \beta = #$", cost[0, 2], rise(0, 2))
+    says("until the route from Birch to Ely empties")
+    corner, beyond = (dw.solve(lesson.with_more(t)) for t in (best[1, 1], best[1, 1] + 1))
+    assert corner.value == pytest.approx(least + best[1, 1] * rise(0, 2))
+    assert lesson.grain.domain.masses(corner.measure).reshape(3, 4)[1, 1] == 0
+    assert beyond.value - corner.value > rise(0, 2)
     says("The sum can be negative")
     assert least_cost([[9, 1], [1, 1]], [1, 1], [1, 1]) < least_cost(
         [[9, 1], [1, 1]], [1, 0], [1, 0]

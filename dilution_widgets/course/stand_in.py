@@ -19,6 +19,7 @@ from .exercises.lesson_14 import as_array, as_design, as_feasible, as_pair, requ
 from .marking import copies
 
 Function = Callable[..., Any]
+NOT_WRITTEN = "Your {} is not written yet, so the model answer stands in for it."
 
 _EXERCISES: dict[str, tuple[str, Function]] = {
     "step": ("a method of your own", lesson_10.vertex_exchange),
@@ -52,7 +53,7 @@ class _StandIn:
         self.__name__, self._variables = name, variables
         exercise, self._model = _EXERCISES[name]
         self._is_generator = isgeneratorfunction(self._model)
-        self._blank = f"Your {name} is not written yet, so the model answer stands in for it."
+        self._blank = NOT_WRITTEN.format(name)
         self._chosen = f"This uses the model answer for {name}."
         self._failed_in: object = None
         self._said = ""

@@ -1,4 +1,4 @@
-"""A student sets the mass at a label, and the rest of the measure gives way."""
+"""A student sets the mass at a label, and the rest is projected on the constraints."""
 
 from dataclasses import replace
 from typing import Any

@@ -14,6 +14,7 @@ from nbconvert.filters.ansi import ansi2html
 from PIL import Image
 
 from ..course.marking import NOT_MARKED, UNANSWERED
+from ..course.stand_in import NOT_WRITTEN
 from .exercises import exercise
 from .kernel import EXERCISE, FIGURE, RECORDINGS, WIDGET
 from .markdown import to_html
@@ -34,6 +35,11 @@ _NEEDS_JUPYTER = {
         "begin from a design nearby. To move freely, add atoms, type numbers or take a hint"
     ),
 }
+_NOT_WRITTEN = re.compile(re.escape(NOT_WRITTEN).replace(re.escape("{}"), r"\w+") + "\n")
+MODEL_NOTE = (
+    '<p class="dw-advice">On this page, the model answers stand in for the code that you would '
+    "write in Jupyter.</p>"
+)
 _NO_STAGE = "<div data-stage><noscript>This figure needs JavaScript.</noscript></div>"
 
 Output = Mapping[str, Any]
@@ -79,7 +85,9 @@ class Outputs:
 
     def html(self, output: Output) -> str:
         if output["output_type"] == "stream":
-            return preformatted(output["text"], f"dw-{output['name']}")
+            text, stand_ins = _NOT_WRITTEN.subn("", output["text"])
+            note = MODEL_NOTE if stand_ins else ""
+            return note + (preformatted(text, f"dw-{output['name']}") if text else "")
         if output["output_type"] == "error":
             if "raises-exception" not in self.tags:  # in an Output, it did not stop the notebook
                 raise ValueError(f"{output['ename']}: {output['evalue']}")

@@ -20,7 +20,7 @@ from .engine import Engine
 from .exercises import give_answer, is_empty_box
 from .links import Links
 from .markdown import to_html
-from .outputs import Outputs, preformatted
+from .outputs import MODEL_NOTE, Outputs, preformatted
 from .running import Place, is_skipped
 from .selection import DOWNLOADS, Selection, page_name
 from .typesetting import sections, typeset, words_in
@@ -121,7 +121,9 @@ class Page:
 
     def body(self) -> str:
         """Call it once all pages are made: another may link to a file that this one reads."""
-        return "\n".join(self._cells).replace(_BUTTONS, self._buttons(), 1)
+        body = "\n".join(self._cells).replace(_BUTTONS, self._buttons(), 1)
+        before, note, after = body.partition(MODEL_NOTE)  # once is enough
+        return before + note + after.replace(MODEL_NOTE, "")
 
     def _buttons(self) -> str:
         buttons = f"<a {self._download}>Download the notebook</a>"

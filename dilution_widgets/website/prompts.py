@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import ipywidgets as widgets
 
-from ..dashboards.parts import descendants
+from ..dashboards.parts import NumberSlider, descendants
 from ..dashboards.recording import Recording
 
 _NEEDS_A_KERNEL = re.compile(r"\b(type|(add|remove) (an?|another) (\w+ )?atom)\b", re.IGNORECASE)
@@ -13,9 +13,14 @@ _NEEDS_A_KERNEL = re.compile(r"\b(type|(add|remove) (an?|another) (\w+ )?atom)\b
 
 
 def _controls(board: widgets.Box) -> set[str]:
-    """The names of its controls and folded sections."""
+    """The names of its controls and folded sections.
+
+    A hidden slider does not count: one for a price is called after a label, such as Dover.
+    """
     parts = list(descendants(board))
-    names = [getattr(each, "description", "") for each in parts]
+    sliders = (each for each in parts if isinstance(each, NumberSlider))
+    hidden = {each.box for each in sliders if each.layout.display == "none"}
+    names = [getattr(each, "description", "") for each in parts if each not in hidden]
     names += [title for each in parts for title in getattr(each, "titles", ())]
     return {name for name in names if name[:1].isupper()}
 

@@ -52,7 +52,7 @@ def test_the_whole_course_has_no_broken_link_and_no_raw_tex(tmp_path, monkeypatc
     assert {"guide.html", "reference.html"} <= {each.name for each in pages}
     for path, page in pages.items():
         assert not re.findall(
-            r".*(?:\\[a-zA-Z,;(\[]|\$|\*\*|Not answered|Ctrl\+Enter).*",
+            r".*(?:\\[a-zA-Z,;(\[]|\$|\*\*|Not answered|not written yet|Ctrl\+Enter).*",
             page.words if path.parent == tmp_path else "",
         )
         assert not [each for each in page.loads if each.scheme or each.netloc]

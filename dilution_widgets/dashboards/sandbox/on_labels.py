@@ -53,7 +53,7 @@ class _LabelBox(widgets.HBox):
         self.observe(self._follow, "value")
 
     def _typed(self, _: object) -> None:
-        """What is no label gives way to the one that is chosen."""
+        """Text that names no label is replaced by the label that is chosen."""
         self.value = self._positions.get(_as_typed(self._box.value), self.value)
         self._follow()
 

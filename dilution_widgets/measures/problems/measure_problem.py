@@ -39,7 +39,7 @@ class MeasureProblem(Problem):
     minimize : bool, default False
         Whether the least value is sought, and not the greatest.
     concave, convex : bool, default False
-        Your word that the objective is concave, for a maximum, or convex, for a minimum; and that
+        Your claim that the objective is concave, for a maximum, or convex, for a minimum; and that
         every `AtMost` is convex and every `AtLeast` concave. The first-order condition then proves
         a global optimum. Of integrals and the named functionals this is known already.
     constraints : list of AtMost, AtLeast and EqualTo, optional
@@ -96,9 +96,9 @@ class MeasureProblem(Problem):
             limits=named(constraints),
             sign=-1.0 if self.minimize else 1.0,
         )
-        self._require_credible_word()
+        self._check_claim()
 
-    def _require_credible_word(self) -> None:
+    def _check_claim(self) -> None:
         word, other = ("convex", "concave") if self.minimize else ("concave", "convex")
         if getattr(self, other):
             best = "minimum" if self.minimize else "maximum"
@@ -109,10 +109,11 @@ class MeasureProblem(Problem):
         limits = zip(self.hs, self.equalities, strict=True)
         wrong = [self.f.curvature > 0, *(h.curvature < 0 and not equal for h, equal in limits)]
         if getattr(self, word) and any(wrong):
+            culprit = (self.f, *self.hs)[wrong.index(True)]
+            shape = "convex" if culprit.known.curvature > 0 else "concave"
             raise ValueError(
-                f"{word}=True does not hold: {(self.f, *self.hs)[wrong.index(True)].name} is known "
-                "to bend the other way. Check its sign, or leave that out for a verdict to first "
-                "order."
+                f"{culprit.name} is {shape}, so {word}=True cannot be right. Check its sign, or "
+                "leave that out for a verdict to first order."
             )
 
     @property

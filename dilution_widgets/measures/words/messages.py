@@ -153,7 +153,7 @@ class Reason(Enum):
     )
     CERTIFIED = "The certificate holds."
     OUT_OF_ROUNDS = "It was still under way: raise max_rounds."
-    STALLED = "No move gains any more. Try another start. {accept}"
+    STALLED = "No move improves the value. Try another start. {accept}"
     DENSITY = (
         "The optimum is probably a density, which {count} atoms approximate to within the gap. "
         "{accept}"
@@ -168,7 +168,7 @@ class Reason(Enum):
         "the gradient does not allow for. Test it with check_gradient."
     )
     WRONG_SHAPE = (
-        "In {name}: it is not {shape}, as it was said to be. It bends the other way as mass moves "
+        "In {name}: it is not {shape}, as it was said to be. That fails as mass moves "
         "to {x}. Leave out concave=True or convex=True, for a verdict to first order."
     )
     KINK = (
@@ -183,12 +183,12 @@ class Reason(Enum):
     STOPPED_SHORT = "The solver stopped short after {rounds}. {verdict} {cause}"
 
     # Why a descent stops.
-    OUT_OF_STEPS = "A descent crawls where the optimum is flat: use solve to finish."
+    OUT_OF_STEPS = "A descent converges slowly where the optimum is flat: use solve to finish."
     CANNOT_ADD = (
         "It has stalled: this method cannot create an atom where g breaks through the line. Start "
         "more widely spread, or use solve."
     )
-    NO_GAIN = "No step gains anything that the value can show: use solve to finish."
+    NO_GAIN = "No step gains more than rounding error: use solve to finish."
 
     def says(self, **facts: Any) -> str:
         return " ".join(self.value.format(**facts).split())

@@ -1,4 +1,4 @@
-"""Show, and say, what gave way to keep the constraints."""
+"""Show, and say, which other atoms the projection on the constraints has changed."""
 
 from dataclasses import replace
 

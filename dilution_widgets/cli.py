@@ -131,7 +131,7 @@ def _progress(folders: Sequence[Path], as_csv: bool) -> None:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # Windows would write a file in cp1252
         class_list.write_csv(students, sys.stdout)
-        for line in (*class_list.damaged(students), CAVEAT):
+        for line in (*class_list.troubles(students), CAVEAT):
             print(line, file=sys.stderr)
     elif len(students) == 1:
         print(*students.values())

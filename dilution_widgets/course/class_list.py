@@ -28,9 +28,8 @@ def students_in(folders: Sequence[Path]) -> dict[str, Progress]:
     return {str(each): progress(each) for each in folders}
 
 
-def damaged(students: Mapping[str, Progress]) -> list[str]:
-    paths = (Path(folder, name) for folder, each in students.items() for name in each.unreadable)
-    return [printable(f"{path} cannot be read as a notebook.") for path in paths]
+def troubles(students: Mapping[str, Progress]) -> list[str]:
+    return [line for folder, each in students.items() for line in each.troubles(folder)]
 
 
 def _lesson(notebook: str) -> str:
@@ -54,7 +53,7 @@ def class_table(students: Mapping[str, Progress]) -> Table:
             cells.append(f"{counts(records)[0]}/{len(records)}" if records else "-")
         rows.append((printable(folder), *cells, *counts(student.records)))
     title = "The exercises that are right in each lesson, and the totals."
-    return Table(title, ("folder", *lessons, *RESULTS), tuple(rows), (*damaged(students), CAVEAT))
+    return Table(title, ("folder", *lessons, *RESULTS), tuple(rows), (*troubles(students), CAVEAT))
 
 
 def write_csv(students: Mapping[str, Progress], file: TextIO) -> None:

@@ -131,6 +131,7 @@ def read_course(folder: Path, is_installed: bool = False) -> Course:
     if not names:
         raise ValueError(f"{course.home} holds none of the lessons, and no other notebook.")
     if len(names) > 1 and not refused:
+        names = [each for each in names if not re.search("answer|solution", each, re.IGNORECASE)]
         raise ValueError(
             f"{course.home} holds several notebooks. Say which are lessons, in their order, in a "
             f'file {LISTING} beside them. Leave out any that holds answers:\n\ntitle = "My course"'

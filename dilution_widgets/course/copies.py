@@ -8,6 +8,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from .contents import LISTING, NOTEBOOKS, Course, read_course, read_notebook
+from .records import answers_left_in
 
 _PACKAGE = Path(__file__).parents[1]
 IS_CLONE = not (_PACKAGE / "lessons").is_dir()
@@ -145,6 +146,9 @@ def differences(course: Course, names: Sequence[str], folder: Path) -> Iterator[
 def contents_report(course: Course, names: Sequence[str], folder: Path) -> Iterator[str]:
     """Lines that say what goes with a lecturer's lessons, and what does not."""
     yield from course.refused
+    for name in course.notebooks:
+        for exercise in answers_left_in(course.home / name):
+            yield f'WARNING: {name} still holds an answer to "{exercise}", and so does its copy.'
     if extras := [name for name in names if name not in course.notebooks]:
         yield f"These go with the lessons: {', '.join(extras)}."
     taken = {*(name.partition("/")[0] for name in names), "__pycache__"}

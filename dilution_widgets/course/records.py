@@ -21,9 +21,11 @@ from .marking import MARKS, NOT_MARKED, UNANSWERED
 
 RESULTS = ("right", "wrong", "blank")
 """From the best. An exercise that a notebook checks twice has the better result."""
+_UNMARKED = "unmarked"
+"""Its marker has failed. It is recorded as blank, and named in a note."""
 _RESULT_OF = {
     form: result
-    for mark, result in zip([*MARKS.values(), NOT_MARKED], [*RESULTS, "blank"], strict=True)
+    for mark, result in zip([*MARKS.values(), NOT_MARKED], [*RESULTS, _UNMARKED], strict=True)
     for form in (mark, mark.translate(SPELLINGS))  # `print` spells the symbols out
 }
 _CHECK = re.compile(r"""^[^#\n]*\bcheck\(\s*(["'])(.+?)\1""", re.MULTILINE)
@@ -52,6 +54,16 @@ class Progress(Tabulated):
 
     records: tuple[Record, ...]
     unreadable: tuple[str, ...]
+    _unmarked: tuple[Record, ...] = ()
+
+    def troubles(self, folder: str = "") -> list[str]:
+        """A sentence on each damaged notebook, and each answer on which a marker failed."""
+        lines = [f"{Path(folder, name)} cannot be read as a notebook." for name in self.unreadable]
+        for name, exercise, _ in self._unmarked:
+            lines.append(
+                f'In {Path(folder, name)}, the marker of "{exercise}" failed on the answer.'
+            )
+        return list(map(printable, lines))
 
     @property
     def next(self) -> Record | None:
@@ -69,7 +81,7 @@ class Progress(Tabulated):
             rows.append((lesson, *counts(records)))
             if {each.result for each in records} - {"blank"}:
                 notes.append(f"{lesson}. {_by_result(records)}")
-        notes += [f"{printable(name)} cannot be read as a notebook." for name in self.unreadable]
+        notes += self.troubles()
         if self.next:
             notes.append(printable(f'Next: "{self.next.exercise}", in {self.next.notebook}.'))
         if not rows:
@@ -123,7 +135,20 @@ def progress(folder: str | PathLike[str] = ".") -> Progress:
             records += [Record(name, *each) for each in _results_in(path).items()]
         except (OSError, ValueError, TypeError, AttributeError):  # outputs of the wrong shape too
             unreadable.append(name)
-    return Progress(tuple(records), tuple(unreadable))
+    unmarked = tuple(each for each in records if each.result == _UNMARKED)
+    records = [each._replace(result="blank") if each in unmarked else each for each in records]
+    return Progress(tuple(records), tuple(unreadable), unmarked)
+
+
+def answers_left_in(path: Path) -> list[str]:
+    """The exercises that were right when last saved, and whose three dots are not back."""
+    with suppress(OSError, ValueError, TypeError, AttributeError):
+        cells = (each for each in read_notebook(path)["cells"] if each["cell_type"] == "code")
+        filled = (each for each in cells if "..." not in each["source"])
+        return [
+            name for cell in filled for name, result in _results_of(cell, 0) if result == "right"
+        ]
+    return []
 
 
 def _notebooks_in(folder: Path) -> list[Path]:
@@ -150,7 +175,8 @@ def _results_in(path: Path) -> dict[str, str]:
         raise ValueError(f"{path} is no file.")
     for number, cell in enumerate(read_notebook(path)["cells"], 1):
         for name, result in _results_of(cell, number) if cell["cell_type"] == "code" else ():
-            results[name] = min(result, results.get(name, "blank"), key=RESULTS.index)
+            ranks = "right", "wrong", _UNMARKED, "blank"
+            results[name] = min(result, results.get(name, "blank"), key=ranks.index)
     return results
 
 

@@ -13,7 +13,7 @@ from typing import Any
 from nbconvert.filters.ansi import ansi2html
 from PIL import Image
 
-from ..course.marking import NOT_MARKED, UNANSWERED
+from ..course.marking import MARKS, NOT_MARKED, UNANSWERED
 from ..course.stand_in import NOT_WRITTEN
 from .exercises import exercise
 from .kernel import EXERCISE, FIGURE, RECORDINGS, WIDGET
@@ -31,8 +31,8 @@ _PAGE_MARGINS = 32
 _NEEDS_JUPYTER = {
     "still": "This is only a picture. To bring it to life",
     "sandbox": (
-        "These moves were worked out beforehand, so a handle goes in steps, and a new move may "
-        "begin from a design nearby. To move freely, add atoms, type numbers or take a hint"
+        "These moves were worked out beforehand, so a handle goes in steps, and not every move "
+        "can be followed by another. To move freely, add atoms, type numbers or take a hint"
     ),
 }
 _NOT_WRITTEN = re.compile(re.escape(NOT_WRITTEN).replace(re.escape("{}"), r"\w+") + "\n")
@@ -95,6 +95,8 @@ class Outputs:
         data = output["data"]
         if (plain := data.get("text/plain", "")) == repr(UNANSWERED):
             return exercise(data.get(EXERCISE), self.ways_to_run, "needs-jupyter" in self.tags)
+        if plain.startswith(MARKS[True]):
+            self.warn("Its exercise is answered already, so the page gives that answer away.")
         if plain.startswith(NOT_MARKED):
             self.warn(" ".join(plain.split()))
         self.recordings |= data.get(RECORDINGS, {})

@@ -160,3 +160,15 @@ def test_a_missing_folder_gets_a_sentence(group, capsys):
     with pytest.raises(SystemExit):
         main(["progress", "class/ann", "class/dee"])
     assert "dee is not a folder" in capsys.readouterr().err
+
+
+def test_an_answer_on_which_her_marker_failed_is_named(tmp_path):
+    write(tmp_path, {"a.ipynb": [exercise("shape", check("shape", 1, lambda answer: 1 / 0))]})
+    assert 'In a.ipynb, the marker of "shape" failed' in repr(progress(tmp_path))
+
+
+def test_copy_warns_of_an_answer_that_she_has_left_in(tmp_path, capsys):
+    dots_are_back = code("answer = ...\ncheck('b', answer)", RIGHT)
+    write(tmp_path / "mine", {"a.ipynb": [exercise("a", RIGHT), dots_are_back]})
+    main(["copy", str(tmp_path / "hers"), "--lessons", str(tmp_path / "mine")])
+    assert re.findall('still holds an answer to "(.)"', capsys.readouterr().out) == ["a"]

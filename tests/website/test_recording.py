@@ -4,6 +4,7 @@ import base64
 import json
 import zlib
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -69,18 +70,30 @@ def test_a_film_is_recorded_for_each_setting_that_is_named_and_the_board_is_unto
 
 @pytest.mark.parametrize("title", SANDBOXES)
 def test_a_pages_moves_lead_from_each_sandboxs_start_to_its_optimum(title, monkeypatch):
-    """As stage/playing.js goes: along any track that can be joined from a scene."""
+    """As stage/playing.js goes. A moment puzzle is solved whichever atom she takes first."""
     monkeypatch.setattr(moves, "_ENOUGH", 0)
     board = sandbox(title)
     start, best = replace(board._showing, history=()), dw.solve(board.problem)
-    made = moves.Moves(board._editor, start, best.measure, None)
-    joins, reached, waiting = made._joins(), {0}, [0]
-    while waiting:
-        further = {k for track, _ in joins[waiting.pop()] for k in made._tracks[track].scenes}
-        waiting, reached = [*waiting, *further - reached], reached | further
-    designs = [made._showings[k].best for k in reached]
+    made = moves.Moves(board._editor, start, best, None)
+    joins, designs = made._joins(), [each.best for each in made._showings]
     assert all(each.feasible for each in designs)
-    nearest = min(designs, key=lambda each: each.relative_gap).measure
-    is_puzzle_of_moments = title[:2] in ("08", "09")
-    assert dw.certify(board.problem, nearest, 1e-6 if is_puzzle_of_moments else 1e-3).optimal
+    assert min(each.relative_gap for each in designs) < 1e-3
+
+    def track(scene, atom, axis):
+        tracks = (made._tracks[index] for index, *_ in joins[scene])
+        return next(each for each in tracks if (each.handle, each.axis) == (f"atom {atom}", axis))
+
+    touching = np.append(best.measure.points, best.ties)
+    atoms = range(len(start.best.measure.points))
+    for order in permutations(atoms) if title[:2] in ("08", "09") else ():
+        scene = 0
+        for atom in order:
+            along, here = track(scene, atom, "x"), made._draft(scene).points[atom]
+            goal = touching[np.abs(touching - here).argmin()]
+            scene = along.scenes[np.abs(np.subtract(along.values, goal)).argmin()]
+        for atom in order:
+            scene = max(
+                [scene, *track(scene, atom, "y").scenes], key=lambda k: designs[k].details.value
+            )
+        assert designs[scene].optimal, order
     board.close()

@@ -128,8 +128,13 @@ class Editor(ABC):
     # For the site: see moves.py.
 
     @abstractmethod
-    def ways(self, draft: Draft, optimum: Measure, frame: Scene) -> list[Way]:
-        """Each way to drag a handle, with stops along the axes of the `frame`."""
+    def ways(
+        self, draft: Draft, optimum: Measure, touching: Array, frame: Scene, is_start: bool
+    ) -> list[Way]:
+        """Each way to drag a handle, with stops along the axes of the `frame`.
+
+        The optimal line is `touching` g at some points. From the start there are more stops.
+        """
 
     def labels(self, optimum: Measure) -> tuple[Label, ...]:
         """Those whose mass can be set."""

@@ -2,8 +2,12 @@
 
 From the start every handle is dragged through a row of stops, by the sandbox's own editor. That is
 a track. All designs cannot be treated so, and tracks are made again only from those at which a
-player is likely to let go: on each track the best, and the nearest to the optimum. These origins
-are taken greedily until the optimum is reached, and then in order of their depth.
+player is likely to let go. These origins are, in turn:
+
+1. the designs in which some of the atoms have gone to the nearest point at which the optimal line
+   touches g, if the atoms are few;
+2. on each track the best design and the nearest to the optimum, greedily, until that is reached;
+3. the same in order of their depth, for as long as there is room.
 """
 
 import re
@@ -20,26 +24,32 @@ from scipy.spatial.distance import cdist
 from ...editing.draft import Draft, Outcome
 from ...editing.drawn_line import pulled, through_atoms, try_line
 from ...measures.numerics import Array
-from ...measures.solver.solution import search
-from ...measures.theory.measure import Measure
+from ...measures.solver.solution import Solution, search
 from ...measures.verdicts.certificate import Certificate
 from ...measures.verdicts.examination import examine
 from ...scenes.figures.sandbox import Showing
 from ...scenes.panels.window import window_for
 from ...scenes.primitives.playable import Join, Playable, Track
 from ...scenes.primitives.scene import Animation, Scene
+from ...scenes.text.advice import rounded_story
 from ..recording import Recording, recorded
 from ..stage.wire import pack
 from .editor import Editor, Way, stops_along
 
-_ENOUGH, _MOST = 400, 700
+_ENOUGH, _MOST = 800, 1200
 """No origin is added beyond so many scenes: once the optimum has been reached, and until then."""
 _BULKY = 200
 """So many labels make a scene twice as large, and it then counts as two."""
+_CYCLE = 3
+"""A move among labels that has limits to keep is a linear programme, and counts as so many."""
+_FEW_ATOMS = 3
+"""With k atoms, there are 2ᵏ sets of them that may have gone to their places."""
 _PATIENCE = 120.0
-"""Nor after this many seconds of processor time, which only a slow objective takes."""
+"""No origin is added after this many seconds of processor time, as with a slow objective."""
 _REACHED = 1e-3
 """A design with a smaller relative gap is as near to the optimum as a hand is asked to come."""
+_UNSEEN = 0.005
+"""Designs whose handles are nearer than this share of the axes, in all, look alike."""
 _RING_STOPS = 11
 _DIGITS = 8
 """Masses or values that agree to so many digits are the same."""
@@ -59,15 +69,19 @@ class _Candidate:
     depth: int
     value: float
     distance: float
+    is_placed: bool = False
+    """Whether it is one of the first kind."""
 
 
 class Moves:
-    """`start` is the sandbox as it opens, with no history, and `optimum` is where it may lead."""
+    """`start` is the sandbox as it opens, with no history, and `solution` is where it may lead."""
 
     def __init__(
-        self, editor: Editor, start: Showing, optimum: Measure, grid: Array | None
+        self, editor: Editor, start: Showing, solution: Solution, grid: Array | None
     ) -> None:
+        optimum = solution.measure
         self._editor, self._optimum, self._grid = editor, optimum, grid
+        self._touching = np.append(optimum.points, solution.ties)
         start = self._start = replace(start, heaviest=optimum.masses.max(initial=0))
         self._share = window_for(start.best.problem, [optimum, start.best.measure]).share
         self._frame = editor.painter(None)(start)
@@ -79,30 +93,38 @@ class Moves:
         self._explore()
 
     def _explore(self) -> None:
-        began, waiting = time.process_time(), self._branch(0, depth=0)
-        bulk = 1 + len(self._draft(0).points) / _BULKY
+        problem, count = self._start.best.problem, len(self._draft(0).points)
+        places = count <= _FEW_ATOMS and not problem.X.is_finite
+        began, waiting = time.process_time(), self._branch(0, depth=0, places=places)
+        bulk = (1 + count / _BULKY) * (_CYCLE if problem.X.is_finite and problem.limits else 1)
         greedy = cycle([lambda each: each.distance, lambda each: (-each.value, each.distance)])
         while waiting and time.process_time() - began < _PATIENCE:
             is_reached = any(
                 c.feasible and c.relative_gap < _REACHED for c in self._judged.values()
             )
-            if len(self._showings) > (_ENOUGH if is_reached else _MOST) / bulk:
+            placed = [each for each in waiting if each.is_placed]
+            if len(self._showings) > (_ENOUGH if is_reached and not placed else _MOST) / bulk:
                 return
-            if is_reached:
+            if placed:
+                chosen = placed[0]
+            elif is_reached:
                 chosen = min(waiting, key=lambda each: (each.depth, -each.value, each.distance))
             else:
                 chosen = min(waiting, key=next(greedy))
             self._origins[_name(self._draft(chosen.scene))] = chosen.scene
-            waiting += self._branch(chosen.scene, chosen.depth)
+            waiting += self._branch(chosen.scene, chosen.depth, chosen.is_placed)
             waiting = [c for c in waiting if _name(self._draft(c.scene)) not in self._origins]
 
     def _draft(self, scene: int) -> Draft:
         return self._showings[scene].outcome.draft
 
-    def _branch(self, origin: int, depth: int) -> list[_Candidate]:
-        """Make every track from a scene, and return the likely places to let go."""
+    def _branch(self, origin: int, depth: int, places: bool) -> list[_Candidate]:
+        """Make every track from a scene, and return the likely designs at which to let go.
+
+        With `places`, they include those of the first kind.
+        """
         draft, found = self._draft(origin), []
-        for way in self._editor.ways(draft, self._optimum, self._frame):
+        for way in self._editor.ways(draft, self._optimum, self._touching, self._frame, not depth):
             scenes = {
                 float(f"{way.place(outcome.draft):.{_DIGITS}g}"): self._scene_of(outcome, way)
                 for outcome in self._outcomes(way, draft)
@@ -111,6 +133,11 @@ class Moves:
             row = tuple(scenes[value] for value in values)
             self._tracks.append(Track(origin, way.handle, way.axis, tuple(values), row))
             stops = [self._candidate(scene, depth + 1) for scene in (origin, *row)]
+            if places and way.axis == "x" and depth < len(draft.points) and len(self._touching):
+                distances = np.abs(self._share(self._touching) - self._share(way.place(draft)))
+                goal = self._share(self._touching[distances.argmin()])
+                stop = int(np.abs(self._share(values) - goal).argmin())
+                found.append(replace(stops[stop + 1], is_placed=True))
             found.append(min(stops, key=lambda each: each.distance))
             found.append(min(stops, key=lambda each: (-each.value, each.distance)))
         return [each for each in found if _name(self._draft(each.scene)) not in self._origins]
@@ -139,7 +166,8 @@ class Moves:
     def _scene_of(self, outcome: Outcome, way: Way) -> int:
         if (key := self._key(outcome, way.chosen)) not in self._scenes:
             self._scenes[key] = len(self._showings)
-            best, remark = self._judged[_name(outcome.draft)], outcome.remark
+            best = self._judged[_name(outcome.draft)]
+            remark = outcome.remark or rounded_story(best)
             self._showings.append(
                 replace(
                     self._start,
@@ -177,7 +205,8 @@ class Moves:
                 stop = int(distance[list(track.scenes)].argmin())
                 passing = distance[track.scenes[stop]], distance[track.origin], index, stop
                 nearest[track.handle, track.axis].append(passing)
-            joins.append(tuple(min(each)[2:] for each in nearest.values()))
+            best = map(min, nearest.values())
+            joins.append(tuple((index, stop, apart > _UNSEEN) for apart, _, index, stop in best))
         return joins
 
     def playable(self, has_line: bool, all_lines: bool) -> Playable:
@@ -240,7 +269,7 @@ class _Lines:
         """By scene. A ring that has no track of its own there goes on from the start."""
         own: dict[int, tuple[Join, ...]] = defaultdict(tuple)
         for index, track in enumerate(self.tracks, first_track):
-            own[track.origin] += ((index, track.scenes.index(track.origin)),)
+            own[track.origin] += ((index, track.scenes.index(track.origin), False),)
         return defaultdict(lambda: own[0], own)
 
 
@@ -261,13 +290,13 @@ def sandbox_recording(editor: Editor, start: Showing, grid: Array | None, words:
     `words` are those of the prompts and the lesson beside it.
     """
     solution = search(start.best.problem.on(grid))
-    moves = Moves(editor, start, solution.measure, grid)
+    moves = Moves(editor, start, solution, grid)
     all_lines = bool(re.search(r"\brings?\b", words))
     families = [moves.playable(each, all_lines) for each in dict.fromkeys([start.has_line, True])]
     first = families[0]
     # The page opens on one scene, with just those tracks that its controls need.
-    tracks = tuple(first.tracks[index] for index, _ in first.joins[0])
-    joins = tuple(enumerate(stop for _, stop in first.joins[0]))
+    tracks = tuple(first.tracks[index] for index, *_ in first.joins[0])
+    joins = tuple((index, stop, False) for index, (_, stop, _) in enumerate(first.joins[0]))
     opening = replace(first, scenes=first.scenes[:1], tracks=tracks, joins=(joins,))
     films, warnings = [recorded("The start", opening)], []
     if solution.converged and len(solution.measure.points) <= editor.most_atoms:
@@ -275,6 +304,7 @@ def sandbox_recording(editor: Editor, start: Showing, grid: Array | None, words:
             solution.certificate,
             Outcome(editor.draft_of(solution.measure)),
             start.chosen,
+            remark=rounded_story(solution.certificate),
             details=start.details,
             view=start.view,
         )

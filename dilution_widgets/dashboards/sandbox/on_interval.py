@@ -26,8 +26,9 @@ from .editor import Edit, Editor, Way, as_label, pulled_mass, round_mass, stops_
 
 _ALL_OTHERS = -1
 _MASS_DIGITS = 4
-_STOPS, _STOPS_IN_ALL = (6, 27), 120
-"""With no kernel, an atom has this many stops each way, the fewer the more atoms there are."""
+_STOPS_AT_FIRST, _STOPS_LATER = 120, 30
+"""With no kernel, the atoms share this many stops along each axis: from the start, and later."""
+_STOPS_EACH = 5, 27
 
 
 def _stops(window: Scale) -> Array:
@@ -156,11 +157,14 @@ class IntervalEditor(Editor):
     def painter(self, previous: Scene | None) -> Callable[[Showing], Scene]:
         return partial(interval_scene, self._window, self._workspace.grid, previous)
 
-    def ways(self, draft: Draft, optimum: Measure, frame: Scene) -> list[Way]:
+    def ways(
+        self, draft: Draft, optimum: Measure, touching: Array, frame: Scene, is_start: bool
+    ) -> list[Way]:
         """The stops take in the landmarks, and what a pointer would make of the optimum."""
         workspace, panel, ways = self._workspace, frame.panel("masses"), []
-        count = int(np.clip(_STOPS_IN_ALL / len(draft.points), *_STOPS))
-        special = [*optimum.points, *getattr(workspace.problem, "landmarks", ())]
+        in_all = _STOPS_AT_FIRST if is_start else _STOPS_LATER
+        count = int(np.clip(in_all / len(draft.points), *_STOPS_EACH))
+        special = [*touching, *getattr(workspace.problem, "landmarks", ())]
         along = stops_along(panel.x, count, [x for x in special if panel.x.holds(x)])
         points = np.unique([workspace.pointed_at(x, panel.x) for x in along])
         masses = stops_along(panel.y, count, [0, *(round_mass(m, panel.y) for m in optimum.masses)])

@@ -27,12 +27,12 @@ from ...scenes.text.labels import name_of
 from ...scenes.text.subject import subject_of
 from ..parts import NumberSlider, classed, even_stops, menu
 from ..stage import Request
-from .editor import Edit, Editor, Way, as_label, pulled_mass, round_mass, stops_along
+from .editor import Edit, Editor, Way, as_label, pulled_mass, stops_along
 
 _MENU = 1000
 """Of more labels than this, one is chosen by typing it, and not from a menu."""
-_OFFERED, _STOPS, _FEW_STOPS = 24, 21, 6
-"""With no kernel so many labels can be set, each to so many masses: the fewer if there are more."""
+_OFFERED, _STOPS, _FEW_STOPS = 24, 21, 11
+"""With no kernel: the labels that can be set, and each one's stops at first, and later."""
 
 
 def _as_typed(name: str) -> str:
@@ -165,14 +165,16 @@ class LabelEditor(Editor):
         name, place = subject_of(self._problem).place, self._figure.place_of
         return tuple(Label(f"label {k}", name(k), *place(k)) for k in self._offered(optimum))
 
-    def ways(self, draft: Draft, optimum: Measure, frame: Scene) -> list[Way]:
+    def ways(
+        self, draft: Draft, optimum: Measure, touching: Array, frame: Scene, is_start: bool
+    ) -> list[Way]:
         scale, best, ways = Scale(0, self._room), self._labels.masses(optimum), []
-        count = _STOPS if len(self._labels) <= _OFFERED else _FEW_STOPS
+        count = _STOPS if is_start and len(self._labels) <= _OFFERED else _FEW_STOPS
 
         def weighed(position: int, mass: float, draft: Draft) -> Outcome:
             return self._weighed({position: mass}, draft)
 
         for k in self._offered(optimum):
-            goals = np.array(stops_along(scale, count, [0, round_mass(best[k], scale)]))
+            goals = np.array(stops_along(scale, count, [0, float(f"{best[k]:.3g}")]))
             ways.append(Way(f"label {k}", "y", k, k, goals, partial(weighed, k)))
         return ways

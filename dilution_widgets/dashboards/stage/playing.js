@@ -8,8 +8,9 @@ import { numeral, shareOf } from "./scales.js";
 
 /** A drag follows one axis at a time. It turns once it has gone this share along the other. */
 const TURN = 0.1;
+const JUMPED = "This move began from the nearest design that the page has, and not from yours.";
 
-/** @typedef {{track: Track, stop: number}} Stop */
+/** @typedef {{track: Track, stop: number, jumps?: boolean}} Stop */
 /** @typedef {{scene: number} & Partial<Stop>} Position The track is the one that led there. */
 /** @typedef {"x" | "y"} Axis */
 
@@ -31,6 +32,8 @@ export class Playing {
   #past = [];
   /** @type {{name?: string, axis?: Axis, x?: number, y?: number}} And where it last followed each. */
   #gesture = {};
+  /** @type {Element | null} */
+  #startButton = null;
   #turns = Promise.resolve();
   #revision = 0;
   #undo = button("Undo", "Take back the last move (Ctrl+Z)", () => this.ask({ kind: "undo" }));
@@ -70,6 +73,7 @@ export class Playing {
    */
   attach(stage, buttons) {
     this.#stage = stage;
+    this.#startButton = buttons.firstElementChild;
     stage.handles.leads = false;
     buttons.append(this.#undo, this.#loaders.length > 1 ? this.#line : "");
     buttons.after(this.#boxes);
@@ -179,10 +183,15 @@ export class Playing {
    * @type {(handle: string, axis: Axis) => Stop | undefined}
    */
   #stopOf(handle, axis) {
-    const { scene, track, stop = 0 } = this.#now;
+    const { scene, track, stop = 0, jumps } = this.#now;
     const { tracks = [], joins = [] } = this.#family ?? {};
-    const places = (joins[scene] ?? []).map(([k, at]) => ({ track: tracks[k], stop: at }));
-    if (track) places.unshift({ track, stop });
+    /** @type {Stop[]} */
+    const places = (joins[scene] ?? []).map(([k, stop, jumps]) => ({
+      track: tracks[k],
+      stop,
+      jumps,
+    }));
+    if (track) places.unshift({ track, stop, jumps });
     return places.find((each) => each.track.handle === handle && each.track.axis === axis);
   }
 
@@ -190,13 +199,18 @@ export class Playing {
   #go(from, where) {
     if (!from) return;
     const [track, stop] = [from.track, where(from)];
-    if (stop in track.scenes) this.#now = { scene: track.scenes[stop], track, stop };
+    if (stop in track.scenes) this.#now = { ...from, scene: track.scenes[stop], stop };
   }
 
   /** @type {(stage: Stage, family: Playable) => void} */
   #show(stage, family) {
     const revision = --this.#revision; // those of the page's films count upwards
-    const scenes = [family.scenes[this.#now.scene]];
+    let scene = family.scenes[this.#now.scene];
+    if (this.#now.jumps && scene.verdict) {
+      const story = `${scene.verdict.story} ${JUMPED}`;
+      scene = { ...scene, verdict: { ...scene.verdict, story } };
+    }
+    const scenes = [scene];
     if (!stage.handles.dragging) stage.handles.hold = undefined;
     stage.load({ ...family, scenes, revision }, { revision, position: 0, play: false });
     this.#reflect();
@@ -205,6 +219,7 @@ export class Playing {
   #reflect() {
     const family = this.#family;
     this.#undo.disabled = !this.#past.length;
+    if (family) this.#startButton?.setAttribute("aria-pressed", `${!this.#past.length}`);
     this.#line.disabled = !family;
     write(this.#line, this.#variant ? "Hide the line" : "Show the line");
     this.#boxes.hidden = !family?.labels.length;

@@ -164,7 +164,7 @@
 /**
  * @typedef {object} Moves What scenes/primitives/playable.py adds to an animation.
  * @property {Track[]} tracks
- * @property {[track: number, stop: number][][]} joins
+ * @property {[track: number, stop: number, jumps: boolean][][]} joins
  * @property {{handle: string, name: string, x: number, y?: number}[]} labels
  * @property {string} chosen
  * @property {string} mass

@@ -5,8 +5,8 @@ from typing import Literal
 
 from .scene import Animation
 
-Join = tuple[int, int]
-"""The number of a track, and of a stop along it."""
+Join = tuple[int, int, bool]
+"""The number of a track and of a stop along it, and whether the design there is another."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from ...measures.words.numbers import percentage, told_apart
 from ..primitives.scene import Checklist
 from . import narration, wording
 from .numerals import spoken
-from .subject import subject_of
+from .subject import LISTED, subject_of
 
 _DIGITS = 5
 
@@ -32,16 +32,24 @@ def value_words(certificate: Certificate, record: float | None) -> str:
     return f"{value_is(now)}, best so far {best}"
 
 
+def rounded_story(best: Certificate) -> str:
+    """The design in few digits, with no check that it would be as good if it were typed back."""
+    problem, measure = best.problem, best.measure
+    if not 0 < len(measure.points) <= LISTED:
+        return f"Your design: {wording.design_words(best)}."
+    atoms = zip(measure.points, measure.masses, strict=True)
+    listed = (
+        f"{wording.amount(problem, m)} at {wording.place_words(problem, x)}" for x, m in atoms
+    )
+    return f"Your design, rounded: {', '.join(listed)}."
+
+
 def design_story(best: Certificate) -> str:
     problem = best.problem
     words = f"Your design: {wording.design_words(best)}."
     if problem.equalities.any() and re.search(r"[1-9]\d{6}", words):
         # Only with all those digits would it keep an equality when it is typed back.
-        atoms = zip(best.measure.points, best.measure.masses, strict=True)
-        listed = (
-            f"{wording.amount(problem, m)} at {wording.place_words(problem, x)}" for x, m in atoms
-        )
-        words = f"Your design, rounded: {', '.join(listed)}."
+        words = rounded_story(best)
     if best.feasible:
         return words + wording.warning(problem, best.measure)
     if subject_of(problem).assay and wording.is_broken(best, 0):

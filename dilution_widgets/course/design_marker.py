@@ -65,7 +65,7 @@ class Design:
 
     def __call__(self, answer: Any) -> Feedback:
         problem, complaints = self.problem, []
-        if problem.has_labels and np.iterable(answer) and not isinstance(answer, str):
+        if problem.X.is_finite and np.iterable(answer) and not isinstance(answer, str):
             try:
                 answer = problem.domain.measure(answer)
             except (TypeError, ValueError) as error:
@@ -73,7 +73,7 @@ class Design:
         answer = getattr(answer, "measure", answer)  # a sandbox, or a solution
         if not isinstance(answer, Measure):
             return NOT_A_MEASURE
-        if problem.has_labels and len(problem.outside(answer.points)):
+        if problem.X.is_finite and len(problem.outside(answer.points)):
             return Feedback(False, f"A measure's points are positions in {problem.domain}.")
 
         may_be_rounded = looks_typed(answer) or breaches(problem, answer)

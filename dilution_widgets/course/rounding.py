@@ -49,7 +49,7 @@ def _box(problem: Problem, typed: Measure) -> tuple[Array, Array]:
     """The least and the greatest values: a row for the points, and a row for the masses."""
     centre = np.array([typed.points, typed.masses])
     reach = half_unit(centre) * (1 + 1e-9)  # a tie, such as 0.1125, must lie inside
-    if problem.has_labels:
+    if problem.X.is_finite:
         reach[0] = 0
     else:  # on a domain such as (2000, 2020), whoever types 2003.7 does not mean 2000
         is_longer = ~_has_at_most(DIGITS, typed.points)

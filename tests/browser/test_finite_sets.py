@@ -1,5 +1,7 @@
 """The map of a transport plan and a short list, in real JupyterLab, wide and on a phone."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.browser.test_screens import assert_legible
@@ -26,6 +28,12 @@ def test_the_film_plays_a_cell_is_clicked_and_a_bar_pulled_at_any_width(lab):
     film.play.click()
     film.says("Condition met")
     assert len(film.frames()) > 3
+
+    table = film.mark("map/rules").bounding_box()
+    notebook.page.mouse.move(table["x"] + table["width"] / 2, table["y"] + table["height"] / 4)
+    expect(film.readout).to_contain_text(re.compile("Aberdeen.*Exeter.*20", re.DOTALL))
+    film.figure.press("ArrowDown")
+    expect(film.readout).to_contain_text("Bristol")
 
     plan.figure.scroll_into_view_if_needed()
     table = plan.mark("map/rules").bounding_box()

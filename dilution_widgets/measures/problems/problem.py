@@ -311,10 +311,6 @@ class Problem(StandardForm):
     # The domain.
 
     @property
-    def has_labels(self) -> bool:
-        return self.original.X.is_finite
-
-    @property
     def interval(self) -> Interval:
         """The whole domain, of a problem that is not on a `FiniteSet`."""
         return checks.instance("domain", self.original.X, Interval, "an interval")

@@ -1,4 +1,4 @@
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -55,3 +55,11 @@ def test_a_level_stretch_is_named_by_its_ends():
 )
 def test_it_is_quiet_about_a_unique_optimum(problem):
     assert "other optima" not in repr(dw.solve(problem))
+
+
+def test_an_assignment_has_ties_exactly_if_two_permutations_cost_the_same():
+    """Each is a degenerate vertex, where the line may touch routes that no optimum uses."""
+    for cost in np.random.default_rng(0).integers(0, 6, (20, 4, 4)):
+        totals = sorted(cost[range(4), order].sum() for order in permutations(range(4)))
+        solution = dw.solve(dw.TransportProblem(cost, [1] * 4, [1] * 4))
+        assert bool(len(solution.ties)) == (totals[0] == totals[1])

@@ -30,6 +30,8 @@ SMALLEST_JUMP = TOLERANCE / 10
 NARROW_PEAK = 1e-3
 """A function's range leaves out the highest and lowest hundredth of its values, which may be near a
 pole. But it is at least this share of a narrow peak, or the rounding beside that would be jumps."""
+AROUND = 1e-9
+"""The slope beside a jump is taken over this share of |x|."""
 MOST_INTERVALS = 20_000
 """A function that is rough on more intervals than this is noisy, or too costly to follow."""
 BLOCK = 3000
@@ -108,4 +110,14 @@ def find_jumps(functions: Callable[[Array], Array], edges: Array) -> Array | Non
         done = ends[:, 1] <= np.maximum(np.nextafter(ends[:, 0], np.inf), ends[:, 0] + narrowest)
         found.append(ends[done])
         ends, at_ends = ends[~done], at_ends[:, ~done]
-    return None if len(ends) else np.sort(np.concatenate(found), axis=0)
+    if len(ends):
+        return None
+    jumps = np.sort(np.concatenate(found), axis=0)
+    return jumps[~_are_slopes(at, jumps, edges)] if len(jumps) else jumps
+
+
+def _are_slopes(at: Callable[[Array], Array], jumps: Array, edges: Array) -> np.ndarray:
+    """Between two floats even a kink rises by slope·ε·|x|. A jump is most of the rise around it."""
+    around = (jumps + AROUND * np.abs(jumps) * [-1, 1]).clip(edges[0], edges[-1])
+    own, wider = (np.abs(at(ends[:, 1]) - at(ends[:, 0])) for ends in (jumps, around))
+    return (own <= NOISE * ROUNDING / AROUND * wider).all(axis=0)

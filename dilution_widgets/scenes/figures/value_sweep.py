@@ -134,11 +134,13 @@ def _condition(sweep: ValueSweep, at: Result) -> Condition | None:
     others = [each.measure for each in sweep.solutions.values()]
     others = [each for each in others if len(each.points) and problem.contains(each.points).all()]
     condition = figure_for(problem).of_optimum(at.certificate, others)
-    unused = ("moving", "fault") if at.converged else ("moving",)
+    entries = [each for each in condition.entries if each[2] != "moving"]
+    if at.converged:
+        entries = [each for each in entries if each[1:3] != ("bar", "fault")]
     return replace(
         condition,
         panels=tuple(replace(each, zooms=False) for each in condition.panels),
-        entries=[each for each in condition.entries if each[1] != "bar" or each[2] not in unused],
+        entries=entries,
     )
 
 

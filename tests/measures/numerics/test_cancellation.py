@@ -43,3 +43,7 @@ def test_a_spread_that_is_priced_above_its_width_is_infeasible():
 )
 def test_rounding_is_not_taken_for_escaping_mass(seed):
     assert judged(random_case(seed))[0] == "certified"
+
+
+def test_the_kink_of_a_narrow_butterfly_is_no_jump():
+    assert not dw.solve(random_case(8300136).problem).certificate.caveat

@@ -156,6 +156,8 @@ def judged(case):
     if "is unbounded" in words:
         return "no optimum, confirmed" if np.isinf(limit) else "FALSELY UNBOUNDED", words
     if "no measure attains" in words or "probably no" in words:
+        # Atoms at FAR fall short of a limit by about 1/FAR, which can be below 10⁻¹⁰.
+        exists = exists and abs(limit - attained) <= 1e-12 * unit
         is_true = not exists and np.isclose(solution.value, limit, 1e-3, 1e-5 * unit)
         return "no optimum, confirmed" if is_true else "FALSE LIMIT", words
     return "NOT CERTIFIED" if exists else "no optimum, and none claimed", words

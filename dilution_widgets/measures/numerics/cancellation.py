@@ -26,7 +26,7 @@ LEEWAY = 1000
 the decades that are measured."""
 SHORTEST_RUN = 1e-5
 """A slope is taken over at least this share of |x|, so that a jump has a finite one."""
-NEGLIGIBLE, FLICKERS = 1e-10, 8
+TINY_SHARE, FLICKERS = 1e-10, 8
 """Values below this share of the greatest are rounding, if they take few values and change
 at least so often. A tail such as e⁻ˣ takes a new value at every point."""
 
@@ -40,7 +40,7 @@ def noise_about_zero(values: Array) -> float:
     (True, 0.0)
     """
     values = values[np.isfinite(values)]
-    tiny = values[np.abs(values) <= NEGLIGIBLE * np.abs(values).max(initial=0)]
+    tiny = values[np.abs(values) <= TINY_SHARE * np.abs(values).max(initial=0)]
     changes = np.count_nonzero(np.diff(tiny))
     flickers = changes >= FLICKERS and len(np.unique(tiny)) <= max(changes / 4, 5)
     return 4 * float(np.abs(tiny).max()) if flickers else 0.0

@@ -113,11 +113,15 @@ def find_jumps(functions: Callable[[Array], Array], edges: Array) -> Array | Non
     if len(ends):
         return None
     jumps = np.sort(np.concatenate(found), axis=0)
-    return jumps[~_are_slopes(at, jumps, edges)] if len(jumps) else jumps
+    if usual is None or not len(jumps):
+        return jumps
+    return jumps[~_are_slopes(at, jumps, edges, SMALLEST_JUMP * usual)]
 
 
-def _are_slopes(at: Callable[[Array], Array], jumps: Array, edges: Array) -> np.ndarray:
+def _are_slopes(
+    at: Callable[[Array], Array], jumps: Array, edges: Array, least: Array
+) -> np.ndarray:
     """Between two floats even a kink rises by slope·ε·|x|. A jump is most of the rise around it."""
     around = (jumps + AROUND * np.abs(jumps) * [-1, 1]).clip(edges[0], edges[-1])
     own, wider = (np.abs(at(ends[:, 1]) - at(ends[:, 0])) for ends in (jumps, around))
-    return (own <= NOISE * ROUNDING / AROUND * wider).all(axis=0)
+    return (own <= least + NOISE * ROUNDING / AROUND * wider).all(axis=0)

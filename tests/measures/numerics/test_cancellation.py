@@ -47,3 +47,9 @@ def test_rounding_is_not_taken_for_escaping_mass(seed):
 
 def test_the_kink_of_a_narrow_butterfly_is_no_jump():
     assert not dw.solve(random_case(8300136).problem).certificate.caveat
+
+
+@pytest.mark.filterwarnings("ignore::dilution_widgets.ConvergenceWarning")
+@pytest.mark.parametrize("seed", [8300413, 8300478])
+def test_an_atom_at_the_end_of_the_search_is_no_optimum(seed):
+    assert judged(random_case(seed))[0] == "no optimum, confirmed"

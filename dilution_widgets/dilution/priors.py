@@ -434,7 +434,7 @@ class Gamma(Prior):
         # e^{growth·λ} turns the density into a Gamma of rate − growth, whose weight lies further
         # out by the factor rate / (rate − growth). Past the cap the result overflows anyway.
         up = min(-math.log(max(1 - growth / self.rate, 1e-17)), 2000 / self.shape)
-        down = math.log1p(decay / self.rate)
+        down = math.log1p(min(float(decay) / self.rate, np.finfo(float).max))
         key = (math.ceil(down / PANEL), math.ceil(up / self._width), splits)
         return self._remembered(key, lambda: self._build(*key))
 

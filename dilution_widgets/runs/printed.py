@@ -14,6 +14,9 @@ MOST_CHARACTERS = 10_000
 _STREAMS = "stdout", "stderr"
 _lock = threading.Lock()
 _by_thread: dict[int, "Printed"] = {}
+_stand_ins: dict[int, "_Diverted"] = {}
+"""One for each stream, kept for good. `print` holds no reference to sys.stdout, so Python would
+crash if one were freed while another thread is printing through it."""
 
 
 class _Diverted:
@@ -61,7 +64,7 @@ class Printed:
             _by_thread[threading.get_ident()] = self
             for name in _STREAMS:
                 if not isinstance(stream := getattr(sys, name), _Diverted | None):
-                    setattr(sys, name, _Diverted(stream))
+                    setattr(sys, name, _stand_ins.setdefault(id(stream), _Diverted(stream)))
         try:
             yield
         finally:

@@ -2,6 +2,7 @@
 
 import contextvars
 import ctypes
+import gc
 import sys
 import threading
 import time
@@ -24,6 +25,7 @@ _GRACE = 2.0
 """Seconds in which an interrupted thread must end, for us to say that it was stopped."""
 
 _supervisor = contextvars.ContextVar["Supervised[Any] | None"]("supervisor", default=None)
+_looking = threading.Lock()
 
 
 def supervisor() -> "Supervised[Any] | None":
@@ -46,6 +48,23 @@ class _Interrupted(BaseException):
 
 def _interrupt(*_: object) -> NoReturn:
     raise _Interrupted
+
+
+def _stack_of(thread: int) -> list[FrameType]:
+    """The calls that another thread is in, from the innermost.
+
+    In Python 3.11 the garbage collector can start while a frame is being looked up. If that lets
+    the thread run on and leave the frame, the interpreter crashes.
+    """
+    with _looking:
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            innermost = sys._current_frames().get(thread)
+            return [frame for frame, _ in traceback.walk_stack(innermost)] if innermost else []
+        finally:
+            if was_collecting:
+                gc.enable()
 
 
 class Supervised(Generic[T]):
@@ -88,8 +107,7 @@ class Supervised(Generic[T]):
                 self._work(coming)
         if wait([self._coming], _POLL).done:
             return True
-        innermost = sys._current_frames().get(self._busy or 0)
-        stack = [frame for frame, _ in traceback.walk_stack(innermost)] if innermost else []
+        stack = _stack_of(self._busy or 0)
         self._calls = {frame: self._calls.get(frame, self.waited) for frame in reversed(stack)}
         return False
 

@@ -92,9 +92,10 @@ def test_a_problem_that_is_refused_has_no_tour_but_says_why(drive):
 @pytest.mark.parametrize("name", dashboards.__all__)
 def test_bad_prompts_are_refused_and_leave_nothing_behind(name):
     before = live_widgets()
+    needed = (dw.DilutionProblem(dw.Fixed(20)), "mass", 10, 30) if name == "Explorer" else ()
     for bad, words in [(3, "list of texts"), (["a", None], r"prompts\[1\]"), ([" "], "empty")]:
         with pytest.raises((TypeError, ValueError), match=words):
-            getattr(dashboards, name)(prompts=bad)
+            getattr(dashboards, name)(*needed, prompts=bad)
     assert live_widgets() == before
 
 

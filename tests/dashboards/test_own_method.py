@@ -110,7 +110,7 @@ def test_she_joins_the_race_and_the_site_and_save_have_her(drive):
     d = drive(DescentDashboard(*SETTING, method=wayward, prompts="Tick Race all five."))
     film, race = (unpacked(each["animation"]) for each in d.board.recording()["films"])
     assert "Step 5 of wayward" in film["scenes"][-1]["verdict"]["story"]
-    assert "wayward 0.0011 (stopped at step 5)" in race["scenes"][-1]["verdict"]["aside"]
+    assert "wayward (stopped at step 5) tie at 0.0011" in race["scenes"][-1]["verdict"]["aside"]
     assert d.board.save("film.html").stat().st_size > 0
     d.set("Method", "Frank–Wolfe")
     d.set("Race all five", True)

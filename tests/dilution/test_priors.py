@@ -96,3 +96,7 @@ def test_empty_bins_at_the_ends_are_no_part_of_the_range():
     prior = dw.Continuous(law, 1, 900)
     assert prior.mean == pytest.approx((75 + 150) / 2, rel=1e-10)
     assert dw.maximin_design(P(prior)).value == pytest.approx(0.7601, abs=5e-5)
+
+
+def test_a_gamma_rule_takes_a_decay_that_overflows():
+    assert dw.Gamma(2, 1e-9).rule(1e300).weights.sum() == pytest.approx(1)

@@ -163,7 +163,7 @@ def test_the_other_methods_the_race_a_view_and_the_files(drive):
     d = drive(DescentDashboard(GRAIN))
     d.set("Race all four", True)
     d.go(-1)
-    assert "Steepest descent met the condition" in d.verdict
+    assert "Steepest descent, Multiplicative and Particles met the condition" in d.verdict
     d.set("Race all four", False)
     d.set("Example", "Few cells")
     assert "mice" in d.board._question

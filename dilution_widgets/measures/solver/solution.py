@@ -91,7 +91,8 @@ class Solution(Result):
 
     @cached_property
     def ties(self) -> Array:
-        return ties(self.certificate) if self.converged else np.zeros(0)
+        is_optimal = self.converged and self.certificate.optimal  # a whole design seldom is
+        return ties(self.certificate) if is_optimal else np.zeros(0)
 
     def _tie_notes(self) -> list[str]:
         if not len(self.ties):

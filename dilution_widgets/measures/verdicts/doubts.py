@@ -32,7 +32,7 @@ tightened by the last share, the problem is regular and nothing more is tried.""
 RUNAWAY = 1.5
 """A price that exists settles as the easing shrinks. One that does not, such as 1/(2√ε) for the
 greatest ∫x dμ with ∫x² dμ ≤ ε, grows by more than this factor each time."""
-EDGE = 1.01
+AT_THE_END = 1.01
 """An atom within this factor of where the search ends was stopped there, and did not settle."""
 ADRIFT = 1e-3
 """An atom with L − g > ADRIFT·(|g| + Σ |uᵢ·hᵢ| + |u₁|) does not touch the line. If the gap is small
@@ -121,7 +121,7 @@ def _escapes(X: SearchedDomain, scan: Scan, noise: float) -> bool:
     own = next((part for part in X.exhaustion if part.contains(atoms).all()), None)
     if own is None or X.levels_off(scan.x, scan.height, _far_error(X, scan), atoms):
         return True
-    further = EDGE * atoms[~X.exhaustion[0].contains(atoms)]
+    further = AT_THE_END * atoms[~X.exhaustion[0].contains(atoms)]
     if not X.exhaustion[-1].contains(further[X.contains(further)]).all():
         return True
     if X.exhaustion[-1].contains(scan.x[scan.shares > 0]).all():

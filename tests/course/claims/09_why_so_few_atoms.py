@@ -70,7 +70,7 @@ def inequalities(says, lesson):
     says("$L(2) = #$", whole(cantelli.certificate.line(2)))
     says("the mass $p$ at #,", whole(t))
     says("$#p + a^2(1 - p) = #$", whole(t**2), lesson.spread.bound)
-    says("So $a = #/#$ and $p = #/#$", *fraction(a), *fraction(cantelli.measure.masses[1]))
+    says("so $a = #/#$ and $p = #/#$", *fraction(a), *fraction(cantelli.measure.masses[1]))
     below = fraction(prices[0])[1]
     one, slope, bend = (round(below * each, 3) for each in prices)
     says("L(x) = (# + #x + #x^2)/#$", one, slope, bend, below)

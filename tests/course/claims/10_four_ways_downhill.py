@@ -114,7 +114,7 @@ def the_rate(says, lesson):
     start, end = np.eye(len(lesson.grid))[[0, -1]]
     error = lesson.value(end) - lesson.value(start) - lesson.gradient(start) @ (end - start)
     curvature = whole(-2 * error)
-    says("an interval of length #. So $C = #$", np.ptp(lesson.grid), curvature)
+    says("an interval of length #, so $C = #$", np.ptp(lesson.grid), curvature)
     g = lesson.gradient(lesson.uniform)
     assert lesson.uniform.sum() == pytest.approx(1)
     assert g @ lesson.uniform == pytest.approx(g.max())

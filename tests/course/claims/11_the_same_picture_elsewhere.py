@@ -51,7 +51,7 @@ def mixture(says, lesson):
     assert lesson.illness.domain == (0, lesson.spells.max())
     distinct = len(set(lesson.spells))
     says("$d = #$", 1 + len(lesson.illness.limits))
-    says("$p = #$ integrals. So # atoms", distinct, 1 + distinct - 1)
+    says("$p = #$ integrals, so # atoms", distinct, 1 + distinct - 1)
     assert lesson.best.certificate.multipliers[0] == pytest.approx(lesson.children.sum())
 
     one_rate, h = dw.Measure([lesson.average], [1]), 1e-4  # the second derivative of Proof 1

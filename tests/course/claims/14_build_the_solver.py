@@ -227,7 +227,7 @@ def test_her_picture_is_of_her_own_code_even_if_it_is_wrong(capsys):
 
 
 def test_the_files_that_it_names_exist():
-    package, text = FOLDER.parent / "dilution_widgets", texts_of(NAME)[-1]
+    package, text = FOLDER.parent / "dilution_widgets", "\n".join(texts_of(NAME))
     named = re.findall(r"`(\w+/\w+\.py|verdicts)`", text)
     assert len(named) > 5
     assert all((package / n).exists() or (package / "measures" / n).exists() for n in named)

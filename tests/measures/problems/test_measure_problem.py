@@ -21,7 +21,7 @@ from tests.measures.cases import BUDGET, COMPOSITE_VARIANCE, HALF, X, blur, most
         (lambda: dw.solve(most(lambda x: x * np.log(x), (0, 1))), "xlogy"),
         (lambda: dw.solve(most(lambda x: np.sqrt(5 - x), HALF)), "whole domain"),
         (lambda: P(COMPOSITE_VARIANCE, (0, 1), minimize=True, concave=True), "needs a convex"),
-        (lambda: P(DOptimal(quadratic), (0, 1), minimize=True, convex=True), "other way"),
+        (lambda: P(DOptimal(quadratic), (0, 1), minimize=True, convex=True), "is concave, so"),
         (lambda: Composite(lambda a, b: b - a**2, quadratic), "one array"),
         (lambda: AOptimal(quadratic, [1, -1, 1]), "negative eigenvalue"),
         (lambda: dw.solve(P(DOptimal(lambda x: [1, x, 1 - x]), (0, 1))), "combination"),

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import dilution_widgets as dw
+from dilution_widgets.course import example
 
 LETTERS = dw.FiniteSet(["a", "b", "c"])
 
@@ -63,3 +64,9 @@ def test_an_assignment_has_ties_exactly_if_two_permutations_cost_the_same():
         totals = sorted(cost[range(4), order].sum() for order in permutations(range(4)))
         solution = dw.solve(dw.TransportProblem(cost, [1] * 4, [1] * 4))
         assert bool(len(solution.ties)) == (totals[0] == totals[1])
+
+
+def test_a_line_that_proves_nothing_has_no_ties():
+    plan = dw.whole_design(example("Limit on spoiling"))
+    assert not plan.certificate.optimal
+    assert not len(plan.ties)

@@ -119,7 +119,8 @@ def _escapes(X: SearchedDomain, scan: Scan, noise: float) -> bool:
     """Whether mass does better the further out it goes, on a domain that has no end."""
     atoms, depth = scan.measure.points, scan.top - scan.height
     own = next((part for part in X.exhaustion if part.contains(atoms).all()), None)
-    if own is None or X.levels_off(scan.x, scan.height, _far_error(X, scan), atoms):
+    error = _far_error(X, scan)
+    if own is None or X.levels_off(scan.x, scan.height, error, atoms):
         return True
     further = AT_THE_END * atoms[~X.exhaustion[0].contains(atoms)]
     if not X.exhaustion[-1].contains(further[X.contains(further)]).all():
@@ -128,7 +129,8 @@ def _escapes(X: SearchedDomain, scan: Scan, noise: float) -> bool:
         return False
     # The linearised optimum has mass at the horizon. Is that better, or merely as good?
     terms = scan.noise[scan.atoms] / ROUNDING + abs(scan.top)
-    if (scan.depths > ADRIFT * terms + noise / scan.problem.mass).any():
+    lift = noise / scan.problem.mass + error[scan.shares > 0].max()  # of the line, by rounding
+    if (scan.depths > ADRIFT * terms + lift).any():
         return True
     shares = (scan.solved(own.contains(scan.x)) or scan).shares
     # By duality the two are equal. But at the horizon a price's rounding error is magnified.

@@ -38,8 +38,16 @@ def test_a_spread_that_is_priced_above_its_width_is_infeasible():
 
 @pytest.mark.parametrize(
     "seed",
-    [8100239, 8100915, 8100823, 8100460, 8100559, 8200067],
-    ids=["puts", "seldom", "beyond the core", "in a price", "on a plateau", "beside a tail"],
+    [8100239, 8100915, 8100823, 8100460, 8100559, 8200067, 8400677],
+    ids=[
+        "puts",
+        "seldom",
+        "beyond the core",
+        "in a price",
+        "on a plateau",
+        "beside a tail",
+        "lifted",
+    ],
 )
 def test_rounding_is_not_taken_for_escaping_mass(seed):
     assert judged(random_case(seed))[0] == "certified"

@@ -129,8 +129,8 @@ def _escapes(X: SearchedDomain, scan: Scan, noise: float) -> bool:
         return False
     # The linearised optimum has mass at the horizon. Is that better, or merely as good?
     terms = scan.noise[scan.atoms] / ROUNDING + abs(scan.top)
-    lift = noise / scan.problem.mass + error[scan.shares > 0].max()  # of the line, by rounding
-    if (scan.depths > ADRIFT * terms + lift).any():
+    lift = min(error[scan.shares > 0].max(), scan.depths.min())  # of the whole line, by rounding
+    if (scan.depths > ADRIFT * terms + noise / scan.problem.mass + max(lift, 0)).any():
         return True
     shares = (scan.solved(own.contains(scan.x)) or scan).shares
     # By duality the two are equal. But at the horizon a price's rounding error is magnified.

@@ -309,10 +309,10 @@ class Number:
         if found is not None:
             return found
         rounded = [np.array(float(f"{self.right:.{digits}g}")) for digits in range(1, 18)]
-        passes = [_close(each, self.right, self.tolerance) for each in rounded]
         close = _close(given, self.right, NEAR)
         # One digit that happens to agree is as likely a guess, unless it is close too.
         if not is_whole and given in rounded[0 if close else 1 :]:
+            passes = [_close(each, self.right, self.tolerance) for each in rounded]
             needed = passes.index(True, rounded.index(given)) + 1
             return Feedback(False, f"That is rounded too far. Give {needed} significant digits.")
         shown, way = told_apart(given, self.right)[0], "large" if given > self.right else "small"

@@ -266,9 +266,11 @@ class Problem(StandardForm):
 
     @property
     def resolution(self) -> Array | float:
-        """For each limit, a breach that is too small to be told from rounding in other bounds."""
-        part = self.original.linear_part if self.limits else None
-        return np.asarray(part.programme.resolution)[1:] if part else 0.0
+        """For each limit, a breach that is too small to be told from rounding: in the other
+        bounds of a linear programme, or else in an h that should be 0."""
+        if part := self.original.linear_part if self.limits else None:
+            return np.asarray(part.programme.resolution)[1:]
+        return (self.mass or 0.0) * np.array([sum(h.noise) for h in self.hs])
 
     @cached_property
     def bounds(self) -> Array:

@@ -61,3 +61,9 @@ def test_the_kink_of_a_narrow_butterfly_is_no_jump():
 @pytest.mark.parametrize("seed", [8300413, 8300478])
 def test_an_atom_at_the_end_of_the_search_is_no_optimum(seed):
     assert judged(random_case(seed))[0] == "no optimum, confirmed"
+
+
+@pytest.mark.parametrize("seed", [8500055, 8500616], ids=["at most", "equal to"])
+@pytest.mark.filterwarnings("ignore::dilution_widgets.ConvergenceWarning")
+def test_a_quote_that_is_zero_but_for_rounding_can_be_met(seed):
+    assert judged(random_case(seed))[0] in ("certified", "no optimum, confirmed")

@@ -14,6 +14,8 @@ from dilution_widgets.course.contents import NOTEBOOKS
 
 # For the workers and kernels: the matrices are small, and idle BLAS threads spin on shared cores.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+# Dozens of processes import the package, and each would have to compile it again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 SLOW = ("tests/browser/", "tests/website/", "tests/test_packaging.py", "notebooks/")
 """Browsers, builds and kernels. Any other test that starts one is marked where it stands."""

@@ -5,12 +5,14 @@ import importlib
 import inspect
 import json
 import re
+from itertools import pairwise
 
 import matplotlib
 import pytest
 
 import dilution_widgets as dw
 from dilution_widgets.course import applications, check, example
+from tests.course.test_lessons import cells_of, exercise_in, solution_in
 from tests.reference import DATA, RELEASES
 
 
@@ -85,10 +87,25 @@ def test_each_released_exercise_is_still_known(name, release):
     assert check(name, ...).correct is None
 
 
+def parsed(sources):
+    """The code, without its comments and layout."""
+    return tuple(ast.dump(ast.parse(each)) for each in sources)
+
+
+def todays_code(name):
+    """A lesson's cells and then their printed solutions, which `test_lessons.py` runs."""
+    cells, solutions = [], []
+    for cell, following in pairwise([*cells_of(name), None]):
+        if cell["cell_type"] == "code":
+            cells.append(cell["source"])
+            solutions.append(solution_in(following) if exercise_in(cell)[0] else "")
+    return parsed([*cells, *solutions])
+
+
 def distinct_lessons():
     """Each released lesson, as its cells and the printed solutions that they check.
 
-    One whose code is that of an earlier release, but for comments and layout, is left out.
+    One whose code is today's, or that of an earlier release, is left out.
     """
     found = {}
     for release in RELEASES:
@@ -96,9 +113,9 @@ def distinct_lessons():
         for name, cells in whole["cells"].items():
             calls = [re.search(r'^check\(\s*"(.*?)".*\Z', cell, re.M | re.S) for cell in cells]
             solutions = [whole["solutions"][call[1]] if call else "" for call in calls]
-            code = tuple(ast.dump(ast.parse(each)) for each in [*cells, *solutions])
-            lesson = list(zip(cells, calls, solutions, strict=True))
-            found.setdefault(code, pytest.param(lesson, id=f"{release}-{name}"))
+            if (code := parsed([*cells, *solutions])) != todays_code(name):
+                lesson = list(zip(cells, calls, solutions, strict=True))
+                found.setdefault(code, pytest.param(lesson, id=f"{release}-{name}"))
     return list(found.values())
 
 

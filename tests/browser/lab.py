@@ -70,6 +70,10 @@ def serve(home, command=(sys.executable, "-m", "dilution_widgets", "lab", "lesso
         "IPYTHONDIR": "ipython",
     }
     environment = {name: str(home / place) for name, place in places.items()}
+    # The tests' environment has nbgrader's pages, which a student's does not.
+    (home / "config/labconfig").mkdir(parents=True, exist_ok=True)
+    without = '{"disabledExtensions": {"@jupyter/nbgrader": true}}'
+    (home / "config/labconfig/page_config.json").write_text(without)
     options = [
         *("--no-browser", "--allow-root", "--ip=127.0.0.1", "--port", str(port)),
         "--LabApp.expose_app_in_browser=True",

@@ -113,6 +113,16 @@ def test_the_site_shows_what_jupyterlab_shows(lessons, tmp_path, lab, browser, c
     page.close()
 
     notebook = lab("")
+    # JupyterLab typesets cells in any order, so a macro may otherwise be used before it is defined.
+    notebook.page.evaluate(
+        """async (textContent) => {
+            const { latexTypesetter } = jupyterapp.shell.currentWidget.content.rendermime;
+            const line = Object.assign(document.createElement("p"), { textContent });
+            await latexTypesetter.typeset(document.body.appendChild(line));
+            line.remove();
+        }""",
+        next(text for text in TEXT if r"\newcommand{\E}" in text),
+    )
     notebook.page.evaluate(
         """cells => {
             const shared = jupyterapp.shell.currentWidget.model.sharedModel;

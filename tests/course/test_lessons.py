@@ -62,6 +62,10 @@ def exercise_in(cell):
     return (found[1], found[0]) if found and cell["cell_type"] == "code" else (None, None)
 
 
+def solution_in(cell):
+    return re.search(r"Solution.*?```python\n(.*?)```", cell["source"], re.S)[1]
+
+
 @cache
 def worked_through(name):
     """Run a notebook, once for all the tests. Give its variables, and each exercise's feedback."""
@@ -73,7 +77,7 @@ def worked_through(name):
         exercise, call = exercise_in(cell)
         if exercise:
             assert following["source"].startswith("<details><summary>Hint")
-            solution = re.search(r"Solution.*?```python\n(.*?)```", following["source"], re.S)[1]
+            solution = solution_in(following)
             right, wrong, _ = claims_file(name).SLIPS[exercise]
             assert right in solution, exercise
             feedback[exercise] = []

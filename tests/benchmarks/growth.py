@@ -23,10 +23,10 @@ async def report(label):
     megabytes = psutil.Process().memory_info().rss / 1e6
     print(f"{label:34}{megabytes:5.0f} MB {len(ipywidgets.widget._instances):5} widgets")
 
-kinds = [getattr(dashboards, name) for name in dashboards.__all__]
+kinds = [getattr(dashboards, name) for name in dashboards.__all__ if name != "Explorer"]
 boards = [kind() for kind in kinds]
 display(*boards)
-await report("all four dashboards")
+await report("four dashboards")
 sandbox = boards[kinds.index(dashboards.TangentSandbox)]
 for thousands in (1, 2, 3):
     for move in range(1000):

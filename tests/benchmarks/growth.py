@@ -16,6 +16,7 @@ from tests.benchmarks.timing import median_seconds
 KERNEL = """
 import asyncio, gc, ipywidgets, psutil
 from dilution_widgets import dashboards
+from tests.dashboards.driver import walk
 
 async def report(label):
     await asyncio.sleep(0.5)  # a cancelled job ends at its next pause
@@ -28,9 +29,10 @@ boards = [kind() for kind in kinds]
 display(*boards)
 await report("four dashboards")
 sandbox = boards[kinds.index(dashboards.TangentSandbox)]
+dose = next(each for each in walk(sandbox) if getattr(each, "description", "") == "Dose")
 for thousands in (1, 2, 3):
     for move in range(1000):
-        sandbox._point.value = 0.001 + move / 1e5
+        dose.value = 0.001 + move / 1e5
     await report(f"after {thousands},000 moves")
 for made in range(1, 101):
     kinds[made % 4]().close()
